@@ -1,0 +1,95 @@
+"""The Python API."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pmgp_core.options import EngineName, LinkRule, Method, SearchOptions
+from pmgp_core.readers.options import FileOptions, Format
+from pmgp_core.result import Result
+
+
+def max_clique(
+    graph: Any,
+    *,
+    method: Method = "exact",
+    engine: EngineName | None = None,
+    ties: int | None = None,
+    top: int | None = None,
+    containing: Iterable[Hashable] = (),
+    subgraphs: bool = False,
+    per_node: bool = False,
+    report: str | Path | None = None,
+    mutual: bool = False,
+    weight: str | None = None,
+    min_weight: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    master: str | None = None,
+    spark_conf: Mapping[str, object] | None = None,
+    split_above: int = SearchOptions.split_above,
+    max_layers: int = SearchOptions.max_layers,
+    spbls_t: float = SearchOptions.spbls_t,
+    spbls_m: float = SearchOptions.spbls_m,
+    spbls_c: float = SearchOptions.spbls_c,
+    format: Format | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Result:
+    """Find a maximum clique: a largest set of nodes in which every two are linked.
+
+    Direction, repeated links and self-loops are ignored. Each keyword is the option of
+    `pmgp solve` with that name.
+
+    Args:
+        graph: A NetworkX or igraph graph; a pandas or Arrow table with a row per link; a square
+            SciPy sparse matrix; an array or list of pairs; the path of a file; or a Spark
+            DataFrame or GraphFrame, which stays on Spark.
+        containing: Nodes that the clique must hold.
+        subgraphs: Also give each node's subgraph figures, as `Result.subgraphs`.
+        per_node: The same, with the size of the largest clique that each node belongs to.
+        weight: The column or attribute to compare with `min_weight`. For a matrix it stands for
+            the values, and for triples for the third item.
+        source: With `target`, a table's columns for the two ends, where their names do not tell.
+
+    Returns:
+        The cliques in the caller's own node ids (strings, for a file), and the proof's state.
+
+    Raises:
+        InputError: The graph or the options are wrong.
+        PmgpError: The search could not run.
+    """
+    from pmgp_core.solver import solve  # Numba takes a while to import
+
+    lone = isinstance(containing, str) or not isinstance(containing, Iterable)
+    nodes: list[Any] = [containing] if lone else list(containing)
+    options = SearchOptions(
+        method=method,
+        engine=engine,
+        ties=ties,
+        top=top,
+        containing=tuple(map(str, nodes)),
+        per_node=per_node,
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        master=master,
+        spark_conf=tuple(f"{key}={value}" for key, value in (spark_conf or {}).items()),
+        split_above=split_above,
+        max_layers=max_layers,
+        spbls_t=spbls_t,
+        spbls_m=spbls_m,
+        spbls_c=spbls_c,
+    )
+    return solve(
+        graph,
+        options,
+        LinkRule(mutual=mutual, weight=weight, min_weight=min_weight),
+        FileOptions(format=format, source=source, target=target, header=header, encoding=encoding),
+        containing=nodes,
+        subgraphs=subgraphs or per_node,
+        report=report,
+    )

@@ -1,0 +1,91 @@
+"""A graph as its source gave it: named nodes, and links that are not yet cleaned."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.errors import InputError
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.options import LinkRule
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    names: Array  # one per node; their order breaks ties of degree
+    sources: Array  # places in `names`
+    targets: Array
+    two_way: Array | bool = False  # per link or for all: the source says it has no direction
+    weights: Array | None = None  # NaN where a link has none
+
+    @classmethod
+    def from_ends(cls, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> Self:
+        """The nodes are the values that occur, in ascending order."""
+        if pa.types.is_integer(sources.type) and len(sources):
+            ends = [column.to_numpy() for column in (sources, targets)]
+            low, high = min(end.min() for end in ends), max(end.max() for end in ends)
+            if low >= 0 and high < 4 * len(sources) + 2**20:
+                return cls(*_number_by_table(*ends, highest=int(high)))
+        ends = pa.chunked_array([*sources.chunks, *targets.chunks], sources.type)
+        encoded = ends.dictionary_encode().combine_chunks()
+        order = pc.sort_indices(encoded.dictionary)
+        places = np.argsort(order.to_numpy()).astype(np.uint32)[encoded.indices.to_numpy()]
+        names = encoded.dictionary.take(order)
+        return cls(
+            names.to_numpy() if pa.types.is_integer(names.type) else objects(names.to_pylist()),
+            places[: len(sources)],
+            places[len(sources) :],
+        )
+
+    def under(self, rule: LinkRule) -> tuple[Array, Array, int | None]:
+        """The ends of the links that are strong enough, and how many had no weight.
+
+        For a mutual rule, a link with no direction is given both ways.
+        """
+        links, missing = self, None
+        if rule.min_weight is not None:
+            weights = np.full(len(self.sources), np.nan) if self.weights is None else self.weights
+            missing = int(np.isnan(weights).sum())
+            check_some_weight(rule, len(weights), missing)
+            links = self._only(weights >= rule.min_weight)
+        if not rule.mutual:
+            return links.sources, links.targets, missing
+        back = links._only(np.broadcast_to(links.two_way, len(links.sources)))
+        return np.append(links.sources, back.targets), np.append(links.targets, back.sources), missing
+
+    def _only(self, kept: Array) -> Self:
+        two_way = np.broadcast_to(self.two_way, len(kept))[kept]
+        return replace(
+            self,
+            sources=self.sources[kept],
+            targets=self.targets[kept],
+            two_way=two_way,
+            weights=None,
+        )
+
+
+def check_some_weight(rule: LinkRule, links: int, missing: int) -> None:
+    if links and missing == links:
+        raise InputError(
+            f"{rule.weight!r} is a number on none of the {links:,} links. Check the spelling of "
+            "--weight, and that the values are numbers and not text."
+        )
+
+
+def objects(values: Sequence[Hashable]) -> Array:
+    """A flat array, even of tuples."""
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _number_by_table(sources: Array, targets: Array, highest: int) -> tuple[Array, Array, Array]:
+    present = np.zeros(highest + 1, np.bool_)
+    present[sources] = True
+    present[targets] = True
+    names = np.flatnonzero(present)
+    if len(names) == len(present):
+        return names, sources, targets
+    places = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
+    return names, places.take(sources), places.take(targets)

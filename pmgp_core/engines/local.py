@@ -1,0 +1,161 @@
+"""The engine that holds the graph in memory and searches it on threads."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar, Self
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.engines.base import Outcome
+from pmgp_core.graph import Graph, lengths, listed
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.kernel.lists import Lists
+from pmgp_core.options import EngineName, SearchOptions
+from pmgp_core.result import Partition
+from pmgp_core.search.core import find_core
+from pmgp_core.search.largest import Best, find_largest
+from pmgp_core.search.shard import Shard, largest_first
+from pmgp_core.search.survey import Columns, Totals, largest_per_node, refuse_oversized_sgp, survey
+from pmgp_core.search.threads import Deadline, available_cores
+from pmgp_core.search.ties import find_ties
+
+
+@dataclass(frozen=True)
+class LocalFigures:
+    columns: Columns
+
+    def partition(self) -> Partition:
+        return Totals.of(self.columns).partition()
+
+    def best_roots(self, count: int) -> list[int]:
+        return list(largest_first(self.columns["id"], self.columns["clique_size"])[:count].tolist())
+
+    def to_arrow(self) -> pa.Table:
+        return pa.table(self.columns)
+
+    def write_parquet(self, folder: str) -> None:
+        import pyarrow.dataset
+
+        pyarrow.dataset.write_dataset(self.to_arrow(), folder, format="parquet")
+
+
+@dataclass(frozen=True)
+class LocalEngine:
+    graph: Graph
+    ids: Array  # ascending; one for each node of the graph
+    options: SearchOptions
+    deadline: Deadline
+    name_of: Callable[[int], str]  # for messages
+    name: ClassVar[EngineName] = "local"
+
+    @property
+    def nodes(self) -> int:
+        return self.graph.nodes
+
+    @property
+    def edges(self) -> int:
+        return self.graph.edges
+
+    def search(self, *, needs_figures: bool) -> Outcome:
+        if self.options.method != "exact":
+            return self._survey(self.nodes, needs_figures=needs_figures)
+        best = self._prove()
+        if not needs_figures:
+            return Outcome(best, None)
+        surveyed = self._survey(best.bound, needs_figures=True)
+        return replace(surveyed, best=best.joined(surveyed.best))
+
+    def ties(self, size: int, most: int) -> tuple[list[list[int]], bool]:
+        core = find_core(self.graph, at_least=size)
+        cliques, timed_out = find_ties(core.shard, size, most, self.deadline)
+        return [self._ids_of(core.nodes[clique]) for clique in cliques], timed_out
+
+    def without(self, group: Sequence[int]) -> Self:
+        return self._induced(~np.isin(self.ids, group))
+
+    def around(self, group: Sequence[int]) -> Self:
+        return self._induced(self._links_into(group) == len(group))
+
+    def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
+        return {(low, high) for low in group for high in self._reached(low, group) if low < high}
+
+    def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
+        links = self._links_into(group)
+        links[self._nodes_of(group)] = 0
+        nearest = largest_first(self.ids, links)[: min(most, int(np.count_nonzero(links)))]
+        return {outsider: self._reached(outsider, group) for outsider in nearest.tolist()}
+
+    def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
+        return {
+            root: [root, *self._ids_of(listed(self._members, node))]
+            for root, node in zip(roots, self._nodes_of(roots), strict=True)
+        }
+
+    def subgraph_sizes(self) -> dict[int, int]:
+        sizes, counts = np.unique(lengths(self._members) + 1, return_counts=True)
+        return dict(zip(sizes.tolist(), counts.tolist(), strict=True))
+
+    @property
+    def _threads(self) -> int:
+        return int(self.options.threads or available_cores())
+
+    @property
+    def _members(self) -> Lists:
+        return self.graph.lists if self.options.method == "psgp-smc" else self.graph.forward
+
+    def _prove(self) -> Best:
+        core = find_core(self.graph)
+        size = len(core.clique)
+        if not len(core.shard.roots):
+            return Best(self._ids_of(core.clique), size)
+        best = find_largest(core.shard, core.bounds, size, self.options, self._threads, self.deadline)
+        clique = core.nodes[best.clique] if best.clique else core.clique
+        return replace(best, clique=self._ids_of(clique))
+
+    def _survey(self, enough: int, *, needs_figures: bool) -> Outcome:
+        roots = largest_first(np.arange(self.nodes), lengths(self._members))
+        shard = Shard(self.graph.forward, self._members, roots)
+        if self.options.method == "psgp-smc" and self.nodes:
+            hub = int(self.ids[self.graph.degrees.argmax()])
+            refuse_oversized_sgp(partial(self.name_of, hub), shard.capacity)
+        best, columns = survey(
+            shard,
+            self.options,
+            self._threads,
+            self.deadline,
+            enough=enough,
+            needs_figures=needs_figures,
+        )
+        best = replace(best, clique=self._ids_of(best.clique))
+        if columns is None:
+            return Outcome(best, None)
+        turns = np.empty_like(roots)
+        turns[roots] = np.arange(self.nodes)
+        by_node = {"id": self.ids} | {name: values[turns] for name, values in columns.items()}
+        if self.options.per_node and needs_figures:
+            by_node["largest_clique"], timed_out = largest_per_node(
+                shard, columns["clique_size"], self._threads, self.deadline
+            )
+            best = replace(best, timed_out=best.timed_out or timed_out)
+        return Outcome(best, LocalFigures(by_node))
+
+    def _induced(self, kept: Array) -> Self:
+        return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])
+
+    def _links_into(self, group: Sequence[int]) -> Array:
+        links = np.zeros(self.nodes, np.int64)
+        for node in self._nodes_of(group):
+            links[self.graph.neighbours(node)] += 1
+        return links
+
+    def _reached(self, outsider: int, group: Sequence[int]) -> list[int]:
+        neighbours = self.graph.neighbours(self._nodes_of([outsider])[0])
+        return list(np.intersect1d(self.ids[neighbours], group).tolist())
+
+    def _nodes_of(self, ids: Sequence[int]) -> Array:
+        return np.searchsorted(self.ids, ids)
+
+    def _ids_of(self, nodes: Array | list[int]) -> list[int]:
+        return sorted(self.ids[nodes].tolist())

@@ -1,0 +1,1 @@
+"""The Spark engine: GraphFrames ranks and orients, and executors run the kernel on shards."""

@@ -1,0 +1,112 @@
+"""What a session and its executors need, and what to say when it is missing."""
+
+import time
+from collections.abc import Iterator
+from importlib.metadata import version
+
+from py4j.protocol import Py4JError, Py4JJavaError
+from pyspark.sql import DataFrame, SparkSession
+
+from pmgp_core.errors import PmgpError
+
+_PATIENCE = "spark.scheduler.maxRegisteredResourcesWaitingTime"
+
+
+def check_graphframes(session: SparkSession, coordinate: str) -> None:
+    jvm = session.sparkContext._jvm
+    assert jvm is not None
+    try:
+        jvm.Thread.currentThread().getContextClassLoader().loadClass("org.graphframes.GraphFrame")
+    except Py4JJavaError:
+        raise PmgpError(
+            "This SparkSession has no GraphFrames. Start it with "
+            f'.config("spark.jars.packages", "{coordinate}").'
+        ) from None
+
+
+def check_cluster(session: SparkSession) -> None:
+    """Left alone, Spark would wait for executors for ever, and fail only at the last step."""
+    context = session.sparkContext
+    if context.master.startswith("local"):
+        return
+    if context.getConf().get("spark.dynamicAllocation.enabled") != "true":
+        _wait_for_an_executor(session)
+    if problem := _executor_problem(session):
+        raise problem
+
+
+def check_readable(staged: DataFrame, location: str) -> None:
+    """Have an executor read a row of what the driver wrote."""
+    if staged.sparkSession.sparkContext.master.startswith("local"):
+        return
+    try:
+        staged.head()
+    except Exception as error:  # its class depends on the file system
+        raise unreadable(location, error) from error
+
+
+def unreadable(location: str, error: Exception) -> PmgpError:
+    return PmgpError(
+        f"Spark cannot read the staging folder {location}: {_cause(error)} Give --staging a URI "
+        "that the driver and every executor can reach, such as a shared mount, HDFS or S3."
+    )
+
+
+def explain(session: SparkSession, error: Exception) -> PmgpError:
+    return _executor_problem(session) or PmgpError(
+        f"Spark failed: {_cause(error)} If it ran out of memory, raise spark.driver.memory or "
+        "spark.executor.memory with --spark-conf. --verbose shows Spark's log."
+    )
+
+
+def _wait_for_an_executor(session: SparkSession) -> None:
+    context = session.sparkContext
+    assert context._jvm is not None
+    scala = context._jsc.sc()
+    patience = scala.getConf().getTimeAsSeconds(_PATIENCE, "60s")
+    deadline = time.monotonic() + patience
+    while scala.getExecutorMemoryStatus().size() < 2:  # the driver counts as one
+        if time.monotonic() > deadline or scala.isStopped():
+            raise PmgpError(
+                f"{context.master} gave us no executor in {patience} s. Check that the master is "
+                "up, that its workers have free cores and spark.executor.memory to spare, and "
+                f"that they can reach this machine. To wait longer, set {_PATIENCE}."
+            )
+        time.sleep(0.2)
+
+
+def _executor_problem(session: SparkSession) -> PmgpError | None:
+    ours = version("pmgp")
+
+    # Nested, so that it travels by value to executors that may not have our package.
+    def installed(_rows: object) -> Iterator[str]:
+        from importlib.metadata import distributions
+
+        yield next((found.version for found in distributions(name="pmgp")), "no pmgp")
+
+    try:
+        context = session.sparkContext
+        tasks = context.defaultParallelism
+        found = set(context.parallelize(range(tasks), tasks).mapPartitions(installed).collect())
+    except Py4JJavaError as error:
+        if context._jsc.sc().isStopped():
+            return None
+        found = {f"no working Python ({_cause(error)})"}
+    except (Py4JError, ConnectionError):
+        return None
+    if found == {ours}:
+        return None
+    return PmgpError(
+        f"Spark's executors need pmgp {ours}, but have {', '.join(sorted(found - {ours}))} at "
+        f"{context.pythonExec}. Install it on every worker, and name that Python in PYSPARK_PYTHON."
+    )
+
+
+def _cause(error: Exception) -> str:
+    """The one line of a Java or Python trace that says the most."""
+    java = getattr(error, "java_exception", None)
+    while java is not None and java.getCause() is not None:
+        java = java.getCause()
+    lines = [line for line in str(error if java is None else java).splitlines() if line.strip()]
+    traced = any(line.startswith("Traceback") for line in lines)
+    return (lines or [type(error).__name__])[-1 if traced else 0].strip()[:400].rstrip(".") + "."

@@ -1,0 +1,9 @@
+"""The errors whose message is meant for the user: each names the cause and the remedy."""
+
+
+class PmgpError(Exception):
+    """The work could not be done. The command exits with status 1."""
+
+
+class InputError(PmgpError, ValueError):
+    """The call or its input is wrong, so trying again cannot help. The command exits with 2."""

@@ -1,0 +1,90 @@
+"""A simple undirected graph, cleaned once when it is built."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from pmgp_core.errors import InputError
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.kernel.lists import (
+    NODE,
+    Lists,
+    keep_higher_ranked,
+    new_lists,
+    scatter,
+    sort_and_clean,
+)
+
+_MOST_NODES = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes are 0 to `nodes` - 1. Each list is sorted, with no self-loop and no repeat."""
+
+    lists: Lists
+
+    @classmethod
+    def from_links(cls, nodes: int, sources: Array, targets: Array, *, mutual: bool = False) -> Self:
+        """With `mutual`, a pair counts only if it is given in both directions."""
+        if nodes > _MOST_NODES:
+            raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
+        if mutual:
+            sources, targets = _given_both_ways(sources, targets)
+        sources, targets = np.require(sources, NODE, "CW"), np.require(targets, NODE, "CW")
+        raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
+        degrees = np.bincount(sources, minlength=nodes) + np.bincount(targets, minlength=nodes)
+        np.cumsum(degrees, out=raw.offsets[1:])
+        scatter(sources, targets, raw.offsets.copy(), raw)
+        sort_and_clean(raw, raw.offsets.copy(), clean)
+        return cls(Lists(clean.offsets, clean.nodes[: clean.offsets[-1]]))
+
+    @property
+    def nodes(self) -> int:
+        return len(self.lists.offsets) - 1
+
+    @property
+    def edges(self) -> int:
+        return int(self.lists.offsets[-1]) // 2
+
+    @property
+    def degrees(self) -> Array:
+        return lengths(self.lists)
+
+    def neighbours(self, node: int) -> Array:
+        return listed(self.lists, node)
+
+    @cached_property
+    def forward(self) -> Lists:
+        """Each node's neighbours of higher rank by (degree, number): its MGP subgraph."""
+        forward = new_lists(self.nodes, self.edges)
+        keep_higher_ranked(self.lists, self.degrees << 32 | np.arange(self.nodes), forward)
+        return forward
+
+    def induced(self, kept: Array) -> Self:
+        """The graph of the nodes where the mask `kept` is true, renumbered in order."""
+        entries = np.repeat(kept, self.degrees) & kept[self.lists.nodes]
+        before = np.concatenate(([0], np.cumsum(entries)))
+        offsets = before[self.lists.offsets[np.append(kept, True)]]
+        numbers = (np.cumsum(kept) - 1).astype(NODE)
+        return type(self)(Lists(offsets, numbers[self.lists.nodes[entries]]))
+
+
+def lengths(lists: Lists) -> Array:
+    result: Array = lists.offsets[1:] - lists.offsets[:-1]
+    return result
+
+
+def listed(lists: Lists, node: int) -> Array:
+    return lists.nodes[lists.offsets[node] : lists.offsets[node + 1]]
+
+
+def _given_both_ways(sources: Array, targets: Array) -> tuple[Array, Array]:
+    low = np.minimum(sources, targets).astype(np.int64)
+    high = np.maximum(sources, targets).astype(np.int64)
+    # Sorted, the two directions of a pair are neighbours that differ in the last bit alone.
+    keys = np.sort(low << 32 | high << 1 | (sources > targets))
+    pairs = keys[1:][keys[1:] ^ keys[:-1] == 1]
+    return pairs >> 32, (pairs & 0xFFFFFFFF) >> 1

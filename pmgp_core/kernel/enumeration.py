@@ -1,0 +1,64 @@
+"""Every maximal clique of a subgraph: Bron and Kerbosch's search with Tomita's pivot."""
+
+from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.board import stopped
+from pmgp_core.kernel.branching import Tree
+from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.machine import lowest_bit, without_lowest_bit
+
+
+@inline
+def _pivot(rows: Array, words: int, candidates: Array, excluded: Array) -> int:
+    """The node linked to the most candidates: its neighbours need no branch of their own."""
+    pivot, most = NONE, -1
+    for word in range(words):
+        left = candidates[word] | excluded[word]
+        while left:
+            node = (word << 6) + lowest_bit(left)
+            links = bitsets.count_common(rows[node], candidates, words)
+            if links > most:
+                pivot, most = node, links
+            left = without_lowest_bit(left)
+    return pivot
+
+
+@inline
+def _enumerate(rows: Array, words: int, tree: Tree, largest: Array, board: Array) -> tuple[int, int]:
+    candidates, excluded, branches = tree.settled, tree.classes, tree.branches
+    depth, fresh, best, cliques = 0, True, 0, 0
+    while depth >= 0 and not stopped(board):
+        if fresh:
+            pivot = _pivot(rows, words, candidates[depth], excluded[depth])
+            for word in range(words):
+                branches[depth, word] = candidates[depth, word] & ~rows[pivot, word]
+        node = bitsets.first(branches[depth], words)
+        if node == NONE:
+            depth, fresh = depth - 1, False
+            continue
+        tree.path[depth] = node
+        fresh = bitsets.intersect(candidates[depth + 1], candidates[depth], rows[node], words)
+        extendable = bitsets.intersect(excluded[depth + 1], excluded[depth], rows[node], words)
+        bitsets.remove(branches[depth], node)
+        bitsets.remove(candidates[depth], node)
+        bitsets.add(excluded[depth], node)
+        if fresh:
+            depth += 1
+        elif not extendable:
+            cliques += 1
+            if depth >= best:
+                best = depth + 1
+                bitsets.copy(largest, tree.path, best)
+    return best, cliques
+
+
+@step
+def enumerate_maximal(
+    rows: Array, size: int, tree: Tree, largest: Array, board: Array
+) -> tuple[int, int]:
+    """Returns the size of the clique left in `largest`, and the number of maximal cliques."""
+    bitsets.fill(tree.settled[0], size)
+    bitsets.clear(tree.classes[0], bitsets.words_for(size))
+    if size <= 64:
+        return _enumerate(rows, 1, tree, largest, board)
+    return _enumerate(rows, bitsets.words_for(size), tree, largest, board)

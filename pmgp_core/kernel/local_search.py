@@ -1,0 +1,209 @@
+"""PBLS, breakout local search steered by penalties, and SPBLS, which scales its budget.
+
+After Gu, Huo, Wu, Yin and Zhang (2018), and Benlic and Hao (2013). For the clique C, PA is the set
+of outside nodes linked to all of C, and OM of those linked to all but one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.board import stopped
+from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.machine import take_flags
+from pmgp_core.kernel.subgraph import new_counts, new_sets
+
+TABU_MOVES = 7  # phi
+LEAST_DIRECTED_SHARE = 0.8  # P0
+RANDOM_MOVE_LINKS = 0.6  # alpha
+_INSIDE = 1 << 30  # taken from a member's count of links, which keeps it out of PA and OM
+_SIZE, _MOVES = 0, 1
+
+
+class Budget(NamedTuple):
+    """maxsteps = ceil(T * (1 / (1 + exp(-N / m)) - c)), unless `fixed` is above zero."""
+
+    scale: float  # T
+    midpoint: float  # m
+    offset: float  # c
+    fixed: int
+
+
+class Walk(NamedTuple):
+    clique: Array  # C, as a list
+    tally: Array  # the size of C, and the moves made
+    links: Array  # per node: to how many members it is linked
+    penalties: Array
+    tabu_until: Array
+    pool: Array  # the nodes that a move chooses from
+    flags: Array
+    sets: Array  # the pool as a set, and the previous local optimum
+    best: Array
+    random: Array
+
+
+def new_walk(capacity: int) -> Walk:
+    return Walk(
+        clique=new_counts(capacity),
+        tally=np.zeros(2, np.int64),
+        links=new_counts(capacity),
+        penalties=new_counts(capacity),
+        tabu_until=np.zeros(capacity, np.int64),
+        pool=new_counts(capacity),
+        flags=np.zeros(capacity + 64, np.uint8),
+        sets=new_sets(2, capacity),
+        best=new_counts(capacity),
+        random=np.zeros(1, np.uint64),
+    )
+
+
+@step
+def max_steps(budget: Budget, nodes: int) -> int:
+    if budget.fixed:
+        return budget.fixed
+    share = 1 / (1 + math.exp(-nodes / budget.midpoint)) - budget.offset
+    return max(1, math.ceil(budget.scale * share))
+
+
+@step
+def _random_below(state: Array, limit: int) -> int:
+    """SplitMix64."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64(mixed >> np.uint64(33)) * limit >> 31)
+
+
+@step
+def _pool(walk: Walk, size: int, least_links: int, most_links: int) -> int:
+    """List the outside nodes with that many links to C, and return their number."""
+    for node in range(size):
+        walk.flags[node] = (walk.links[node] >= least_links) & (walk.links[node] <= most_links)
+    for word in range(bitsets.words_for(size)):
+        walk.sets[0, word] = take_flags(walk.flags, word << 6)
+    return bitsets.list_members(walk.sets[0], bitsets.words_for(size), walk.pool)
+
+
+@step
+def _least_penalised(walk: Walk, size: int, links: int, ignore_tabu: bool) -> int:
+    """Of the outside nodes with that many links to C, one of least penalty, ties at random."""
+    ties, least = 0, _INSIDE
+    for node in walk.pool[: _pool(walk, size, links, links)]:
+        allowed = ignore_tabu or walk.tabu_until[node] <= walk.tally[_MOVES]
+        if allowed and walk.penalties[node] <= least:
+            if walk.penalties[node] < least:
+                ties, least = 0, walk.penalties[node]
+            walk.pool[ties] = node
+            ties += 1
+    return int(walk.pool[_random_below(walk.random, ties)]) if ties else NONE
+
+
+@step
+def _drop(rows: Array, size: int, walk: Walk, place: int) -> None:
+    node, members = walk.clique[place], walk.tally[_SIZE]
+    one_missing = _pool(walk, size, members - 1, members - 1)
+    tenure = TABU_MOVES + _random_below(walk.random, one_missing + 1)
+    walk.tabu_until[node] = walk.tally[_MOVES] + tenure
+    walk.clique[place] = walk.clique[members - 1]
+    walk.tally[_SIZE] -= 1
+    walk.links[node] += _INSIDE
+    bitsets.add_to_members(walk.links, rows[node], bitsets.words_for(size), -1)
+
+
+@step
+def _insert(rows: Array, size: int, walk: Walk, node: int) -> None:
+    """Add the node, and drop the members that are not linked to it."""
+    if walk.links[node] < walk.tally[_SIZE]:
+        for place in range(walk.tally[_SIZE] - 1, -1, -1):
+            if not bitsets.has(rows[node], walk.clique[place]):
+                _drop(rows, size, walk, place)
+    walk.clique[walk.tally[_SIZE]] = node
+    walk.tally[_SIZE] += 1
+    walk.tally[_MOVES] += 1
+    walk.penalties[node] += 1
+    walk.links[node] -= _INSIDE
+    bitsets.add_to_members(walk.links, rows[node], bitsets.words_for(size), 1)
+
+
+@inline
+def _climb(rows: Array, size: int, walk: Walk, best: int) -> None:
+    """Add from PA while it has a node that is not tabu, or one that beats the best."""
+    while True:
+        node = _least_penalised(walk, size, walk.tally[_SIZE], walk.tally[_SIZE] >= best)
+        if node == NONE:
+            return
+        _insert(rows, size, walk, node)
+
+
+@inline
+def _directed_move(rows: Array, size: int, walk: Walk) -> None:
+    members = walk.tally[_SIZE]
+    node = _least_penalised(walk, size, members, False)
+    if node == NONE:
+        node = _least_penalised(walk, size, members - 1, False)
+    if node != NONE:
+        _insert(rows, size, walk, node)
+        return
+    walk.tally[_MOVES] += 1
+    if members:
+        worst = 0
+        for place in range(members):
+            if walk.penalties[walk.clique[place]] > walk.penalties[walk.clique[worst]]:
+                worst = place
+        _drop(rows, size, walk, worst)
+
+
+@inline
+def _random_move(rows: Array, size: int, walk: Walk) -> None:
+    choices = _pool(walk, size, math.ceil(RANDOM_MOVE_LINKS * walk.tally[_SIZE]), size)
+    if choices:
+        _insert(rows, size, walk, walk.pool[_random_below(walk.random, choices)])
+
+
+@inline
+def _repeats_previous_optimum(walk: Walk, words: int) -> bool:
+    current, previous, same = walk.sets[0], walk.sets[1], True
+    bitsets.clear(current, words)
+    for node in walk.clique[: walk.tally[_SIZE]]:
+        bitsets.add(current, node)
+    for word in range(words):
+        same &= current[word] == previous[word]
+        previous[word] = current[word]
+    return same
+
+
+@step
+def breakout_search(rows: Array, size: int, walk: Walk, steps: int, seed: int, board: Array) -> int:
+    """Search a subgraph of at least one node. Returns the size of the clique in `walk.best`."""
+    words = bitsets.words_for(size)
+    walk.random[0], walk.tally[_SIZE], walk.tally[_MOVES] = seed, 0, 0
+    for node in range(size):
+        walk.links[node] = walk.penalties[node] = walk.tabu_until[node] = 0
+    bitsets.clear(walk.sets[1], words)
+    weakest, strongest, patience = math.ceil(0.01 * size), math.ceil(0.1 * size), steps / 2
+    best, stagnation, strength = 0, 0, weakest
+    _insert(rows, size, walk, _random_below(walk.random, size))
+    for steps_left in range(steps - 1, -1, -1):
+        _climb(rows, size, walk, best)
+        stagnation += 1
+        if walk.tally[_SIZE] > best:
+            best, stagnation = walk.tally[_SIZE], 0
+            bitsets.copy(walk.best, walk.clique, best)
+        if steps_left == 0 or best == size or stopped(board):
+            break
+        repeated = _repeats_previous_optimum(walk, words)
+        if stagnation > patience:
+            stagnation, moves, directed = 0, strongest, False
+        else:
+            moves = strength = strength + 1 if repeated else weakest
+            share = max(math.exp(-stagnation / patience), LEAST_DIRECTED_SHARE)
+            directed = _random_below(walk.random, 1 << 30) < share * (1 << 30)
+        for _ in range(moves):
+            if directed:
+                _directed_move(rows, size, walk)
+            else:
+                _random_move(rows, size, walk)
+    return best

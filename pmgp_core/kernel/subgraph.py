@@ -1,0 +1,116 @@
+"""A subgraph as a bit matrix. Its root, being linked to every member, is left out.
+
+Moving 64 x 64 bits at a time keeps both building and renumbering free of work per link.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.compiler import Array, step
+from pmgp_core.kernel.lists import NODE, Lists, list_of
+from pmgp_core.kernel.machine import lowest_bit, popcount, take_flags, without_lowest_bit
+
+_FEW_LINKS = 48  # fewer are mirrored faster one by one than by a transposition
+
+
+class Subgraph(NamedTuple):
+    rows: Array  # rows[i] is the set of member i's neighbours
+    nodes: Array  # nodes[i] is member i's number in the graph that this one was taken from
+    block: Array  # 64 words to transpose in
+
+
+class Builder(NamedTuple):
+    slots: Array  # per node of the graph: its place among the members plus one, or zero
+    flags: Array  # one byte per slot
+
+
+def new_sets(count: int, capacity: int) -> Array:
+    """Sets for `capacity` nodes. Pages that stay untouched cost no memory."""
+    return np.empty((count, capacity // 64 + 1), np.int64)
+
+
+def new_counts(capacity: int) -> Array:
+    """One number per member, padded to whole words."""
+    return np.zeros(capacity + 64, np.int32)
+
+
+def new_subgraph(capacity: int) -> Subgraph:
+    return Subgraph(new_sets(capacity, capacity), new_counts(capacity), np.empty(64, np.int64))
+
+
+def new_builder(nodes: int, capacity: int) -> Builder:
+    return Builder(np.zeros(nodes, NODE), np.zeros(capacity + 65, np.uint8))
+
+
+@step
+def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) -> int:
+    """Fill in the links among `members`, which `forward` lists once each. Returns their number."""
+    size, links = len(members), 0
+    words = bitsets.words_for(size)
+    for place in range(size):
+        subgraph.nodes[place] = members[place]
+        builder.slots[members[place]] = place + 1
+    for place in range(size):
+        # Outsiders all raise flag zero, so this loop, the hottest of all, has no branch.
+        for other in list_of(forward, members[place]):
+            builder.flags[builder.slots[other]] = 1
+        for word in range(words):
+            row = take_flags(builder.flags, (word << 6) + 1)
+            subgraph.rows[place, word] = row
+            links += popcount(row)
+    for member in members:
+        builder.slots[member] = 0
+    if links < _FEW_LINKS * words * words:
+        _mirror_links(subgraph.rows, size)
+    else:
+        _mirror_blocks(subgraph, size)
+    return links
+
+
+@step
+def _mirror_links(rows: Array, size: int) -> None:
+    for member in range(size):
+        for word in range(bitsets.words_for(size)):
+            left = rows[member, word]
+            while left:
+                bitsets.add(rows[(word << 6) + lowest_bit(left)], member)
+                left = without_lowest_bit(left)
+
+
+@step
+def _mirror_blocks(subgraph: Subgraph, size: int) -> None:
+    rows, block = subgraph.rows, subgraph.block
+    for band in range(bitsets.words_for(size)):
+        height = min(64, size - (band << 6))
+        for word in range(bitsets.words_for(size)):
+            for line in range(64):
+                block[line] = rows[(band << 6) + line, word] if line < height else 0
+            bitsets.transpose(block)
+            for line in range(min(64, size - (word << 6))):
+                rows[(word << 6) + line, band] |= block[line]
+
+
+@step
+def extract(
+    part: Subgraph, size: int, whole: Subgraph, chosen: Array, words: int, places: Array
+) -> None:
+    """Fill in the links among `part.nodes[:size]`: the set `chosen` of `whole`, in any order."""
+    block = part.block
+    for place in range(size):
+        places[part.nodes[place]] = place
+    for band in range(bitsets.words_for(size)):
+        height = min(64, size - (band << 6))
+        for word in range(words):
+            left = chosen[word]
+            if left:
+                for line in range(height):
+                    block[line] = whole.rows[part.nodes[(band << 6) + line], word]
+                for line in range(height, 64):
+                    block[line] = 0
+                bitsets.transpose(block)
+            while left:
+                line = lowest_bit(left)
+                part.rows[places[(word << 6) + line], band] = block[line]
+                left = without_lowest_bit(left)

@@ -1,0 +1,37 @@
+"""Distinct maximum cliques, in an order that depends on the graph alone."""
+
+from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.board import stopped
+from pmgp_core.kernel.branching import next_clique
+from pmgp_core.kernel.compiler import Array, entry
+from pmgp_core.kernel.exact import order_part
+from pmgp_core.kernel.lists import Lists, list_of
+from pmgp_core.kernel.subgraph import build
+from pmgp_core.kernel.workspace import Workspace
+
+
+@entry
+def list_ties(forward: Lists, roots: Array, ties: Array, work: Workspace, board: Array) -> int:
+    """Fill the rows of `ties`, as wide as the maximum clique. Returns how many were filled."""
+    wanted, needed = ties.shape[0], ties.shape[1] - 1
+    filled = 0
+    for root in roots:
+        if filled == wanted or stopped(board):
+            break
+        if needed == 0:
+            ties[filled, 0] = root
+            filled += 1
+            continue
+        members = list_of(forward, root)
+        build(work.subgraph, members, forward, work.builder)
+        bitsets.fill(work.candidates, len(members))
+        size, last = order_part(work, bitsets.words_for(len(members))), 0
+        while filled < wanted:
+            last = next_clique(work.part.rows, size, work.tree, last, needed - 1, board)
+            if last == 0:
+                break
+            ties[filled, 0] = root
+            for place in range(needed):
+                ties[filled, place + 1] = members[work.part.nodes[work.tree.path[place]]]
+            filled += 1
+    return filled

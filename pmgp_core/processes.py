@@ -1,0 +1,42 @@
+"""Helpers for the servers that we start."""
+
+import contextlib
+import socket
+
+import psutil
+
+
+def free_port(preferred: int = 0) -> int:
+    """A port on loopback that nothing listens on: the preferred one, if it is free."""
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", preferred))
+        except OSError:
+            probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def find_process(pid: int, started: float) -> psutil.Process | None:
+    """Process ids are reused, so a process is known by its id and when it started."""
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(pid)
+        if abs(process.create_time() - started) < 2 and process.status() != psutil.STATUS_ZOMBIE:
+            return process
+    return None
+
+
+def end_process(pid: int, *, patience: float) -> None:
+    """Ask it to end, wait that many seconds, then kill what is left of it and its children."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        family, started = [process, *process.children(recursive=True)], process.create_time()
+        process.terminate()
+        for _ in range(int(patience * 20)):
+            # A process that nobody reaps stays a zombie, for which wait() would never return.
+            if psutil.wait_procs([process], timeout=0.05)[0] or not find_process(pid, started):
+                break
+        for member in family:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                member.kill()
+        psutil.wait_procs([process], timeout=0.5)

@@ -1,0 +1,1 @@
+"""Graph files. `formats.read_graph` is the way in."""

@@ -1,0 +1,187 @@
+"""Which rows of a table are its title and header, and which columns hold the links' ends."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from pmgp_core.readers.document import Document
+
+Row = tuple[int, list[str]]  # a line number, and the trimmed fields
+
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+
+_MOST_TITLE_ROWS = 10
+_FILLER = r"(node|vertex|user)?s?(id|name|label)?"
+_SOURCE = re.compile(rf"(source|src|from|start|origin|follower|sender|quelle|von){_FILLER}")
+_TARGET = re.compile(
+    rf"(target|tgt|trg|dst|dest|destination|to|end|followee|followed|receiver|recipient|ziel|nach)"
+    rf"{_FILLER}"
+)
+_COLUMN_WORD = re.compile(
+    r"(node|vertex|id|name|user|person|people|friend|actor|author|coauthor|character|member|ego|"
+    r"alter|account|contact|head|tail|left|right|first|second|parent|child|caller|callee|gene|"
+    r"protein|col|column|who|whom|knows|follows|other|partner|employee|manager|colleague|item)s?"
+    r"(id|name)?(\d|[abij]|one|two)?"
+)
+_ROW_NUMBER_NAMES = ("", "id", "index", "edgeid", "row", "no", "unnamed0")
+
+
+@dataclass(frozen=True)
+class Columns:
+    source: int
+    target: int
+    weight: int | None
+    direction: int | None  # Gephi's Type
+    header: list[str]  # empty if there is none
+
+    @property
+    def wanted(self) -> list[int]:
+        chosen = (self.source, self.target, self.weight, self.direction)
+        return [column for column in chosen if column is not None]
+
+
+def is_number(field: str) -> bool:
+    return NUMBER.fullmatch(field) is not None
+
+
+def split_heading(
+    document: Document, rows: Sequence[Row], *, doubt_unknown: bool
+) -> tuple[list[str], int]:
+    """The header, if any, and how many of the first rows are title or header.
+
+    With `doubt_unknown`, a first row that could as well be a header as a link is refused.
+    """
+    options = document.options
+    filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
+    if not filled:
+        return [], 0
+    named = [name for name in (options.source, options.target) if name and not name.isdecimal()]
+    if options.header is False:
+        return [], 0
+    for place in filled[:_MOST_TITLE_ROWS]:
+        row = rows[place][1]
+        keys = {_key(field) for field in row}
+        if named and all(_key(name) in keys for name in named):
+            return row, place + 1
+        if _named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :])):
+            return row, place + 1
+    first = _last_wordy_row_above_numbers(rows, filled)
+    if first is not None:
+        return rows[first][1], first + 1
+    first = filled[0]
+    row, below = rows[first][1], [rows[place] for place in filled[1:]]
+    if options.header or named or _looks_like_header(row, below):
+        return row, first + 1
+    if doubt_unknown and _stands_apart(document, row, below):
+        raise document.error(
+            f"{row[0]!r} and {row[1]!r} occur nowhere else, so this row may be a header or a "
+            "link. Say which with --header or --no-header.",
+            rows[first][0],
+        )
+    # A lone field above the links is a title only if it has words; else it is half a link.
+    titles = all(len(" ".join(fields).split()) > 1 for _, fields in rows[:first])
+    return [], first if titles else 0
+
+
+def choose_columns(document: Document, header: list[str], width: int) -> Columns:
+    options, keys = document.options, [_key(name) for name in header]
+    if options.source and options.target:
+        source = _find(document, "--source", options.source, header, width)
+        target = _find(document, "--target", options.target, header, width)
+        if source == target:
+            raise document.error("--source and --target name the same column.")
+    else:
+        numbered = len(keys) > 2 and keys[0] in _ROW_NUMBER_NAMES and keys[2] != "weight"
+        source, target = _named_ends(header) or _twin_ends(header) or (numbered + 0, numbered + 1)
+    weight = None
+    if document.weight and not header and _key(document.weight) == "weight":
+        weight = 2 if width > 2 and 2 not in (source, target) else None
+    elif document.weight and (not document.weight_is_optional or _key(document.weight) in keys):
+        weight = _find(document, "--weight", document.weight, header, width)
+    direction = keys.index("type") if "type" in keys else None
+    return Columns(source, target, weight, direction, header)
+
+
+def _key(name: str) -> str:
+    """A column's name without case, punctuation, or Neo4j's id space and type."""
+    plain = re.sub(r"\(.*\)|:(int|long|float|double|string)$", "", name.casefold())
+    return re.sub(r"[\W_]", "", re.sub(r"^.*(?=:(start|end)_id)", "", plain))
+
+
+def _find(document: Document, flag: str, column: str, header: list[str], width: int) -> int:
+    keys = [_key(name) for name in header]
+    if column in header:
+        return header.index(column)
+    if _key(column) in keys:
+        return keys.index(_key(column))
+    if column.isdecimal() and 1 <= int(column) <= width:
+        return int(column) - 1
+    known = f"Its columns are {', '.join(header)}" if header else f"Give a number from 1 to {width}"
+    raise document.error(f"it has no column {column!r} for {flag}. {known}.")
+
+
+def _named_ends(row: list[str]) -> tuple[int, int] | None:
+    keys = [_key(field) for field in row]
+    sources = [place for place, key in enumerate(keys) if _SOURCE.fullmatch(key)]
+    targets = [place for place, key in enumerate(keys) if _TARGET.fullmatch(key)]
+    if not (sources and targets):
+        return None
+    # Gephi's dynamic tables have Start and End for times, beside Source and Target.
+    return (
+        min(sources, key=lambda place: keys[place] == "start"),
+        min(targets, key=lambda place: keys[place] == "end"),
+    )
+
+
+def _twin_ends(row: list[str]) -> tuple[int, int] | None:
+    """Such as user_1 and user_2, or Person A and Person B."""
+    for (one, first), (other, second) in combinations(enumerate(map(_key, row[:50])), 2):
+        if len(first) > 1 and first[:-1] == second[:-1] and first[-1] + second[-1] in ("12", "ab"):
+            return one, other
+    return None
+
+
+def _recurs(row: list[str], below: Sequence[Row]) -> bool:
+    ends = set(row[:2])
+    return any(ends.intersection(fields[:2]) for _, fields in below if fields != row)
+
+
+def _last_wordy_row_above_numbers(rows: Sequence[Row], filled: list[int]) -> int | None:
+    numeric = [is_number(rows[place][1][0]) and is_number(rows[place][1][1]) for place in filled]
+    if True not in numeric[1:_MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
+        return None
+    wordy = filled[: numeric.index(True)]
+    if not wordy or any(any(map(is_number, rows[place][1][:2])) for place in wordy[-1:]):
+        return None
+    return wordy[-1] if len(wordy) <= len(filled) / 2 else None
+
+
+def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
+    if _recurs(row, below) or any(map(is_number, row[:2])):
+        return False
+    keys = [_key(field) for field in row]
+    if all(map(_COLUMN_WORD.fullmatch, keys[:2])) or "weight" in keys[2:]:
+        names = (_key(field) for _, fields in below for field in fields[:2])
+        return "weight" in keys[2:] or not any(map(_COLUMN_WORD.fullmatch, names))
+    for column, title in enumerate(row):
+        values = [fields[column] for _, fields in below if fields[column:] and fields[column]]
+        if title and not is_number(title) and len(values) > 1 and all(map(is_number, values)):
+            return column > 1 or len(values) > 3
+    return False
+
+
+def _stands_apart(document: Document, row: list[str], below: Sequence[Row]) -> bool:
+    """Whether this is the only row whose two names occur in no other."""
+    if len(below) < 2 or any(map(is_number, row[:2])) or _recurs(row, below):
+        return False
+    if any(field and fields[2:] == row[2:] for field in row[2:] for _, fields in below):
+        return False
+    if len(document.data) > 1 << 14 and any(
+        document.data.count(name.encode()) > 1 for name in row[:2] if len(name) > 3
+    ):
+        return False
+    seen = Counter(name for _, fields in below for name in fields[:2])
+    apart = sum(seen[fields[0]] + seen[fields[1]] == 2 for _, fields in below)
+    return apart <= len(below) / 10

@@ -1,0 +1,115 @@
+"""From columns of text to nodes and weights."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.edges import EdgeList, objects
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.readers.columns import NUMBER, Columns
+from pmgp_core.readers.document import Document
+from pmgp_core.readers.fields import Block
+
+
+class MissingEndError(Exception):
+    """A row names one node only. `row` counts from 0."""
+
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+
+def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]) -> EdgeList:
+    """`values` are the columns in `columns.wanted`, as text."""
+    ends = plain_integers(values[:2])
+    if ends is None:
+        values = _tidy(columns, values)
+        ends = plain_integers(values[:2]) or values[:2]
+    links = EdgeList.from_ends(*ends)
+    if columns.weight is not None:
+        links = replace(links, weights=numbers(document, values[2]))
+    if columns.direction is not None:
+        undirected = pc.equal(pc.utf8_lower(pc.utf8_trim_whitespace(values[-1])), "undirected")
+        links = replace(links, two_way=undirected.fill_null(False).to_numpy())
+    return links
+
+
+def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
+    """Links between the nodes 1 to `nodes`. A third wanted column is the weight."""
+    values = block.columns(wanted)
+    try:
+        ends = [column.cast(pa.int64()).to_numpy() for column in values[:2]]
+    except pa.ArrowInvalid:
+        ends = []
+    if not ends or not all(((end >= 1) & (end <= nodes)).all() for end in ends):
+        for line, fields in block.rows():
+            for field in [*fields, "", ""][wanted[0] : wanted[1] + 1]:
+                check_node(block.document, field, nodes, line)
+        raise block.document.error("its links are not pairs of node numbers.", block.first_line)
+    weights = numbers(block.document, values[2]) if wanted[2:] else None
+    return EdgeList(np.arange(1, nodes + 1), ends[0] - 1, ends[1] - 1, weights=weights)
+
+
+def check_node(document: Document, field: str, nodes: int, line: int) -> int:
+    if not (field.isascii() and field.isdecimal() and len(field) < 19 and 1 <= int(field) <= nodes):
+        raise document.error(f"expected a node from 1 to {nodes:,}, but found {field[:40]!r}.", line)
+    return int(field)
+
+
+def labels_or(ids: Array, labels: list[str | None]) -> Array:
+    """A format's labels name its nodes if each has its own; otherwise its ids do."""
+    distinct = {label for label in labels if label}
+    return objects(labels) if len(distinct) == len(ids) else ids
+
+
+def numbers(document: Document, column: pa.ChunkedArray) -> Array:
+    """NaN where a field is no number. A decimal comma is understood."""
+    text = pc.utf8_trim_whitespace(column)
+    text = pc.if_else(pc.match_substring_regex(text, f"^{NUMBER.pattern}$"), text, None)
+    with_comma = text.filter(pc.match_substring(text, ","))
+    if pc.all(pc.match_substring_regex(with_comma, r"^-?[1-9]\d{0,2},\d{3}$")).as_py():
+        raise document.error(
+            f"the comma in the weight {with_comma[0].as_py()!r} may mark decimals or thousands. "
+            "Save the weights with a decimal point and no separator."
+        )
+    return np.asarray(pc.replace_substring(text, ",", ".").cast(pa.float64()).to_numpy())
+
+
+def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:
+    """The columns as integers, if that loses nothing: 007 and 7 are different names."""
+    try:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            chunks = [pool.map(_plain_integers, column.chunks) for column in columns]
+            return [pa.chunked_array(list(column), pa.int64()) for column in chunks]
+    except pa.ArrowInvalid:
+        return None
+
+
+def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
+    integers = chunk.cast(pa.int64())
+    if len(chunk):
+        _, offsets, characters = chunk.buffers()
+        starts = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+        if chunk.null_count:
+            raise pa.ArrowInvalid
+        odd = np.flatnonzero(np.frombuffer(characters, np.uint8).take(starts[:-1]) <= ord("0"))
+        if (starts[odd + 1] - starts[odd] > 1).any():
+            raise pa.ArrowInvalid
+    return integers
+
+
+def _tidy(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
+    """Trim the names, and drop blank rows and the repeated header of files that were joined."""
+    ends = [pc.utf8_trim_whitespace(column).fill_null("") for column in values[:2]]
+    empty = [pc.equal(end, "") for end in ends]
+    broken = pc.or_(pc.xor(*empty), pc.or_(*(pc.match_substring(end, "\n") for end in ends)))
+    if pc.any(broken).as_py():
+        raise MissingEndError(pc.index(broken, True).as_py())
+    dropped = empty[0]
+    if len(columns.header) > max(columns.source, columns.target):
+        titles = (columns.header[columns.source], columns.header[columns.target])
+        dropped = pc.or_(dropped, pc.and_(*map(pc.equal, ends, titles)))
+    kept = pc.invert(dropped)
+    return [column.filter(kept) for column in (*ends, *values[2:])]

@@ -1,0 +1,117 @@
+"""A set of roots with the lists that their subgraphs are built from, and sweeps over them."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from pmgp_core.graph import lengths
+from pmgp_core.kernel.board import BEST, STOP, TURNS, new_board
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.kernel.layers import new_layers
+from pmgp_core.kernel.lists import Lists
+from pmgp_core.kernel.local_search import Budget, new_walk
+from pmgp_core.kernel.sweep import Plan, Roots, sweep
+from pmgp_core.kernel.workspace import Workspace, new_workspace
+from pmgp_core.options import SearchOptions
+from pmgp_core.search.threads import Deadline, run_on_threads
+
+_PBLS_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Shard:
+    forward: Lists  # every link among the members of any root, listed once
+    members: Lists  # each root's subgraph: `forward` under MGP, all neighbours under SGP
+    roots: Array  # in the order to search them
+
+    @property
+    def nodes(self) -> int:
+        return len(self.forward.offsets) - 1
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Of the roots' subgraphs, root counted."""
+        sizes: Array = lengths(self.members)[self.roots] + 1
+        return sizes
+
+    @cached_property
+    def capacity(self) -> int:
+        return int(self.sizes.max(initial=1))
+
+    def workspace(self) -> Workspace:
+        return new_workspace(self.nodes, self.capacity)
+
+
+def largest_first(roots: Array, sizes: Array) -> Array:
+    """The likely roots first, which also keeps a heavy one from being left to the end."""
+    # Sixteen bits make NumPy's stable sort a radix sort.
+    return roots[np.argsort(~np.minimum(sizes, 0xFFFF).astype(np.uint16), kind="stable")]
+
+
+class Sweeps:
+    """What is known of a shard's subgraphs. Each sweep takes up the roots that are not done."""
+
+    def __init__(self, shard: Shard, options: SearchOptions, threads: int, bounds: Array) -> None:
+        count = len(shard.roots)
+        self.shard, self.options, self.threads = shard, options, max(1, min(threads, count))
+        self.roots = Roots(
+            nodes=shard.roots,
+            done=np.zeros(count, np.bool_),
+            bounds=bounds.astype(np.int32),
+            edges=np.zeros(count, np.int64),
+            layers=np.zeros(count, np.int32),
+            clique_sizes=np.zeros(count, np.int32),
+        )
+        self.clique: list[int] = []
+        self._board = new_board()
+
+    @property
+    def turn(self) -> int:
+        """Of the root that gave `clique`."""
+        return TURNS - 1 - int(self._board[BEST]) % TURNS
+
+    @property
+    def bound(self) -> int:
+        return int(self.roots.bounds.max(initial=0))
+
+    @property
+    def open_roots(self) -> int:
+        return int(np.count_nonzero(~self.roots.done))
+
+    def demand(self, size: int) -> None:
+        """From now on, take no interest in smaller cliques."""
+        self._board[BEST] = max(self._board[BEST], size * TURNS)
+
+    def run(self, search: int, deadline: Deadline, *, every_root: bool, enough: int) -> bool:
+        """Returns whether every root is done."""
+        options, shard = self.options, self.shard
+        single_layer = options.method == "psgp-smc"
+        budget = Budget(
+            float(options.spbls_t),
+            float(options.spbls_m),
+            float(options.spbls_c),
+            _PBLS_STEPS if single_layer else 0,
+        )
+        plan = Plan(search, every_root, enough, budget, options.seed)
+        most_layers = 1 if single_layer else int(options.max_layers)
+        workspaces = [shard.workspace() for _ in range(self.threads)]
+        jobs = [
+            partial(
+                sweep,
+                shard.members,
+                shard.forward,
+                self.roots,
+                plan,
+                workspace,
+                new_layers(shard.capacity, int(options.split_above), most_layers),
+                new_walk(shard.capacity),
+                self._board,
+            )
+            for workspace in workspaces
+        ]
+        run_on_threads(jobs, self._board, deadline)
+        for workspace in workspaces:
+            if workspace.winner[0] == self._board[BEST] > 0:
+                self.clique = workspace.winner[1 : 1 + self._board[BEST] // TURNS].tolist()
+        return not (self._board[STOP] and self.open_roots)

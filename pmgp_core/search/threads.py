@@ -1,0 +1,68 @@
+"""Runs a kernel on several threads, and stops it at a deadline or on Ctrl-C."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import cache
+from typing import Self, TypeVar
+
+from pmgp_core.kernel.board import NEXT, STOP
+from pmgp_core.kernel.compiler import Array
+
+Outcome = TypeVar("Outcome")
+
+_SECONDS_BETWEEN_SIGNAL_CHECKS = 0.2
+
+
+@dataclass(frozen=True)
+class Deadline:
+    at: float = math.inf
+
+    @classmethod
+    def after(cls, seconds: float | None) -> Self:
+        return cls() if seconds is None else cls(time.monotonic() + seconds)
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.at - time.monotonic())
+
+    def share(self, fraction: float) -> Self:
+        """An earlier deadline, after that fraction of the time left."""
+        return self.after(self.left * fraction)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """Threads start on demand and are reused. A forked process gets a pool of its own."""
+    return ThreadPoolExecutor(max_workers=4096, thread_name_prefix="pmgp")
+
+
+def run_on_threads(
+    jobs: Sequence[Callable[[], Outcome]], board: Array, deadline: Deadline
+) -> list[Outcome]:
+    """Afterwards `board[STOP]` says whether the deadline cut the jobs.
+
+    Compiled code is deaf to signals, so even a single job leaves this thread free to hear them.
+    """
+    board[NEXT], board[STOP] = 0, deadline.left == 0
+    running = []
+    try:
+        running.extend(_pool(os.getpid()).submit(job) for job in jobs)
+        while wait(running, min(deadline.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)).not_done:
+            if deadline.left == 0:
+                board[STOP] = True
+                break
+        return [job.result() for job in running]
+    except BaseException:
+        board[STOP] = True
+        wait(running)
+        raise

@@ -1,0 +1,106 @@
+"""One search of a file or an object, from reading it to a result in the caller's own ids."""
+
+import os
+import time
+from collections.abc import Hashable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pmgp_core.adapters import is_instance, to_edge_list
+from pmgp_core.errors import InputError
+from pmgp_core.options import LinkRule, SearchOptions, require
+from pmgp_core.outputs import check_writable
+from pmgp_core.progress import stage
+from pmgp_core.questions import answer
+from pmgp_core.readers.formats import read_graph
+from pmgp_core.readers.options import FileOptions
+from pmgp_core.report.surroundings import Surroundings
+from pmgp_core.result import Result, Seconds
+from pmgp_core.sources import MemorySource, Source
+from pmgp_core.summary import counted, list_names
+from pmgp_core.warm_up import warm_up
+
+
+def solve(
+    graph: Any,
+    options: SearchOptions,
+    rule: LinkRule,
+    file: FileOptions,
+    *,
+    containing: Sequence[Hashable],
+    subgraphs: bool,
+    report: str | Path | None,
+) -> Result:
+    if report:
+        check_writable(report, "--report", not_over=graph)
+    with ExitStack() as resources:
+        source, read = _open_source(graph, options, rule, file, resources)
+        required = source.ids_of(containing)
+        if unknown := [repr(node) for node in containing if node not in required]:
+            raise InputError(f"--containing: the graph has no node {list_names(unknown)}.")
+        started = time.perf_counter()
+        engine = resources.enter_context(source.open())
+        with stage(f"Searching {counted(engine.nodes, 'node')}, {counted(engine.edges, 'edge')}"):
+            result, figures = answer(
+                engine,
+                options,
+                needs_figures=subgraphs,
+                links=rule.in_words(),
+                required=list(required.values()),
+                name_of=lambda node: str(source.names_of([node])[node]),
+            )
+            seconds = Seconds(read=read, solve=time.perf_counter() - started)
+        surroundings = Surroundings.of(engine, result) if report else None
+        names = source.names_of(mentioned_nodes(result, surroundings))
+        result = replace(
+            result,
+            seconds=seconds,
+            missing_weights=source.missing_weights,
+            subgraphs=source.frame_of(figures) if figures and subgraphs else None,
+        )
+    if report and surroundings:
+        from pmgp_core.report.page import write_report
+
+        write_report(report, result, surroundings, lambda node: str(names[node]))
+    return result.renamed(names.__getitem__)
+
+
+def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
+    members = {member for clique in result.cliques for member in clique}
+    return list(members.union(surroundings.outsiders if surroundings else ()))
+
+
+def _open_source(
+    graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
+) -> tuple[Source, float]:
+    """Returns the source and the seconds that reading took, without any compiling."""
+    is_frame = is_instance(graph, "pyspark.sql", "DataFrame")
+    if is_frame or is_instance(graph, "graphframes", "GraphFrame"):
+        from pmgp_core.engines.spark.frames import FrameSource
+        from pmgp_core.engines.spark.session import Spark
+
+        require(options.engine != "local", "A graph on Spark stays there: drop engine='local'.")
+        session = (graph if is_frame else graph.edges).sparkSession
+        with stage("Numbering the nodes") as reading:
+            source = FrameSource(graph, file, rule, resources.enter_context(Spark(options, session)))
+        return source, reading.seconds
+
+    is_path = isinstance(graph, str | os.PathLike)
+    with stage("Reading the graph") as reading:
+        if is_path:
+            links = read_graph(os.fspath(graph), file, weight=rule.weight)
+        else:
+            links = to_edge_list(graph, file, rule.weight)
+    spark = None
+    if options.engine_or("local") == "spark":
+        from pmgp_core.engines.spark.session import Spark
+
+        spark = resources.enter_context(Spark(options))
+        spark.start()
+    else:
+        warm_up(options)
+    started = time.perf_counter()
+    cleaned = MemorySource(links, rule, options, spark, as_text=is_path)
+    return cleaned, reading.seconds + time.perf_counter() - started

@@ -1,0 +1,20 @@
+"""Finds the maximum clique of a Neo4j graph and writes it back. Only the names below are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from neo4j_plugin.options import Projection, WriteOptions
+
+if TYPE_CHECKING:
+    from neo4j_plugin.analysis import analyse
+    from neo4j_plugin.result import RunResult
+
+__all__ = ["Projection", "RunResult", "WriteOptions", "analyse"]
+
+
+def __getattr__(name: str) -> Any:
+    """These load the driver and Numba, which the command's `--help` should not wait for."""
+    module = {"analyse": "analysis", "RunResult": "result"}.get(name)
+    if module is None:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{module}"), name)

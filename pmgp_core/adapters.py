@@ -118,7 +118,9 @@ def _from_columns(values: list[Any], columns: Columns) -> EdgeList:
 def _as_arrow(column: Any) -> pa.ChunkedArray | None:
     """Only integers and strings: other ids might come back from Arrow as another type."""
     try:
-        array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+        array = (
+            column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+        )
     except (pa.ArrowException, OverflowError):
         return None
     if pa.types.is_integer(array.type) or array.type in (pa.string(), pa.large_string()):
@@ -156,7 +158,9 @@ def _places(
 def _as_weights(values: Iterable[object]) -> Array:
     return np.fromiter(
         (
-            float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else np.nan
+            float(value)
+            if isinstance(value, numbers.Real) and not isinstance(value, bool)
+            else np.nan
             for value in values
         ),
         np.float64,

@@ -54,7 +54,11 @@ class EdgeList:
         if not rule.mutual:
             return links.sources, links.targets, missing
         back = links._only(np.broadcast_to(links.two_way, len(links.sources)))
-        return np.append(links.sources, back.targets), np.append(links.targets, back.sources), missing
+        return (
+            np.append(links.sources, back.targets),
+            np.append(links.targets, back.sources),
+            missing,
+        )
 
     def _only(self, kept: Array) -> Self:
         two_way = np.broadcast_to(self.two_way, len(kept))[kept]

@@ -7,3 +7,7 @@ class PmgpError(Exception):
 
 class InputError(PmgpError, ValueError):
     """The call or its input is wrong, so trying again cannot help. The command exits with 2."""
+
+
+class SparkFailedError(PmgpError):
+    """A Spark job failed for a cause that may pass, such as a lost worker."""

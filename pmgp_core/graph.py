@@ -27,7 +27,9 @@ class Graph:
     lists: Lists
 
     @classmethod
-    def from_links(cls, nodes: int, sources: Array, targets: Array, *, mutual: bool = False) -> Self:
+    def from_links(
+        cls, nodes: int, sources: Array, targets: Array, *, mutual: bool = False
+    ) -> Self:
         """With `mutual`, a pair counts only if it is given in both directions."""
         if nodes > _MOST_NODES:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")

@@ -25,7 +25,10 @@ def fetch_jars(coordinate: str, title: str) -> list[Path]:
     if not cached_jars(coordinate):
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
-            with stage(f"Downloading {title} (once)") as progress, FileLock(folder.parent / ".lock"):
+            with (
+                stage(f"Downloading {title} (once)") as progress,
+                FileLock(folder.parent / ".lock"),
+            ):
                 if not cached_jars(coordinate):
                     _download(coordinate, folder, progress)
         except (OSError, RuntimeError, ValueError, SyntaxError) as error:

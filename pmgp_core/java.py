@@ -18,7 +18,9 @@ def find_java(at_least: int = 17) -> tuple[str, int]:
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=str(Path(home, "bin")) if home else None)
     if java is None:
-        raise PmgpError(f"There is no Java {f'in JAVA_HOME ({home})' if home else 'on PATH'}. {remedy}")
+        raise PmgpError(
+            f"There is no Java {f'in JAVA_HOME ({home})' if home else 'on PATH'}. {remedy}"
+        )
     try:
         said = subprocess.run([java, "-version"], capture_output=True, text=True, check=False)
     except OSError as error:

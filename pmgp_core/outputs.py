@@ -18,10 +18,19 @@ def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> N
     target = Path(path).expanduser()
     if target.is_dir():
         raise InputError(f"{flag}: {path} is a folder. Give the name of a file.")
-    if not (target.parent.is_dir() and os.access(target if target.exists() else target.parent, os.W_OK)):
-        raise InputError(f"{flag}: cannot write {path}. Choose a folder that exists and is writable.")
-    if isinstance(not_over, str | Path) and Path(not_over).expanduser().resolve() == target.resolve():
-        raise InputError(f"{flag} would overwrite {path}, which this command also uses. Choose another name.")
+    if not (
+        target.parent.is_dir() and os.access(target if target.exists() else target.parent, os.W_OK)
+    ):
+        raise InputError(
+            f"{flag}: cannot write {path}. Choose a folder that exists and is writable."
+        )
+    if (
+        isinstance(not_over, str | Path)
+        and Path(not_over).expanduser().resolve() == target.resolve()
+    ):
+        raise InputError(
+            f"{flag} would overwrite {path}, which this command also uses. Choose another name."
+        )
 
 
 @contextmanager

@@ -84,7 +84,9 @@ def _open_source(
         require(options.engine != "local", "A graph on Spark stays there: drop engine='local'.")
         session = (graph if is_frame else graph.edges).sparkSession
         with stage("Numbering the nodes") as reading:
-            source = FrameSource(graph, file, rule, resources.enter_context(Spark(options, session)))
+            source = FrameSource(
+                graph, file, rule, resources.enter_context(Spark(options, session))
+            )
         return source, reading.seconds
 
     is_path = isinstance(graph, str | os.PathLike)

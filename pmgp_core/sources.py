@@ -45,7 +45,13 @@ class MemorySource:
     """An edge list in this process. Its nodes' ids are their places in it."""
 
     def __init__(
-        self, links: EdgeList, rule: LinkRule, options: SearchOptions, spark: "Spark | None", *, as_text: bool
+        self,
+        links: EdgeList,
+        rule: LinkRule,
+        options: SearchOptions,
+        spark: "Spark | None",
+        *,
+        as_text: bool,
     ) -> None:
         self._names, self._as_text = links.names, as_text
         self._rule, self._options, self._spark = rule, options, spark
@@ -54,7 +60,9 @@ class MemorySource:
         if spark is None:
             self._links = Graph.from_links(len(links.names), sources, targets, mutual=rule.mutual)
         else:
-            self._links = pa.table({"src": sources.astype(np.int64), "dst": targets.astype(np.int64)})
+            self._links = pa.table(
+                {"src": sources.astype(np.int64), "dst": targets.astype(np.int64)}
+            )
 
     @contextmanager
     def open(self) -> Iterator[Engine]:

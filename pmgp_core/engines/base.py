@@ -6,6 +6,7 @@ from typing import Protocol, Self
 
 import pyarrow as pa
 
+from pmgp_core.location import Location
 from pmgp_core.options import EngineName
 from pmgp_core.result import Partition
 from pmgp_core.search.largest import Best
@@ -22,7 +23,7 @@ class Figures(Protocol):
     def to_arrow(self) -> pa.Table:
         """In order of id."""
 
-    def write_parquet(self, folder: str) -> None: ...
+    def write_parquet(self, folder: Location) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from pmgp_core.engines.base import Outcome
 from pmgp_core.graph import Graph, lengths, listed
 from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import Lists
+from pmgp_core.location import Location
 from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.search.core import find_core
@@ -35,10 +36,12 @@ class LocalFigures:
     def to_arrow(self) -> pa.Table:
         return pa.table(self.columns)
 
-    def write_parquet(self, folder: str) -> None:
-        import pyarrow.dataset
+    def write_parquet(self, folder: Location) -> None:
+        import pyarrow.parquet
 
-        pyarrow.dataset.write_dataset(self.to_arrow(), folder, format="parquet")
+        folder.files.create_dir(folder.path)
+        file = (folder / "figures.parquet").path
+        pyarrow.parquet.write_table(self.to_arrow(), file, filesystem=folder.files)
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,9 @@ class LocalEngine:
         size = len(core.clique)
         if not len(core.shard.roots):
             return Best(self._ids_of(core.clique), size)
-        best = find_largest(core.shard, core.bounds, size, self.options, self._threads, self.deadline)
+        best = find_largest(
+            core.shard, core.bounds, size, self.options, self._threads, self.deadline
+        )
         clique = core.nodes[best.clique] if best.clique else core.clique
         return replace(best, clique=self._ids_of(clique))
 

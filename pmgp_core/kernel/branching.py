@@ -84,7 +84,9 @@ def _propagate(rows: Array, node: int, words: int, tree: Tree, unspent: int) -> 
 
 
 @inline
-def _spend_conflict(rows: Array, node: int, words: int, tree: Tree, unspent: int, empty: int) -> int:
+def _spend_conflict(
+    rows: Array, node: int, words: int, tree: Tree, unspent: int, empty: int
+) -> int:
     """Retire the empty class and those that emptied it. Returns how many classes stay unspent."""
     to_exclude = tree.live
     bitsets.clear(to_exclude, words)

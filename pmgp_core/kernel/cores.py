@@ -58,7 +58,9 @@ def greedy_clique(
 
 
 @entry
-def peel(graph: Lists, left: Array, lowest: int, degrees: Array, order: Array, cores: Array) -> None:
+def peel(
+    graph: Lists, left: Array, lowest: int, degrees: Array, order: Array, cores: Array
+) -> None:
     """Remove the nodes in `left` level by level, noting their order and their core numbers.
 
     Core numbers below `lowest` are not told apart. `degrees` is zero at first.

@@ -24,7 +24,9 @@ def _pivot(rows: Array, words: int, candidates: Array, excluded: Array) -> int:
 
 
 @inline
-def _enumerate(rows: Array, words: int, tree: Tree, largest: Array, board: Array) -> tuple[int, int]:
+def _enumerate(
+    rows: Array, words: int, tree: Tree, largest: Array, board: Array
+) -> tuple[int, int]:
     candidates, excluded, branches = tree.settled, tree.classes, tree.branches
     depth, fresh, best, cliques = 0, True, 0, 0
     while depth >= 0 and not stopped(board):

@@ -12,7 +12,9 @@ _STEPS_PER_NODE = 20  # then a fresh start, which forgets the penalties
 
 
 @entry
-def roam(regions: Lists, forward: Lists, seed: int, work: Workspace, walk: Walk, board: Array) -> int:
+def roam(
+    regions: Lists, forward: Lists, seed: int, work: Workspace, walk: Walk, board: Array
+) -> int:
     """Run PBLS in one region after another until told to stop.
 
     Returns the size of the best clique, which is left in `work.winner`.

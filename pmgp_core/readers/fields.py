@@ -73,7 +73,9 @@ class Block:
 
     def _regular(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray] | None:
         text, delimiter, quoted = self.text, self.delimiter, b'"' in self.text
-        if quoted and (text.count(b'"') % 2 or f'{delimiter} "'.encode() in text or b'\n "' in text):
+        if quoted and (
+            text.count(b'"') % 2 or f'{delimiter} "'.encode() in text or b'\n "' in text
+        ):
             return None
         if delimiter != BLANKS:
             return _read_with_arrow(text, delimiter, wanted, widest, quoted=quoted)

@@ -31,5 +31,8 @@ def read_konect(document: Document) -> EdgeList:
     links = replace(links, sources=sources, targets=targets)
     if heading[1] != b"bip":
         return replace(links, names=np.arange(1, max(rows, columns) + 1))
-    rows, columns = max(rows, sources.max(initial=-1) + 1), max(columns, targets.max(initial=-1) + 1)
+    rows, columns = (
+        max(rows, sources.max(initial=-1) + 1),
+        max(columns, targets.max(initial=-1) + 1),
+    )
     return two_sided(document, links, int(rows), int(columns))

@@ -28,7 +28,9 @@ def read_matrix_market(document: Document) -> EdgeList:
     document.check_declared_nodes(max(rows, columns), line)
     block = Block(document, text[size.end() :], line)
     valued = re.match(rb"\s*\S+[ \t]+\S+[ \t]+\S", block.text)
-    links = numbered_links(block, [0, 1, 2][: 3 if valued and document.weight else 2], max(rows, columns))
+    links = numbered_links(
+        block, [0, 1, 2][: 3 if valued and document.weight else 2], max(rows, columns)
+    )
     document.check_link_count(len(links.sources), entries)
     if rows != columns:
         return two_sided(document, links, rows, columns)

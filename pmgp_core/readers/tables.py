@@ -23,7 +23,9 @@ def read_parquet(document: Document) -> EdgeList:
         header = file.schema_arrow.names
         if len(header) < 2:
             raise document.error("a table of links needs two columns.")
-        if file.metadata.num_rows > max(EXPANSION_ALWAYS_ALLOWED // 16, MOST_EXPANSION * len(document.data)):
+        if file.metadata.num_rows > max(
+            EXPANSION_ALWAYS_ALLOWED // 16, MOST_EXPANSION * len(document.data)
+        ):
             raise document.error(f"it has over {MOST_EXPANSION} rows a byte, as no real graph has.")
         columns = choose_columns(document, header, len(header))
         table = file.read([header[column] for column in columns.wanted])

@@ -54,7 +54,9 @@ def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
 
 def check_node(document: Document, field: str, nodes: int, line: int) -> int:
     if not (field.isascii() and field.isdecimal() and len(field) < 19 and 1 <= int(field) <= nodes):
-        raise document.error(f"expected a node from 1 to {nodes:,}, but found {field[:40]!r}.", line)
+        raise document.error(
+            f"expected a node from 1 to {nodes:,}, but found {field[:40]!r}.", line
+        )
     return int(field)
 
 

@@ -14,11 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from scipy.optimize import linear_sum_assignment
 
+from pmgp_core.colours import MEMBER_COLOUR, OUTSIDER_COLOUR
 from pmgp_core.result import Seconds
 from pmgp_core.summary import printable
 
-MEMBER_COLOUR = "#E4572E"
-OUTSIDER_COLOUR = "#5B7C99"
 MOST_DRAWN_MEMBERS = 120
 
 _LONGEST_LABEL = 22
@@ -27,7 +26,10 @@ _LONGEST_LABEL = 22
 def as_svg(draw: Callable[[Axes], None], width: float, height: float) -> str:
     # Text stays text, in the reader's fonts, and a $ in a name starts no formula.
     style: Any = {"svg.fonttype": "none", "text.parse_math": False, "font.size": 10}
-    with matplotlib.rc_context(style), warnings.catch_warnings(action="ignore", category=UserWarning):
+    with (
+        matplotlib.rc_context(style),
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+    ):
         figure, svg = Figure(figsize=(width, height)), io.StringIO()
         axes = figure.subplots()
         axes.spines[["top", "right"]].set_visible(False)
@@ -51,8 +53,13 @@ def draw_clique(
     crowding = min(1, 12 / len(members))
     reaching = [(outer[o], ring[m]) for o in outsiders for m in outsiders[o] if m in ring]
     _draw_links(axes, reaching, OUTSIDER_COLOUR, 0.12 + 0.2 * crowding, crowding)
-    _draw_links(axes, list(combinations(ring.values(), 2)), MEMBER_COLOUR, 0.15 + 0.6 * crowding, crowding)
-    for nodes, colour, size in ((ring, MEMBER_COLOUR, 25 + 200 * crowding), (outer, OUTSIDER_COLOUR, 110)):
+    _draw_links(
+        axes, list(combinations(ring.values(), 2)), MEMBER_COLOUR, 0.15 + 0.6 * crowding, crowding
+    )
+    for nodes, colour, size in (
+        (ring, MEMBER_COLOUR, 25 + 200 * crowding),
+        (outer, OUTSIDER_COLOUR, 110),
+    ):
         places = np.array(list(nodes.values()), complex)
         axes.scatter(places.real, places.imag, size, colour, edgecolors="white", zorder=3)
     for member, place in ring.items():
@@ -66,7 +73,9 @@ def draw_clique(
 def draw_sizes(axes: Axes, counts: dict[int, int]) -> None:
     width = max(counts) // 60 + 1
     edges = np.arange(0.5, max(counts) + width + 0.5, width).tolist()
-    axes.hist(list(counts), edges, weights=list(counts.values()), color=OUTSIDER_COLOUR, rwidth=0.85)
+    axes.hist(
+        list(counts), edges, weights=list(counts.values()), color=OUTSIDER_COLOUR, rwidth=0.85
+    )
     if max(counts.values()) > 100:
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
@@ -94,7 +103,9 @@ def _draw_links(
     axes: Axes, links: list[tuple[complex, complex]], colour: str, alpha: float, crowding: float
 ) -> None:
     lines = [[(end.real, end.imag) for end in link] for link in links]
-    axes.add_collection(LineCollection(lines, colors=colour, alpha=alpha, linewidths=0.2 + 0.7 * crowding))
+    axes.add_collection(
+        LineCollection(lines, colors=colour, alpha=alpha, linewidths=0.2 + 0.7 * crowding)
+    )
 
 
 def _label(axes: Axes, name: str, place: complex, size: float, colour: str, weight: str) -> None:

@@ -1,5 +1,6 @@
 """What the report shows beyond the result, gathered while the engine is still open."""
 
+import json
 from dataclasses import dataclass
 from typing import Self, cast
 
@@ -19,3 +20,10 @@ class Surroundings:
         members = cast(list[int], result.clique)
         outsiders = engine.nearest_outsiders(members, _OUTSIDERS) if members else {}
         return cls(outsiders, engine.subgraph_sizes())
+
+    def to_json(self) -> str:
+        return json.dumps([list(self.outsiders.items()), list(self.subgraph_sizes.items())])
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(*map(dict, json.loads(text)))

@@ -1,13 +1,17 @@
 """What a session and its executors need, and what to say when it is missing."""
 
+import re
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
 
 from py4j.protocol import Py4JError, Py4JJavaError
+from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
-from pmgp_core.errors import PmgpError
+from pmgp_core.errors import PmgpError, SparkFailedError
+
+SPARK_ERRORS = (PySparkException, Py4JError)
 
 _PATIENCE = "spark.scheduler.maxRegisteredResourcesWaitingTime"
 
@@ -35,26 +39,24 @@ def check_cluster(session: SparkSession) -> None:
         raise problem
 
 
-def check_readable(staged: DataFrame, location: str) -> None:
-    """Have an executor read a row of what the driver wrote."""
-    if staged.sparkSession.sparkContext.master.startswith("local"):
-        return
+def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
+    """On a cluster, an executor proves at once that it sees what the driver wrote."""
     try:
-        staged.head()
-    except Exception as error:  # its class depends on the file system
-        raise unreadable(location, error) from error
-
-
-def unreadable(location: str, error: Exception) -> PmgpError:
-    return PmgpError(
-        f"Spark cannot read the staging folder {location}: {_cause(error)} Give --staging a URI "
-        "that the driver and every executor can reach, such as a shared mount, HDFS or S3."
-    )
+        # Spark reads a path as a pattern.
+        staged = session.read.schema(schema).parquet(re.sub(r"[\\*?{}\[\]]", r"\\\g<0>", file))
+        if not session.sparkContext.master.startswith("local"):
+            staged.head()
+    except SPARK_ERRORS as error:
+        raise PmgpError(
+            f"Spark cannot read {file}: {cause_of(error)} Give --staging a URI that the driver "
+            "and every executor can reach, such as a shared mount, HDFS or S3."
+        ) from error
+    return staged
 
 
 def explain(session: SparkSession, error: Exception) -> PmgpError:
-    return _executor_problem(session) or PmgpError(
-        f"Spark failed: {_cause(error)} If it ran out of memory, raise spark.driver.memory or "
+    return _executor_problem(session) or SparkFailedError(
+        f"Spark failed: {cause_of(error)} If it ran out of memory, raise spark.driver.memory or "
         "spark.executor.memory with --spark-conf. --verbose shows Spark's log."
     )
 
@@ -91,7 +93,7 @@ def _executor_problem(session: SparkSession) -> PmgpError | None:
     except Py4JJavaError as error:
         if context._jsc.sc().isStopped():
             return None
-        found = {f"no working Python ({_cause(error)})"}
+        found = {f"no working Python ({cause_of(error)})"}
     except (Py4JError, ConnectionError):
         return None
     if found == {ours}:
@@ -102,7 +104,7 @@ def _executor_problem(session: SparkSession) -> PmgpError | None:
     )
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     """The one line of a Java or Python trace that says the most."""
     java = getattr(error, "java_exception", None)
     while java is not None and java.getCause() is not None:

@@ -15,10 +15,12 @@ from pyspark.sql.pandas.types import from_arrow_schema
 
 from pmgp_core.engines.base import Outcome
 from pmgp_core.engines.spark import partition
+from pmgp_core.engines.spark.checks import SPARK_ERRORS, cause_of
 from pmgp_core.engines.spark.partition import Census
 from pmgp_core.engines.spark.tasks import FIGURES, ROWS, Report, Task
+from pmgp_core.location import Location
 from pmgp_core.options import EngineName, SearchOptions
-from pmgp_core.progress import log
+from pmgp_core.progress import log, stage
 from pmgp_core.result import Partition
 from pmgp_core.search.largest import Best
 from pmgp_core.search.survey import Totals, refuse_oversized_sgp
@@ -43,8 +45,11 @@ class SparkFigures:
     def to_arrow(self) -> pa.Table:
         return self.frame.toArrow().sort_by("id")
 
-    def write_parquet(self, folder: str) -> None:
-        self.frame.sortWithinPartitions("id").write.parquet(folder)
+    def write_parquet(self, folder: Location) -> None:
+        try:
+            self.frame.sortWithinPartitions("id").write.parquet(folder.for_spark)
+        except SPARK_ERRORS as error:
+            raise OSError(cause_of(error)) from error
 
 
 @dataclass
@@ -66,9 +71,9 @@ def spark_engine(
 ) -> Iterator["SparkEngine"]:
     """`links` has the long columns `src` and `dst`; `nodes`, if given, a distinct long `id`."""
     shared = _Shared(options.time_limit)
-    lists, census = partition.rank_and_orient(
-        partition.clean(links, mutual=mutual), nodes, with_neighbours=options.method == "psgp-smc"
-    )
+    with stage("Partitioning on Spark"):
+        edges, single_layer = partition.clean(links, mutual=mutual), options.method == "psgp-smc"
+        lists, census = partition.rank_and_orient(edges, nodes, with_neighbours=single_layer)
     shared.persisted.append(lists)
     try:
         yield SparkEngine(lists, census, options, name_of, shared)
@@ -103,7 +108,9 @@ class SparkEngine:
         task = Task(self.options, None, beat=len(start), needs_figures=needs_figures)
         rows, reports = self._run(task, self._with_cliques_above(len(start)), self._shards)
         executors = len({report.executor for report in reports})
-        log.info("Searched %s on %s", counted(len(reports), "shard"), counted(executors, "executor"))
+        log.info(
+            "Searched %s on %s", counted(len(reports), "shard"), counted(executors, "executor")
+        )
         clique = _largest(reports) or start
         bound = max([len(clique), *(report.bound for report in reports)])
         best = Best(clique, bound, any(report.timed_out for report in reports))
@@ -203,4 +210,6 @@ class SparkEngine:
 
 def _largest(reports: list[Report]) -> list[int]:
     """Whatever order the reports came in, the same one."""
-    return max(sorted(clique for report in reports for clique in report.cliques), key=len, default=[])
+    return max(
+        sorted(clique for report in reports for clique in report.cliques), key=len, default=[]
+    )

@@ -54,7 +54,9 @@ class FrameSource:
 
         with (
             self._spark.session(),
-            self._spark.engine(self._links, self._names, self._count, self._rule, name_of) as engine,
+            self._spark.engine(
+                self._links, self._names, self._count, self._rule, name_of
+            ) as engine,
         ):
             yield engine
 

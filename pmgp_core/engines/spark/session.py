@@ -16,11 +16,10 @@ from typing import Any, Self
 import psutil
 from py4j.protocol import Py4JError
 from pyspark import SparkConf, SparkContext
-from pyspark.errors import PySparkException
 from pyspark.java_gateway import launch_gateway
 from pyspark.sql import DataFrame, SparkSession
 
-from pmgp_core.engines.spark.checks import check_cluster, check_graphframes, explain
+from pmgp_core.engines.spark.checks import SPARK_ERRORS, check_cluster, check_graphframes, explain
 from pmgp_core.engines.spark.engine import SparkEngine, spark_engine
 from pmgp_core.errors import PmgpError
 from pmgp_core.jars import fetch_jars
@@ -35,8 +34,6 @@ GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 
 _PARTITIONS = "spark.sql.shuffle.partitions"
 _LINKS_PER_PARTITION = 2_000_000
-
-SPARK_ERRORS = (PySparkException, Py4JError)
 
 
 def graphframes_jars() -> list[str]:
@@ -80,7 +77,9 @@ class Spark:
         if self._starting is None:
             self._starting = Future()
             self._given = self._given or SparkSession.getActiveSession()
-            Thread(target=copy_context().run, args=(self._open, self._starting), daemon=True).start()
+            Thread(
+                target=copy_context().run, args=(self._open, self._starting), daemon=True
+            ).start()
 
     @contextmanager
     def session(self) -> Iterator[SparkSession]:
@@ -159,7 +158,9 @@ class Spark:
                 return SparkSession(context)
             except SPARK_ERRORS as error:
                 said.seek(0)
-                lines = [line for line in said if any(w in line.lower() for w in ("error", "exception"))]
+                lines = [
+                    line for line in said if any(w in line.lower() for w in ("error", "exception"))
+                ]
                 cause = (lines or str(error).splitlines()[:2])[-1].strip()[:400]
                 raise PmgpError(
                     f"Spark did not start on {settings['spark.master']}: {cause} Check --master "

@@ -68,7 +68,9 @@ class Task:
         tables.append(pa.table({"report": [json.dumps(asdict(report))]}))
         return pa.concat_tables([ROWS.empty_table(), *tables], promote_options="default")
 
-    def _search(self, shard: Shard, ids: Array, deadline: Deadline) -> tuple[Report, list[pa.Table]]:
+    def _search(
+        self, shard: Shard, ids: Array, deadline: Deadline
+    ) -> tuple[Report, list[pa.Table]]:
         options, columns, tables = self.options, None, []
         best, exact = Best([], shard.capacity), options.method == "exact"
         # Under a time limit the clique comes first. Otherwise the figures give it for nothing.

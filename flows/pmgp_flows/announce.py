@@ -1,0 +1,52 @@
+"""Tells Prefect about a result: an artifact to read, and an event to alert on."""
+
+import re
+import zlib
+
+from prefect.artifacts import create_markdown_artifact
+from prefect.events import emit_event
+
+from neo4j_plugin.result import RunResult, run_facts
+from pmgp_core.summary import facts, headline, printable
+
+CHANGED_EVENT = "pmgp.clique.changed"
+
+
+def announce(result: RunResult) -> None:
+    create_markdown_artifact(
+        to_markdown(result), key=f"pmgp-{slug(result.analysis)}", description=headline(result)
+    )
+    if result.label and (result.joined or result.left):
+        emit_event(
+            CHANGED_EVENT,
+            resource={"prefect.resource.id": f"pmgp.analysis.{result.analysis}"},
+            payload={
+                "analysis": result.analysis,
+                "size": result.size,
+                "joined": result.joined,
+                "left": result.left,
+            },
+        )
+
+
+def to_markdown(result: RunResult) -> str:
+    rows = [
+        ("Upper bound", str(result.upper_bound)),
+        *facts(result, result.name_of),
+        *run_facts(result),
+    ]
+    table = "".join(f"| {title} | {_as_text(text)} |\n" for title, text in rows)
+    return f"# {headline(result)}\n\n| | |\n|---|---|\n{table}"
+
+
+def slug(name: str) -> str:
+    """Prefect's keys take only lower-case letters, digits and dashes."""
+    plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
+    return plain if plain == name else f"{plain}-{zlib.crc32(name.encode()):08x}".lstrip("-")
+
+
+def _as_text(text: str) -> str:
+    """Entities are never markup, not even the bar between a table's cells."""
+    return re.sub(
+        r"[\\`*_\[\]<>|&~$@]|:(?=/)|(?<=www)\.", lambda c: f"&#{ord(c[0])};", printable(text)
+    )

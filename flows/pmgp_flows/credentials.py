@@ -1,0 +1,43 @@
+"""The block that holds a login. Flow parameters are stored in clear, so they carry only its name."""
+
+from typing import Self, cast
+
+from prefect.blocks.core import Block
+from pydantic import Field, SecretStr
+
+from neo4j_plugin.credentials import Credentials
+from pmgp_core.errors import InputError
+
+
+class Neo4jCredentials(Block):
+    """The address and login of a Neo4j database, for pmgp."""
+
+    _block_type_name = "pmgp Neo4j Credentials"
+    _block_type_slug = "pmgp-neo4j-credentials"
+
+    uri: str = Field(description="Such as neo4j://host:7687.")
+    username: str = "neo4j"
+    password: SecretStr | None = None
+    database: str | None = Field(default=None, description="Default: the user's home database.")
+
+    @classmethod
+    def of(cls, credentials: Credentials) -> Self:
+        password = SecretStr(credentials.password) if credentials.password else None
+        return cls(
+            uri=credentials.uri,
+            username=credentials.username,
+            password=password,
+            database=credentials.database,
+        )
+
+
+def load_credentials(name: str) -> Credentials:
+    try:
+        block = cast(Neo4jCredentials, Neo4jCredentials.load(name))
+    except ValueError:
+        raise InputError(
+            f"Prefect has no pmgp credentials block {name!r}. Save one with "
+            "`pmgp save-credentials NAME`."
+        ) from None
+    password = block.password.get_secret_value() if block.password else None
+    return Credentials(block.uri, block.username, password, block.database)

@@ -1,0 +1,74 @@
+"""The flow: export, partition and search, publish."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prefect import flow
+from prefect.logging.handlers import APILogHandler
+
+from neo4j_plugin import run as plugin
+from neo4j_plugin.analysis import carry_out
+from neo4j_plugin.database import connect
+from neo4j_plugin.local_server import find_credentials
+from neo4j_plugin.options import Projection, Request, WriteOptions
+from neo4j_plugin.result import RunResult
+from pmgp_core.options import SearchOptions
+from pmgp_core.progress import log
+from pmgp_flows import tasks
+from pmgp_flows.announce import announce
+from pmgp_flows.credentials import load_credentials
+
+
+@flow(name="pmgp", persist_result=False)
+def find_max_clique(
+    projection: Projection = Projection(),
+    search: SearchOptions = SearchOptions(),
+    write: WriteOptions = WriteOptions(),
+    credentials_block: str | None = None,
+    env_file: str | None = None,
+) -> RunResult:
+    """Find the maximum clique of a Neo4j graph, and write it back.
+
+    Args:
+        projection: Which nodes and relationships make the graph.
+        search: What to look for, and how.
+        write: What is written, and where.
+        credentials_block: The name of a pmgp Neo4j Credentials block.
+        env_file: Or a dotenv file with the NEO4J_* settings. With neither, the environment's
+            settings apply, or else the local server.
+    """
+    with open_run(projection, search, write, credentials_block, env_file) as run:
+        result = carry_out(run, tasks.export_graph, tasks.search_graph, tasks.publish_result)
+    announce(result)
+    return result
+
+
+@contextmanager
+def open_run(
+    projection: Projection = Projection(),
+    search: SearchOptions = SearchOptions(),
+    write: WriteOptions = WriteOptions(),
+    credentials_block: str | None = None,
+    env_file: str | None = None,
+) -> Iterator[plugin.Run]:
+    """What the tasks share: the connection, the staging folder and Spark. Use it inside a flow."""
+    request = Request(projection, search, write)
+    with _stages_in_prefects_log():
+        login = (
+            load_credentials(credentials_block) if credentials_block else find_credentials(env_file)
+        )
+        with connect(login) as database, plugin.open_run(database, request) as run:
+            yield run
+
+
+@contextmanager
+def _stages_in_prefects_log() -> Iterator[None]:
+    handler, level = APILogHandler(logging.INFO), log.level
+    log.addHandler(handler)
+    log.setLevel(min(logging.INFO, log.getEffectiveLevel()))
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

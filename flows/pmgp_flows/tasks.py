@@ -1,0 +1,39 @@
+"""The stages of a run as Prefect tasks. Each takes the run that `open_run` gives."""
+
+from collections.abc import Callable
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from neo4j_plugin import stages
+from neo4j_plugin.errors import UnavailableError
+from pmgp_core.errors import SparkFailedError
+
+
+def _only_after(kind: type[Exception]) -> Callable[[Any, Any, Any], bool]:
+    return lambda _task, _task_run, state: isinstance(state.data, kind)
+
+
+# The arguments hold connections, which can be neither hashed nor stored.
+export_graph = task(
+    stages.export_graph,
+    name="export",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=1,
+    retry_delay_seconds=5,
+    retry_condition_fn=_only_after(UnavailableError),
+)
+search_graph = task(
+    stages.search_graph,
+    name="partition-and-search",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=1,
+    retry_condition_fn=_only_after(SparkFailedError),
+)
+# Not retried by itself: after a failure the ids may be stale, so the flow exports again.
+publish_result = task(
+    stages.publish_result, name="publish", cache_policy=NO_CACHE, persist_result=False
+)

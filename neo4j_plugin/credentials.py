@@ -1,0 +1,57 @@
+"""Where the database is, and how to log in."""
+
+import io
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from dotenv import dotenv_values
+
+from pmgp_core.errors import InputError
+from pmgp_core.readers.document import Document
+from pmgp_core.readers.options import FileOptions
+
+
+@dataclass(frozen=True)
+class Credentials:
+    uri: str
+    username: str = "neo4j"
+    password: str | None = field(default=None, repr=False)
+    database: str | None = None
+
+    def __post_init__(self) -> None:
+        if "@" in self.uri:
+            raise InputError(
+                "NEO4J_URI must not hold a login. Put that in NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, str | None]) -> Self | None:
+        if not (uri := (settings.get("NEO4J_URI") or "").strip()):
+            return None
+        username = settings.get("NEO4J_USERNAME") or settings.get("NEO4J_USER") or "neo4j"
+        database = (settings.get("NEO4J_DATABASE") or "").strip() or None
+        return cls(uri, username.strip(), settings.get("NEO4J_PASSWORD") or None, database)
+
+    @classmethod
+    def from_env_file(cls, path: str | Path) -> Self:
+        """A dotenv file, such as Aura's. The environment fills in what it leaves out."""
+        if not Path(path).expanduser().exists():
+            raise InputError(f"--env-file: there is no file {path}.")
+        text = Document.open(path, FileOptions(), None).text.decode()
+        # Not interpolated: a password may hold a dollar sign.
+        values = dotenv_values(stream=io.StringIO(text), interpolate=False)
+        settings = {name.upper(): value for name, value in values.items() if value}
+        credentials = cls.from_settings({**os.environ, **settings})
+        if credentials is None or not any(name.startswith("NEO4J_") for name in settings):
+            raise InputError(f"{path} sets no NEO4J_URI. Add a line NEO4J_URI=neo4j://host:7687.")
+        return credentials
+
+
+def configured_credentials(env_file: str | Path | None = None) -> Credentials | None:
+    """None means the local server."""
+    return (
+        Credentials.from_env_file(env_file) if env_file else Credentials.from_settings(os.environ)
+    )

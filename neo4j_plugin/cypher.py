@@ -1,0 +1,35 @@
+"""Pieces of Cypher. Labels and types cannot be parameters, so they are quoted here."""
+
+from collections.abc import Iterable
+
+OUR_LABELS = ("PmgpAnalysis", "PmgpRun", "PmgpClique", "PmgpSubgraph")
+BLOCK = 1 << 15  # node ids are read in blocks of this many
+
+
+def quote(name: str) -> str:
+    # Cypher expands \uXXXX before it parses, so a backslash could spell a backtick. The escape
+    # of a backslash is not expanded twice.
+    return "`" + name.replace("`", "``").replace("\\", "\\u005C") + "`"
+
+
+def string(text: str) -> str:
+    return "'" + text.replace("\\", "\\\\").replace("'", "\\'") + "'"
+
+
+def any_of(names: Iterable[str]) -> str:
+    """`:A|B`, or nothing for no names."""
+    listed = "|".join(map(quote, names))
+    return f":{listed}" if listed else ""
+
+
+def is_users(node: str) -> str:
+    return f"NOT {node}{any_of(OUR_LABELS)}"
+
+
+def by_id(node: str, ids: str) -> str:
+    """Binds `node` to each existing node of a list of ids. Plans as a seek."""
+    return f"UNWIND {ids} AS {node}_id MATCH ({node}) WHERE id({node}) = {node}_id"
+
+
+def in_block(node: str) -> str:
+    return by_id(node, f"range($block * {BLOCK}, ($block + 1) * {BLOCK} - 1)")

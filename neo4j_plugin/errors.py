@@ -1,0 +1,15 @@
+"""Failures that a run treats in a way of their own."""
+
+from pmgp_core.errors import PmgpError
+
+
+class UnavailableError(PmgpError):
+    """The server did not answer. Trying again later may help."""
+
+
+class GraphChangedError(PmgpError):
+    """What was exported no longer holds, so the run has to start again from the export."""
+
+
+class SupersededError(PmgpError):
+    """Another run of the same analysis won."""

@@ -1,0 +1,108 @@
+"""What a run reads from the database, and what it writes."""
+
+from dataclasses import dataclass, field
+
+from neo4j_plugin.cypher import OUR_LABELS
+from pmgp_core.options import LinkRule, SearchOptions, about, require
+
+DEFAULT_ANALYSIS = "default"
+DEFAULT_LABEL = "MaxClique"
+
+
+def check_name(flag: str, name: str) -> None:
+    require(name.strip() and name.isprintable(), f"{flag} needs a printable name; got {name!r}.")
+    require(name not in OUR_LABELS, f"{flag}: {name} is reserved for what pmgp writes.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Projection(LinkRule):
+    """Which nodes and relationships make the graph."""
+
+    labels: tuple[str, ...] = field(
+        default=(), metadata=about("Take nodes with this label. Default: all.", "LABEL", "label")
+    )
+    types: tuple[str, ...] = field(
+        default=(), metadata=about("Take relationships of this type. Default: all.", "TYPE", "type")
+    )
+    cypher: str | None = field(
+        default=None,
+        metadata=about("Link the nodes `source` and `target` that this query returns.", "QUERY"),
+    )
+    key: str = field(default="name", metadata=about("The property that names a node.", "PROPERTY"))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for flag, names in (("--label", self.labels), ("--type", self.types)):
+            require(not isinstance(names, str), f"{flag} takes a list of names, not one string.")
+            for name in names:
+                check_name(flag, name)
+        require(self.key, "--key needs a name.")
+        require(self.cypher is None or self.cypher.strip(), "--cypher needs a query.")
+        require(
+            not (self.cypher and (self.types or self.weight)),
+            "--cypher decides which links count, so --type and --weight do not apply: put those "
+            "conditions in the query.",
+        )
+
+    def in_words(self, links: str = "any relationship") -> str:
+        if self.cypher:
+            links = "the pairs that the query returns"
+        elif self.types:
+            links = f"{' or '.join(self.types)} relationships"
+        between = f" between {' or '.join(self.labels)} nodes" if self.labels else ""
+        return super().in_words(links + between)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WriteOptions:
+    """What is written, and where."""
+
+    analysis: str = field(
+        default=DEFAULT_ANALYSIS,
+        metadata=about("Results of different names do not disturb each other.", "NAME"),
+    )
+    result_label: str | None = field(
+        default=None,
+        metadata=about("The members' label. Default: MaxClique, or MaxClique_NAME.", "LABEL"),
+    )
+    subgraphs: bool = field(default=True, metadata=about("Write each node's subgraph figures."))
+    dry_run: bool = field(default=False, metadata=about("Search, and write nothing."))
+    force: bool = field(default=False, metadata=about("Search even if nothing has changed."))
+    keep_runs: int = field(default=30, metadata=about("How many runs the history keeps.", "N"))
+    linked_subgraphs: int = field(
+        default=10, metadata=about("Link the members of the N best subgraphs to them.", "N")
+    )
+    report: str | None = field(
+        default=None, metadata=about("Write a report as one offline page.", "FILE.html")
+    )
+    staging: str | None = field(
+        default=None,
+        metadata=about(
+            "A folder for the export that Spark can read too. Default: in PMGP_HOME.", "URI"
+        ),
+    )
+
+    def __post_init__(self) -> None:
+        check_name("--analysis", self.analysis)
+        if self.result_label is not None:
+            check_name("--result-label", self.result_label)
+        require(self.keep_runs >= 1, f"--keep-runs must be at least 1; got {self.keep_runs}.")
+        require(self.linked_subgraphs >= 0, "--linked-subgraphs must not be negative.")
+
+
+@dataclass(frozen=True)
+class Request:
+    projection: Projection = field(default_factory=Projection)
+    search: SearchOptions = field(default_factory=SearchOptions)
+    write: WriteOptions = field(default_factory=WriteOptions)
+
+    def __post_init__(self) -> None:
+        require(
+            self.write.subgraphs or not self.search.per_node,
+            "--per-node writes its figure on the subgraph rows, which --no-subgraphs leaves out: "
+            "choose one.",
+        )
+
+    @property
+    def uses_spark(self) -> bool:
+        return self.search.engine_or("spark") == "spark"

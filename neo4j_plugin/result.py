@@ -1,0 +1,106 @@
+"""The result of a run, and its form as the properties of a :PmgpRun."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from neo4j_plugin.stored import Stored
+from pmgp_core.result import Partition, Result, Seconds
+from pmgp_core.summary import Fact, counted, list_names
+
+_PLAIN = {
+    "method": "method",
+    "engine": "engine",
+    "upper_bound": "upperBound",
+    "nodes": "nodes",
+    "edges": "edges",
+    "links": "links",
+    "containing": "containingIds",
+    "more_ties": "moreTies",
+    "timed_out": "timedOut",
+    "missing_weights": "missingWeights",
+}
+_PARTITION = ("largestSubgraph", "meanSubgraphSize", "meanSubgraphDensity")
+_SECONDS = ("readSeconds", "solveSeconds", "writeSeconds")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult(Result):
+    """A result whose nodes are element ids, with what the run did about it.
+
+    Attributes:
+        label: On the members; None after a dry run.
+        names: By element id, from the projection's `key`.
+        joined: Names of the members that the previous run's clique lacked.
+        left: Names of those that only it had.
+        unchanged: Nothing had changed, so this is the stored result, and no search ran.
+    """
+
+    analysis: str
+    label: str | None = None
+    run_id: str | None = None
+    names: dict[Hashable, str] = field(default_factory=dict)
+    joined: list[str] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)
+    unchanged: bool = False
+    rows_written: int = 0
+    rows_removed: int = 0
+
+    @classmethod
+    def of(cls, result: Result, identities: dict[int, tuple[str, str]], **more: Any) -> Self:
+        """From a result in node ids. A node deleted meanwhile keeps its id as its name."""
+        renamed = result.renamed(lambda node: identities.get(node, (str(node),))[0])
+        shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
+        return cls(**shared, names={element: name for element, name in identities.values()}, **more)
+
+    def name_of(self, element_id: Hashable) -> str:
+        return self.names.get(element_id, str(element_id))
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "names": list(map(self.name_of, self.clique)),
+            "analysis": self.analysis,
+            "label": self.label,
+            "run_id": self.run_id,
+            "joined": self.joined,
+            "left": self.left,
+            "unchanged": self.unchanged,
+            "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
+        }
+
+
+def run_facts(result: RunResult) -> list[Fact]:
+    everyone_is_new = len(result.joined) == result.size
+    joined = "all of the members" if everyone_is_new else list_names(result.joined)
+    found = [("Joined", joined)] if result.joined else []
+    found += [("Left", list_names(result.left))] if result.left else []
+    if result.label is None:
+        return [*found, ("Written", "nothing: this was a dry run")]
+    written = f"analysis {result.analysis}, label {result.label}"
+    if result.unchanged:
+        written += "; nothing has changed since the last run (--force searches anyway)"
+    elif result.rows_written or result.rows_removed:
+        written += f"; {counted(result.rows_written, 'subgraph row')} written"
+        written += f", {result.rows_removed:,} removed"
+    return [*found, ("Stored", written)]
+
+
+def to_properties(result: Result) -> dict[str, Any]:
+    partition = vars(result.partition).values() if result.partition else ()
+    return {
+        "size": result.size,
+        "provenOptimal": result.proven_optimal,
+        **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
+        **dict(zip(_PARTITION, partition, strict=False)),
+        **dict(zip(_SECONDS, vars(result.seconds).values(), strict=True)),
+    }
+
+
+def from_properties(stored: Stored) -> Result:
+    run = stored.run
+    return Result(
+        cliques=[list(clique) for clique in stored.cliques],
+        partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
+        seconds=Seconds(*(run[name] for name in _SECONDS)),
+        **{name: run[key] for name, key in _PLAIN.items() if key in run},
+    )

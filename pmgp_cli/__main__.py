@@ -1,0 +1,3 @@
+from pmgp_cli.main import main
+
+main()

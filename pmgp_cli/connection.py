@@ -1,0 +1,32 @@
+"""Opens the database that a command's options name."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from neo4j_plugin.browser import write_browser_files
+from neo4j_plugin.credentials import Credentials
+from neo4j_plugin.database import Database, connect
+from neo4j_plugin.local_server import LocalServer, find_credentials
+from pmgp_core.options import require
+
+
+def credentials_for(env_file: str | None, block: str | None) -> Credentials:
+    require(not (env_file and block), "--env-file and --block both name a database: choose one.")
+    if block is None:
+        return find_credentials(env_file)
+    from pmgp_flows.credentials import load_credentials
+    from pmgp_flows.server import prefect_server
+
+    with prefect_server():
+        return load_credentials(block)
+
+
+@contextmanager
+def open_database(credentials: Credentials) -> Iterator[Database]:
+    """Afterwards, the local server's Browser style is brought up to date with its labels."""
+    with connect(credentials) as database:
+        yield database
+        server = LocalServer()
+        if (state := server.running()) and credentials.uri.endswith(f":{state.bolt_port}"):
+            if credentials.password == state.password:
+                write_browser_files(server.guide_folder, database)

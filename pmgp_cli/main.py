@@ -1,0 +1,89 @@
+"""The command's entry point, and its exit statuses."""
+
+import logging
+import signal
+import sys
+from types import FrameType
+
+import click
+from click.shell_completion import get_completion_class
+
+from pmgp_cli import data, doctor, run, serve, server, solve
+from pmgp_cli.terminal import print_error
+from pmgp_core.errors import InputError, PmgpError
+from pmgp_core.progress import log
+
+FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="pmgp", message="%(package)s %(version)s")
+def pmgp() -> None:
+    """Find the largest group in a graph in which everyone is linked to everyone.
+
+    Try `pmgp demo` first.
+    """
+
+
+@pmgp.command()
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+def completion(shell: str) -> None:
+    """Print a script for shell completion.
+
+    For example: eval "$(pmgp completion bash)"
+    """
+    script = get_completion_class(shell)
+    assert script is not None
+    click.echo(script(pmgp, {}, "pmgp", "_PMGP_COMPLETE").source())
+
+
+for command in (
+    run.demo,
+    run.run,
+    solve.solve,
+    data.load,
+    data.show,
+    data.clear,
+    data.browser,
+    server.neo4j,
+    serve.serve,
+    serve.save_credentials,
+    doctor.doctor,
+):
+    pmgp.add_command(command)
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _interrupt)
+    sys.exit(invoke(sys.argv[1:]))
+
+
+def invoke(arguments: list[str]) -> int:
+    try:
+        return int(pmgp.main(arguments, "pmgp", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        print_error("Interrupted.")
+        return INTERRUPTED
+    except Exception as error:
+        if log.isEnabledFor(logging.DEBUG):
+            sys.excepthook(type(error), error, error.__traceback__)
+        print_error(_explain(error))
+        return WRONG_CALL if isinstance(error, InputError) else FAILED
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, PmgpError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "This machine ran out of memory. Use fewer --threads, or Spark with --master."
+    if isinstance(error, OSError) and error.filename:
+        return f"Cannot use {error.filename}: {error.strerror}."
+    return f"Unexpected {type(error).__name__}: {error}. --verbose shows where it happened."
+
+
+def _interrupt(_signal: int, _frame: FrameType | None) -> None:
+    """Being told to end gets the same clean-up as Ctrl-C."""
+    raise KeyboardInterrupt

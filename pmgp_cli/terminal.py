@@ -1,0 +1,69 @@
+"""What the terminal shows. Results go to standard output, and all else to standard error."""
+
+import json
+import logging
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from pmgp_core.progress import log
+from pmgp_core.summary import Fact, printable
+
+_OTHERS = (
+    "py4j",
+    "neo4j",
+    "dotenv",
+    "jgo",
+    "matplotlib",
+    "SQLQueryContextLogger",
+    "DataFrameQueryContextLogger",
+)
+
+
+class _PlainLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(record.getMessage())
+
+
+def show_logs(*, verbose: bool) -> None:
+    """Call this before Prefect is imported, which reads its settings then."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_PlainLines())
+    log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.DEBUG if verbose else logging.INFO)
+    os.environ.setdefault("DO_NOT_TRACK", "1")
+    if not verbose:
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        logging.getLogger().addHandler(logging.NullHandler())
+        for name in _OTHERS:
+            logging.getLogger(name).addFilter(lambda _record: False)
+
+
+def print_json(value: Any) -> None:
+    click.echo(json.dumps(value))
+
+
+def print_facts(title: str, facts: Sequence[Fact]) -> None:
+    click.secho(printable(title), bold=True)
+    margin = max((len(name) for name, _ in facts), default=0) + 4
+    width = max(60, shutil.get_terminal_size((100, 24)).columns) if sys.stdout.isatty() else 10**9
+    for name, text in facts:
+        first, rest = f"  {name}".ljust(margin), " " * margin
+        lines = textwrap.wrap(
+            printable(text),
+            width,
+            initial_indent=first,
+            subsequent_indent=rest,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        click.echo("\n".join(lines) or first)
+
+
+def print_error(message: str) -> None:
+    click.echo("\n".join(map(printable, f"pmgp: {message}".split("\n"))), err=True)

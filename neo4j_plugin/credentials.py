@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,6 +26,11 @@ class Credentials:
         if "@" in self.uri:
             raise InputError(
                 "NEO4J_URI must not hold a login. Put that in NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if not re.fullmatch(r"(bolt|neo4j)(\+s|\+ssc)?://\S+", self.uri):
+            raise InputError(
+                f"NEO4J_URI is {self.uri!r}, but should look like neo4j://host:7687, "
+                "neo4j+s://host or bolt://host:7687."
             )
 
     @classmethod

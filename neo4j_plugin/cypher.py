@@ -26,6 +26,11 @@ def is_users(node: str) -> str:
     return f"NOT {node}{any_of(OUR_LABELS)}"
 
 
+def as_filter(condition: str) -> str:
+    """Hides labels from the planner, which might else scan a whole label once for every id."""
+    return f"coalesce({condition}, false)"
+
+
 def by_id(node: str, ids: str) -> str:
     """Binds `node` to each existing node of a list of ids. Plans as a seek."""
     return f"UNWIND {ids} AS {node}_id MATCH ({node}) WHERE id({node}) = {node}_id"

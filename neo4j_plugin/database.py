@@ -31,13 +31,13 @@ class Database:
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
     def read(self, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
-        return self._run(neo4j.Session.execute_read, lambda query: query(cypher, **parameters))
+        return self._run(lambda query: query(cypher, **parameters), writes=False)
 
     def write(self, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
         return self.transact(lambda query: query(cypher, **parameters))
 
     def transact(self, work: Callable[[Query], Outcome]) -> Outcome:
-        return self._run(neo4j.Session.execute_write, work)
+        return self._run(work, writes=True)
 
     @contextmanager
     def transaction(self, *, writes: bool, **settings: Any) -> Iterator[neo4j.Transaction]:
@@ -66,19 +66,20 @@ class Database:
             fetch_size=10_000,
         )
 
-    def _run(self, execute: Callable[..., Outcome], work: Callable[[Query], Outcome]) -> Outcome:
+    def _run(self, work: Callable[[Query], Outcome], *, writes: bool) -> Outcome:
         def unit(transaction: neo4j.ManagedTransaction) -> Outcome:
-            return work(lambda cypher, **parameters: list(transaction.run(cypher, parameters)))
+            return work(lambda cypher, /, **parameters: list(transaction.run(cypher, parameters)))
 
         with self._explained(), self._session() as session:
+            execute = session.execute_write if writes else session.execute_read
             for _ in range(_TRIES_AMONG_DELETIONS - 1):
                 try:
-                    return execute(session, unit)
+                    return execute(unit)
                 except exceptions.ClientError as error:
                     # Another client deleted a node that we had just found.
                     if error.code != "Neo.ClientError.Statement.EntityNotFound":
                         raise
-            return execute(session, unit)
+            return execute(unit)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -127,10 +128,9 @@ def connect(credentials: Credentials) -> Iterator[Database]:
             retry_delay_multiplier=1.5,
             telemetry_disabled=True,
         )
-    except (exceptions.ConfigurationError, ValueError):
+    except (exceptions.ConfigurationError, ValueError) as error:
         raise InputError(
-            f"NEO4J_URI is {credentials.uri!r}, but should look like neo4j://host:7687, "
-            "neo4j+s://host or bolt://host:7687."
+            f"NEO4J_URI is {credentials.uri!r}, which is not valid: {error}."
         ) from None
     with driver:
         database = Database(driver, credentials.database, credentials.uri)

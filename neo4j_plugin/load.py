@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from neo4j_plugin.batches import slices
-from neo4j_plugin.cypher import BLOCK, in_block, quote
+from neo4j_plugin.cypher import BLOCK, as_filter, in_block, quote
 from neo4j_plugin.database import Database, Query
 from neo4j_plugin.reservation import IdReservation
 from pmgp_core.edges import EdgeList
@@ -61,7 +61,7 @@ def load(
             )
             progress.detail = f"{batch.start:,} of {len(new):,} nodes"
         for batch in slices(len(sources), _LINK_BATCH):
-            may_exist = (existed[sources[batch]] & existed[targets[batch]]).any()
+            may_exist = bool(np.any(existed[sources[batch]] & existed[targets[batch]]))
             created += write(
                 _links_query(kind, weight if weights is not None else None, may_exist=may_exist),
                 sources=ids[sources[batch]].tolist(),
@@ -105,8 +105,8 @@ def _ids_by_name(database: Database, label: str) -> dict[str, int]:
     known: dict[str, int] = {}
     for block in sorted(blocks, reverse=True):
         [(names, ids)] = database.read(
-            f"{in_block('n')} AND n:{quote(label)} WITH n, toStringOrNull(n.name) AS name "
-            "WHERE name IS NOT NULL RETURN collect(name), collect(id(n))",
+            f"{in_block('n')} AND {as_filter(f'n:{quote(label)}')} "
+            "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL RETURN collect(name), collect(id(n))",
             block=block,
         )
         known.update(zip(names, ids, strict=True))

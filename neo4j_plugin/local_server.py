@@ -5,7 +5,6 @@ import os
 import secrets
 import subprocess
 import time
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
@@ -14,6 +13,7 @@ from pathlib import Path
 import psutil
 from filelock import FileLock
 
+from neo4j_plugin.browser.site import GUIDE, unpack_browser
 from neo4j_plugin.credentials import Credentials, configured_credentials
 from pmgp_core import folders
 from pmgp_core.errors import PmgpError
@@ -23,7 +23,6 @@ from pmgp_core.processes import end_process, find_process, free_port
 from pmgp_core.progress import stage
 
 DEFAULT_VERSION = "5.26.30"
-BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
 
 _STATE_FORMAT = 1
 _SECONDS_TO_START = 300
@@ -60,7 +59,7 @@ class State:
 class LocalServer:
     def __init__(self, pmgp_home: Path | None = None) -> None:
         self.home = (pmgp_home or folders.home()) / "neo4j"
-        self.guide_folder = self.home / "site" / "browser" / "pmgp"
+        self.site = self.home / "site"
         self._state_file, self._log = self.home / "server.json", self.home / "logs" / "console.log"
 
     def running(self) -> State | None:
@@ -107,7 +106,7 @@ class LocalServer:
             )
         java, _ = find_java(21 if state.is_calendar_version else 17)
         jars = fetch_jars(f"org.neo4j:neo4j:{state.version}", "Neo4j")
-        self._unpack_browser()
+        unpack_browser(self.site)
         ports = {"bolt_port": free_port(state.bolt_port), "http_port": free_port(state.http_port)}
         state = self._write_state(replace(state, **ports, pid=0, ready=False))  # type: ignore[arg-type]
         for folder in ("conf", "web", "logs"):
@@ -137,7 +136,7 @@ class LocalServer:
             "-XX:+UseParallelGC",
             *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
             "-cp",
-            os.pathsep.join(map(str, [self.home / "site", *jars])),
+            os.pathsep.join(map(str, [self.site, *jars])),
             *main,
         ]
         file = self.home / "conf" / f"{name}.args"
@@ -155,7 +154,6 @@ class LocalServer:
             )
 
     def _settings(self, state: State) -> str:
-        guide = f"{state.browser}pmgp"
         settings = {
             "server.default_listen_address": "127.0.0.1",
             "server.bolt.listen_address": f"127.0.0.1:{state.bolt_port}",
@@ -167,7 +165,7 @@ class LocalServer:
             "client.allow_telemetry": "false",
             "db.tx_log.preallocate": "false",
             "db.tx_log.rotation.retention_policy": "keep_none",
-            "browser.post_connect_cmd": f"style {guide}/style.grass; play {guide}/guide.html",
+            "browser.post_connect_cmd": f"play {state.browser}{GUIDE}",
         }
         if state.is_calendar_version:  # or it broadcasts on the network
             settings["server.fleet_discovery.enabled"] = "false"
@@ -180,16 +178,6 @@ class LocalServer:
         return "# Written anew at each start: put your own settings in overrides.conf.\n" + "".join(
             lines
         )
-
-    def _unpack_browser(self) -> None:
-        """Served from a folder and not from its jar, so that our style can change while it runs."""
-        unpacked = self.home / "site" / BROWSER.replace(":", "_")
-        if not unpacked.exists():
-            with zipfile.ZipFile(fetch_jars(BROWSER, "Neo4j Browser")[0]) as jar:
-                jar.extractall(
-                    self.home / "site", [n for n in jar.namelist() if n.startswith("browser/")]
-                )
-            unpacked.touch()
 
     def _wait_until_started(self, state: State) -> None:
         deadline = time.monotonic() + _SECONDS_TO_START

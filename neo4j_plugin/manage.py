@@ -20,7 +20,7 @@ from pmgp_core.solver import mentioned_nodes
 def analysis_names(database: Database) -> list[str]:
     found = database.read(
         "CALL { MATCH (a:PmgpAnalysis) RETURN a.name AS name "
-        "UNION MATCH (ours:PmgpRun|PmgpClique|PmgpSubgraph) RETURN DISTINCT ours.analysis AS name } "
+        "UNION MATCH (n:PmgpRun|PmgpClique|PmgpSubgraph) RETURN DISTINCT n.analysis AS name } "
         "WITH name WHERE name IS NOT NULL RETURN name ORDER BY name"
     )
     return [name for (name,) in found]

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 
-from neo4j_plugin.cypher import OUR_LABELS, any_of, by_id, is_users, quote
+from neo4j_plugin.cypher import OUR_LABELS, any_of, as_filter, by_id, is_users, quote
 from neo4j_plugin.database import Database, Query
 from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.options import Projection
@@ -16,7 +16,7 @@ _INTEGER = re.compile(r"-?[1-9]\d{0,17}|0")
 
 def holds(projection: Projection, node: str) -> str:
     labelled = f"{node}{any_of(projection.labels)} AND " if projection.labels else ""
-    return labelled + is_users(node)
+    return as_filter(labelled + is_users(node))
 
 
 def queried_links(projection: Projection) -> str:
@@ -29,7 +29,8 @@ def queried_links(projection: Projection) -> str:
 def check_projection(database: Database, projection: Projection) -> None:
     [(labels, types, results)] = database.read(
         "CALL { CALL db.labels() YIELD label RETURN collect(label) AS labels } "
-        "CALL { CALL db.relationshipTypes() YIELD relationshipType AS t RETURN collect(t) AS types } "
+        "CALL { CALL db.relationshipTypes() YIELD relationshipType AS t "
+        "  RETURN collect(t) AS types } "
         "RETURN labels, types, COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
     )
     for label in set(projection.labels) & set(results):

@@ -39,8 +39,8 @@ def publish_cliques(
         _add_run(query, analysis, label, run | {"number": stored.run.get("number", 0) + 1})
         _replace_cliques(query, analysis, cliques, [identities[member][1] for member in first])
         query(
-            f"MATCH {ANALYSIS}-[:LATEST]->(run) REMOVE analysis.claim SET run.resultDigest = $digest "
-            "WITH run MATCH (old:PmgpRun {analysis: $analysis}) "
+            f"MATCH {ANALYSIS}-[:LATEST]->(run) REMOVE analysis.claim "
+            "SET run.resultDigest = $digest WITH run MATCH (old:PmgpRun {analysis: $analysis}) "
             "WHERE old.number <= run.number - $keep DETACH DELETE old",
             analysis=analysis,
             digest=digest_result(query, analysis, label, rows),
@@ -90,7 +90,8 @@ def _replace_cliques(
     query(
         f"MATCH {ANALYSIS}-[:LATEST]->(run) UNWIND range(1, size($cliques)) AS rank "
         "WITH run, rank, $cliques[rank - 1] AS ids "
-        "CREATE (run)-[:FOUND]->(clique:PmgpClique {analysis: $analysis, rank: rank, size: size(ids)}) "
+        "CREATE (run)-[:FOUND]->(clique:PmgpClique {analysis: $analysis, rank: rank}) "
+        "SET clique.size = size(ids) "
         "FOREACH (_ IN CASE rank WHEN 1 THEN [1] ELSE [] END | "
         "  SET clique.ids = ids, clique.names = $names) "
         f"WITH run, rank, ids, clique {by_id('member', 'ids')} "

@@ -51,7 +51,7 @@ class RunResult(Result):
         """From a result in node ids. A node deleted meanwhile keeps its id as its name."""
         renamed = result.renamed(lambda node: identities.get(node, (str(node),))[0])
         shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
-        return cls(**shared, names={element: name for element, name in identities.values()}, **more)
+        return cls(**shared, names=dict(identities.values()), **more)
 
     def name_of(self, element_id: Hashable) -> str:
         return self.names.get(element_id, str(element_id))

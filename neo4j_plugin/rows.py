@@ -11,7 +11,7 @@ from pyarrow import fs
 
 from neo4j_plugin.batches import WRITE_BATCH, among, in_parallel, slices
 from neo4j_plugin.claim import Claim
-from neo4j_plugin.cypher import BLOCK, by_id, in_block
+from neo4j_plugin.cypher import BLOCK, as_filter, by_id, in_block
 from neo4j_plugin.database import Query
 from neo4j_plugin.stored import RowCensus, count_rows
 from pmgp_core.kernel.compiler import Array
@@ -20,8 +20,7 @@ from pmgp_core.progress import Stage
 
 _THREADS = 2
 _PROPERTIES = {"clique_size": "cliqueSize", "largest_clique": "largestClique"}
-# With the label in the pattern, a plan made while there were few rows could scan them all.
-_IS_OUR_ROW = "'PmgpSubgraph' IN labels(row) AND row.analysis = $analysis"
+_IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 _ROW_OF_ROOT = f"head([(root)-[:ROOT_OF]->(row) WHERE {_IS_OUR_ROW} | row])"
 
 

@@ -16,8 +16,9 @@ ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
 
 # Either relationship shows that the label is ours, should the user have deleted the other.
 LABELLED_BY_US = (
-    "CALL { MATCH (member)-[:IN_CLIQUE]->(:PmgpClique {analysis: $analysis, rank: 1}) RETURN member "
-    f"UNION MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) RETURN member }}"
+    "CALL { MATCH (member)-[:IN_CLIQUE]->(:PmgpClique {analysis: $analysis, rank: 1}) "
+    "  RETURN member UNION "
+    f"MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) RETURN member }}"
 )
 
 _PRIME = 2**31 - 1
@@ -79,7 +80,8 @@ def choose_label(query: Query, options: WriteOptions, stored: Stored) -> str:
     label = options.result_label or stored.label or DEFAULT_LABEL + suffix
     [(owners, foreign)] = query(
         f"{LABELLED_BY_US} WITH [id IN collect(id(member)) WHERE $is_ours] AS ours RETURN "
-        "COLLECT { MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis RETURN a.name }, "
+        "COLLECT { MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis "
+        "  RETURN a.name }, "
         f"EXISTS {{ MATCH (n:{quote(label)}) WHERE NOT id(n) IN ours }}",
         analysis=options.analysis,
         label=label,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from neo4j_plugin.browser import write_browser_files
+from neo4j_plugin.browser.site import refresh_site
 from neo4j_plugin.credentials import Credentials
 from neo4j_plugin.database import Database, connect
 from neo4j_plugin.local_server import LocalServer, find_credentials
@@ -27,6 +27,5 @@ def open_database(credentials: Credentials) -> Iterator[Database]:
     with connect(credentials) as database:
         yield database
         server = LocalServer()
-        if (state := server.running()) and credentials.uri.endswith(f":{state.bolt_port}"):
-            if credentials.password == state.password:
-                write_browser_files(server.guide_folder, database)
+        if (state := server.running()) and state.password == credentials.password:
+            refresh_site(server.site, database)

@@ -62,7 +62,8 @@ def load(
             counted(loaded.relationships, "relationship"),
         )
         click.echo(
-            f"Loaded {nodes} ({loaded.new_nodes:,} new) and {relationships} ({loaded.new_relationships:,} new)."
+            f"Loaded {nodes} ({loaded.new_nodes:,} new) "
+            f"and {relationships} ({loaded.new_relationships:,} new)."
         )
 
 

@@ -1,5 +1,6 @@
 """The command's entry point, and its exit statuses."""
 
+import gc
 import logging
 import signal
 import sys
@@ -55,7 +56,11 @@ for command in (
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)
-    sys.exit(invoke(sys.argv[1:]))
+    # Collecting garbage among the libraries' objects takes a fifth of a short command's time.
+    gc.set_threshold(100_000)
+    status = invoke(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def invoke(arguments: list[str]) -> int:

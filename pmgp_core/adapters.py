@@ -82,7 +82,7 @@ def _from_pairs(pairs: Any, weight: str | None) -> EdgeList:
         size = pairs.size
     else:
         listed = isinstance(pairs, Iterable) and not isinstance(pairs, dict | bytes)
-        rows = list(pairs) if listed else [None]
+        rows: list[Any] = list(pairs) if listed else [None]
         regular = all(isinstance(row, tuple | list | np.ndarray) for row in rows)
         regular = regular and len(set(map(len, rows))) == 1
         columns, size = list(map(objects, zip(*rows, strict=True))) if regular else [], len(rows)

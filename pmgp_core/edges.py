@@ -28,7 +28,7 @@ class EdgeList:
             ends = [column.to_numpy() for column in (sources, targets)]
             low, high = min(end.min() for end in ends), max(end.max() for end in ends)
             if low >= 0 and high < 4 * len(sources) + 2**20:
-                return cls(*_number_by_table(*ends, highest=int(high)))
+                return cls(*_number_by_table(ends[0], ends[1], int(high)))
         ends = pa.chunked_array([*sources.chunks, *targets.chunks], sources.type)
         encoded = ends.dictionary_encode().combine_chunks()
         order = pc.sort_indices(encoded.dictionary)

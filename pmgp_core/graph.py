@@ -35,7 +35,7 @@ class Graph:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
         if mutual:
             sources, targets = _given_both_ways(sources, targets)
-        sources, targets = np.require(sources, NODE, "CW"), np.require(targets, NODE, "CW")
+        sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
         raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
         degrees = np.bincount(sources, minlength=nodes) + np.bincount(targets, minlength=nodes)
         np.cumsum(degrees, out=raw.offsets[1:])

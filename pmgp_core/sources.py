@@ -69,9 +69,10 @@ class MemorySource:
         def name_of(node: int) -> str:
             return str(self._names[node])
 
-        if self._spark is None:
+        if isinstance(self._links, Graph):
             yield local_engine(self._links, np.arange(len(self._names)), self._options, name_of)
             return
+        assert self._spark is not None
         with self._spark.session() as session:
             links, nodes = session.createDataFrame(self._links), session.range(len(self._names))
             with self._spark.engine(links, nodes, len(self._links), self._rule, name_of) as engine:

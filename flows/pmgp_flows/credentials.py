@@ -1,4 +1,4 @@
-"""The block that holds a login. Flow parameters are stored in clear, so they carry only its name."""
+"""The block that holds a login. Flow parameters are stored in clear, so they hold its name."""
 
 from typing import Self, cast
 

@@ -16,24 +16,22 @@ def _only_after(kind: type[Exception]) -> Callable[[Any, Any, Any], bool]:
 
 
 # The arguments hold connections, which can be neither hashed nor stored.
+_UNCACHED: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+
 export_graph = task(
-    stages.export_graph,
     name="export",
-    cache_policy=NO_CACHE,
-    persist_result=False,
     retries=1,
     retry_delay_seconds=5,
     retry_condition_fn=_only_after(UnavailableError),
-)
+    **_UNCACHED,
+)(stages.export_graph)
+
 search_graph = task(
-    stages.search_graph,
     name="partition-and-search",
-    cache_policy=NO_CACHE,
-    persist_result=False,
     retries=1,
     retry_condition_fn=_only_after(SparkFailedError),
-)
+    **_UNCACHED,
+)(stages.search_graph)
+
 # Not retried by itself: after a failure the ids may be stale, so the flow exports again.
-publish_result = task(
-    stages.publish_result, name="publish", cache_policy=NO_CACHE, persist_result=False
-)
+publish_result = task(name="publish", **_UNCACHED)(stages.publish_result)

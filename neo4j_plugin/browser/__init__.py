@@ -6,6 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, select_autoescape
 
+from neo4j_plugin.browser.style import Rules, as_grass, style_rules
 from neo4j_plugin.cypher import OUR_LABELS, string
 from neo4j_plugin.database import Database
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL
@@ -37,8 +38,8 @@ def ready_queries(analysis: str = DEFAULT_ANALYSIS, person: str | None = None) -
 
 def write_browser_files(
     folder: Path, database: Database | None, analysis: str = DEFAULT_ANALYSIS
-) -> None:
-    """With a database, they fit its labels and name one of its members."""
+) -> Rules:
+    """With a database, they fit its labels and name one of its members. Returns the style."""
     labels, results, person = ["Person"], [DEFAULT_LABEL], None
     if database is not None:
         [(found, ours, person)] = database.read(
@@ -49,23 +50,13 @@ def write_browser_files(
         )
         labels, results = [*labels, *found], [*results, *filter(None, ours)]
     queries = ready_queries(analysis, person)
-    values = {
-        "queries": queries,
-        "colour": MEMBER_COLOUR,
-        "labels": _selectors(set(labels) - {*results, *OUR_LABELS}),
-        "results": _selectors(set(results)),
-    }
-    templates = Environment(loader=PackageLoader(__name__, "."), autoescape=select_autoescape())
-    contents = {
-        name: templates.get_template(name).render(values) for name in ("guide.html", "style.grass")
-    }
+    rules = style_rules(set(labels), set(results))
+    templates = Environment(loader=PackageLoader(__name__, "."), autoescape=True)
+    guide = templates.get_template("guide.html").render(queries=queries, colour=MEMBER_COLOUR)
+    contents = {"guide.html": guide, "style.grass": as_grass(rules)}
     contents |= {query.file_name: f"// {query.title}\n{query.cypher}\n" for query in queries}
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in contents.items():
         with replacing(folder / name) as file:
             file.write(text)
-
-
-def _selectors(labels: set[str]) -> list[str]:
-    """GraSS cannot quote, so a label with other characters keeps Browser's own style."""
-    return sorted(label for label in labels if label.replace("-", "_").replace("_", "a").isalnum())
+    return rules

@@ -31,9 +31,12 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    # Before it loads cached code, Numba imports its whole compiler and SciPy. Ours needs neither.
+    compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:

@@ -31,7 +31,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 
 
@@ -135,7 +135,7 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 shows by the zero in every other byte of digits and Latin letters.
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) / 8 and min(even, odd) * 10 < max(even, odd):
+    if max(even, odd) > len(data[:400]) / 8 and min(even, odd) * 10 < max(even, odd) - 1:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

@@ -62,9 +62,9 @@ class Totals:
 def refuse_oversized_sgp(name_root: Callable[[], str], size: int) -> None:
     if size > _MOST_SGP_NODES:
         raise InputError(
-            f"Under psgp-smc the subgraph of {name_root()} has {size:,} nodes, and its matrix would take "
-            f"{size * size / 2**33:.1f} GiB a thread; the limit is {_MOST_SGP_NODES:,} nodes. "
-            "Use --method pmgp-smc or exact, whose subgraphs stay small around a hub."
+            f"Under psgp-smc the subgraph of {name_root()} has {size:,} nodes, and its matrix "
+            f"would take {size * size / 2**33:.1f} GiB a thread; the limit is {_MOST_SGP_NODES:,} "
+            "nodes. Use --method pmgp-smc or exact, whose subgraphs stay small around a hub."
         )
 
 

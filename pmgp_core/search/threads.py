@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
 from typing import Self, TypeVar
@@ -54,7 +54,7 @@ def run_on_threads(
     Compiled code is deaf to signals, so even a single job leaves this thread free to hear them.
     """
     board[NEXT], board[STOP] = 0, deadline.left == 0
-    running = []
+    running: list[Future[Outcome]] = []
     try:
         running.extend(_pool(os.getpid()).submit(job) for job in jobs)
         while wait(running, min(deadline.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)).not_done:

@@ -31,7 +31,7 @@ def check_graphframes(session: SparkSession, coordinate: str) -> None:
 def check_cluster(session: SparkSession) -> None:
     """Left alone, Spark would wait for executors for ever, and fail only at the last step."""
     context = session.sparkContext
-    if context.master.startswith("local"):
+    if _is_local(session):
         return
     if context.getConf().get("spark.dynamicAllocation.enabled") != "true":
         _wait_for_an_executor(session)
@@ -44,7 +44,7 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
     try:
         # Spark reads a path as a pattern.
         staged = session.read.schema(schema).parquet(re.sub(r"[\\*?{}\[\]]", r"\\\g<0>", file))
-        if not session.sparkContext.master.startswith("local"):
+        if not _is_local(session):
             staged.head()
     except SPARK_ERRORS as error:
         raise PmgpError(
@@ -59,6 +59,10 @@ def explain(session: SparkSession, error: Exception) -> PmgpError:
         f"Spark failed: {cause_of(error)} If it ran out of memory, raise spark.driver.memory or "
         "spark.executor.memory with --spark-conf. --verbose shows Spark's log."
     )
+
+
+def _is_local(session: SparkSession) -> bool:
+    return str(session.sparkContext.master).startswith("local")
 
 
 def _wait_for_an_executor(session: SparkSession) -> None:

@@ -76,7 +76,7 @@ def spark_engine(
         lists, census = partition.rank_and_orient(edges, nodes, with_neighbours=single_layer)
     shared.persisted.append(lists)
     try:
-        yield SparkEngine(lists, census, options, name_of, shared)
+        yield SparkEngine(partition.without_plan(lists), census, options, name_of, shared)
     finally:
         for frame in reversed(shared.persisted):
             frame.unpersist()
@@ -137,13 +137,14 @@ class SparkEngine:
 
     def around(self, group: Sequence[int]) -> Self:
         common = self._reach_into(group).where(sql.size("members") == len(group)).select("id")
+        common = partition.without_plan(common)
         edges = partition.edges_of(self.lists)
         for end in ("src", "dst"):
             ends = partition.per_node(common.toDF(end), self.census.highest_degree)
             edges = edges.join(ends, end, "semi")
         lists, census = partition.rank_and_orient(edges, common, with_neighbours=False)
         self.shared.persisted.append(lists)
-        return replace(self, lists=lists, census=census)
+        return replace(self, lists=partition.without_plan(lists), census=census)
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
         inside = sql.array_intersect("forward", sql.lit(list(group)).cast("array<long>"))

@@ -35,7 +35,7 @@ class FrameSource:
         nodes = links.selectExpr("source AS node").union(links.select("target"))
         if table is not graph:
             nodes = nodes.union(graph.vertices.select("id"))
-        if rule.weight:
+        if rule.min_weight is not None:
             check_some_weight(rule, total, missing)
             links = links.where(sql.col("weight") >= rule.min_weight)
         # The checkpoint fixes the numbers: computed again, they could come out otherwise.

@@ -28,7 +28,7 @@ class Census:
             if entries <= count * entries_per_shard:
                 needed = -(-entries // entries_per_shard)
                 return max(1, -(-needed // cores)) * cores
-        return _SHARD_COUNTS[-1]
+        return max(self.shipped)
 
 
 def clean(links: DataFrame, *, mutual: bool) -> DataFrame:
@@ -46,20 +46,20 @@ def rank_and_orient(
     edges: DataFrame, nodes: DataFrame | None, *, with_neighbours: bool
 ) -> tuple[DataFrame, Census]:
     """Returns the lists, persisted. `nodes` adds those that have no link."""
-    edges = edges.persist()
+    held = [edges.persist()]
+    edges = without_plan(edges)
     # `degrees` reads only the edges, so any vertices will do.
-    degrees = GraphFrame(edges.selectExpr("src AS id"), edges).degrees.persist()
-    held = [edges, degrees]
+    held.append(degrees := GraphFrame(edges.selectExpr("src AS id"), edges).degrees.persist())
     try:
         graph = GraphFrame(per_node(degrees, degrees.count()), edges)
         source, target = AggregateMessages.src, AggregateMessages.dst
         rises = _rank(source) < _rank(target)
         lists = _gather(graph, sql.when(rises, target["id"]), sql.when(~rises, source["id"]))
         held.append(lists)
-        lists = lists.selectExpr("id", "gathered.degree", "gathered.nodes AS forward")
+        lists = without_plan(lists).selectExpr("id", "gathered.degree", "gathered.nodes AS forward")
         if with_neighbours:
             held.append(_gather(graph, target["id"], source["id"]))
-            neighbours = held[-1].selectExpr("id", "gathered.nodes AS neighbours")
+            neighbours = without_plan(held[-1]).selectExpr("id", "gathered.nodes AS neighbours")
             lists = lists.join(neighbours.hint("shuffle_hash"), "id")
         if nodes is not None:
             lists = lists.join(nodes.select("id").hint("shuffle_hash"), "id", "full")
@@ -111,6 +111,17 @@ def members_column(lists: DataFrame) -> str:
 
 def edges_of(lists: DataFrame) -> DataFrame:
     return lists.selectExpr("id AS src", "explode(forward) AS dst")
+
+
+def without_plan(frame: DataFrame) -> DataFrame:
+    """The same rows behind a plan of one step.
+
+    Each self-join doubles a plan, until planning takes longer than running. Unlike a checkpoint,
+    this keeps the lineage, by which Spark makes up for a lost worker.
+    """
+    rows, session = frame._jdf.queryExecution().toRdd(), frame.sparkSession
+    plain = session._jsparkSession.internalCreateDataFrame(rows, frame._jdf.schema(), False)
+    return DataFrame(plain, session)
 
 
 def per_node(frame: DataFrame, rows: int) -> DataFrame:

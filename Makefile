@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: demo stop test test-slow test-neo4j-latest lint lock
+
+demo: .venv/installed
+	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
+
+stop: .venv/installed
+	$(BIN)/pmgp neo4j stop
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest
+
+test-slow: .venv/installed-dev
+	$(BIN)/python -m pytest -m slow
+
+# Needs Java 21 or later, on PATH or in JAVA_HOME.
+test-neo4j-latest: .venv/installed-dev
+	PMGP_NEO4J_VERSION=2026.08.1 $(BIN)/python -m pytest -m database
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+lock: .venv/installed-dev
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.lock
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "pmgp needs Python 3.11 or later. Name one: make PYTHON=python3.12 ..."; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing pmgp into .venv. Spark is large, so this takes a few minutes, once."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing pmgp and its test tools into .venv. This takes a few minutes, once."
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Measurements. Run them from the project's root, on an otherwise idle machine."""

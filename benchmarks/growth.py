@@ -1,0 +1,59 @@
+"""One machine's costs, by the size of the graph: `python -m benchmarks.growth`."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+import pyarrow.csv
+
+from benchmarks.generator import write_social_graph
+from benchmarks.measure import PMGP, measure, print_table
+from pmgp_core.readers.formats import read_graph
+
+ROUNDS = 3
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def costs(file: Path) -> list[float]:
+    def arrow_alone() -> None:
+        columns = pyarrow.csv.ReadOptions(autogenerate_column_names=True)
+        pyarrow.csv.read_csv(file, columns, pyarrow.csv.ParseOptions(delimiter=" "))
+
+    rounds = []
+    for _ in range(ROUNDS):
+        seconds = measure(*PMGP, "solve", file, "--json").json["seconds"]
+        megabytes = measure(*PMGP, "solve", file, watch_memory=True).megabytes
+        reading = [seconds_of(arrow_alone), seconds_of(lambda: read_graph(file))]
+        rounds.append([*reading, seconds["read"], seconds["solve"], megabytes])
+    return [median(column) for column in zip(*rounds, strict=True)]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "small.csv").write_text("source,target\nann,bo\nbo,cy\ncy,ann\n")
+        os.environ["PMGP_CACHE"] = str(folder / "cache")
+        first, *later = (measure(*PMGP, "solve", folder / "small.csv").seconds for _ in range(6))
+        print(f"A small file: {first:.1f} s with the compile, then {median(later):.2f} s")
+        small, large = (costs(write_social_graph(folder, edges)) for edges in (10**6, 10**7))
+    names = [
+        "pyarrow.csv alone, s",
+        "our reader, s",
+        "read and clean, s",
+        "solve, s",
+        "peak memory, MB",
+    ]
+    rows = ([name, a, b, b / a] for name, a, b in zip(names, small, large, strict=True))
+    print_table("pmgp solve", ["", "1 million edges", "10 million", "ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,127 @@
+"""What the benchmarks share: whole processes with their time and memory, and Markdown tables."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from multiprocessing import get_context
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import psutil
+
+GRAPHS = Path(os.environ.get("PMGP_GRAPHS", Path(__file__).parents[2] / "shared" / "graphs"))
+PMGP = (sys.executable, "-m", "pmgp_cli")
+
+
+@dataclass
+class Phase:
+    started: float
+    seconds: float = 0
+    python_megabytes: float = 0
+    java_megabytes: float = 0
+
+
+@dataclass
+class Measured:
+    """A process that has ended. A phase begins with each line of its log that is not indented."""
+
+    seconds: float = 0
+    output: str = ""
+    phases: dict[str, Phase] = field(default_factory=dict)
+
+    @property
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+    @property
+    def megabytes(self) -> float:
+        return max(phase.python_megabytes for phase in self.phases.values())
+
+
+def measure(*command: object, watch_memory: bool = False) -> Measured:
+    started = time.perf_counter()
+    measured, log = Measured(phases={"Start": Phase(started)}), []
+    pipe = subprocess.PIPE
+    with subprocess.Popen(list(map(str, command)), stdout=pipe, stderr=pipe, text=True) as process:
+        assert process.stdout is not None
+
+        def follow_log() -> None:
+            for line in process.stderr or ():
+                log.append(line)
+                if not line.startswith(" "):
+                    measured.phases.setdefault(line.strip(), Phase(time.perf_counter()))
+
+        threads = [Thread(target=follow_log)]
+        threads += [Thread(target=_watch_memory, args=(process, measured))] * watch_memory
+        for thread in threads:
+            thread.start()
+        measured.output = process.stdout.read()
+        process.wait()
+        ended = time.perf_counter()
+        for thread in threads:
+            thread.join()
+    if process.returncode:
+        raise RuntimeError(f"{command} failed:\n{''.join(log[-20:])}")
+    measured.seconds = ended - started
+    for phase in reversed(measured.phases.values()):
+        phase.seconds, ended = ended - phase.started, phase.started
+    return measured
+
+
+def _watch_memory(process: "subprocess.Popen[str]", measured: Measured) -> None:
+    """Resident memory of the process and of its JVM, fifty times a second."""
+    python, jvms, samples = psutil.Process(process.pid), list[psutil.Process](), 0
+    try:
+        while process.returncode is None:
+            if not jvms and samples % 50 == 0:
+                jvms = [child for child in python.children() if child.name() == "java"]
+            jvms = [jvm for jvm in jvms if jvm.is_running()]
+            phase = list(measured.phases.values())[-1]
+            phase.python_megabytes = max(phase.python_megabytes, python.memory_info().rss / 1e6)
+            java = sum(jvm.memory_info().rss for jvm in jvms) / 1e6
+            phase.java_megabytes, samples = max(phase.java_megabytes, java), samples + 1
+            time.sleep(0.02)
+    except psutil.NoSuchProcess:
+        pass
+
+
+def within(seconds: float, work: Any, *arguments: Any) -> Any:
+    """`work(*arguments)` in a process of its own; None if it takes longer."""
+    context = get_context("fork")
+    receiving, sending = context.Pipe(duplex=False)
+    process = context.Process(target=lambda: sending.send(work(*arguments)))
+    process.start()
+    sending.close()
+    try:
+        return receiving.recv() if receiving.poll(seconds) else None
+    finally:
+        process.kill()
+        process.join()
+
+
+def graph_files(folder: str, pattern: str = "*") -> list[Path]:
+    files = sorted((GRAPHS / folder).glob(pattern), key=lambda path: path.name.lower())
+    if not files:
+        sys.exit(f"There are no graphs in {GRAPHS / folder}. Set PMGP_GRAPHS to their folder.")
+    return files
+
+
+def name_of(path: Path) -> str:
+    return path.name.removesuffix(".gz").rpartition(".")[0]
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n## {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(_cell, row))} |", flush=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)

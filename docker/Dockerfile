@@ -1,0 +1,21 @@
+# One image for the Prefect server, the worker that runs the flow, and Spark's master and workers.
+# Build from the project's root: docker build -f docker/Dockerfile .
+FROM python:3.11.9-slim-bookworm
+
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends openjdk-17-jre-headless procps \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . /opt/pmgp
+RUN pip install --no-cache-dir --constraint /opt/pmgp/requirements.lock /opt/pmgp \
+    && useradd --create-home pmgp \
+    && install -d -o pmgp /staging /home/pmgp/.prefect
+
+USER pmgp
+WORKDIR /opt/pmgp/flows
+ENV DO_NOT_TRACK=1 PREFECT_SERVER_ANALYTICS_ENABLED=false
+
+# Fetches GraphFrames and compiles the search now, so that no run has to.
+RUN echo "a b" | pmgp solve - --engine spark
+
+CMD ["pmgp", "run"]

@@ -1,0 +1,38 @@
+"""The local server's copy of Neo4j Browser, unpacked so that our style can change while it runs."""
+
+import json
+import re
+import zipfile
+from pathlib import Path
+
+from neo4j_plugin.browser import write_browser_files
+from neo4j_plugin.database import Database
+from neo4j_plugin.stored import digest
+from pmgp_core.jars import fetch_jars
+from pmgp_core.outputs import replacing
+
+BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
+GUIDE = "pmgp/guide.html"
+
+_HEAD = re.compile(r'<head>(<script src="pmgp/[^>]*></script>)?')
+
+
+def unpack_browser(site: Path) -> None:
+    """`site` goes on the server's classpath."""
+    unpacked = site / BROWSER.replace(":", "_")
+    if not unpacked.exists():
+        with zipfile.ZipFile(fetch_jars(BROWSER, "Neo4j Browser")[0]) as jar:
+            jar.extractall(site, [name for name in jar.namelist() if name.startswith("browser/")])
+        unpacked.touch()
+
+
+def refresh_site(site: Path, database: Database) -> None:
+    """The style goes straight into Browser's storage: `:style` would print it over the guide."""
+    rules = json.dumps(write_browser_files(site / "browser" / "pmgp", database))
+    with replacing(site / "browser" / "pmgp" / "style.js") as script:
+        script.write(f'localStorage.setItem("neo4j.grass", {json.dumps(rules)});\n')
+    index = site / "browser" / "index.html"
+    head = f'<head><script src="pmgp/style.js?{digest(rules)}"></script>'
+    page = _HEAD.sub(head, index.read_text(encoding="utf-8"), count=1)
+    with replacing(index) as file:
+        file.write(page)

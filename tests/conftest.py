@@ -1,0 +1,162 @@
+"""One Neo4j, one Spark session and one Prefect server serve all the tests that need them."""
+
+import json
+import logging
+import os
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Set before Prefect is imported, so that no test can reach the user's own servers or data.
+SCRATCH = Path(tempfile.mkdtemp(prefix="pmgp tests "))
+for name in [name for name in os.environ if name.startswith(("NEO4J_", "PREFECT_"))]:
+    del os.environ[name]
+os.environ |= {
+    "PMGP_HOME": str(SCRATCH / "home"),
+    "PREFECT_HOME": str(SCRATCH / "prefect"),
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_RUNNER_POLL_FREQUENCY": "1",
+    "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "1",
+}
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_itemcollected(item):
+    if "server" in item.fixturenames and not item.get_closest_marker("slow"):
+        item.add_marker("database")
+
+
+def pytest_unconfigure():
+    shutil.rmtree(SCRATCH, ignore_errors=True)
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def fails(self, status, *words):
+        assert self.status == status, self.err
+        assert "Traceback" not in self.err
+        assert "Unexpected" not in self.err
+        assert self.out == ""
+        for word in words:
+            assert word in self.err
+
+
+@pytest.fixture
+def pmgp(capsys):
+    """The command, run in this process."""
+    from pmgp_cli.main import invoke
+    from pmgp_core.progress import log
+
+    def call(*arguments):
+        capsys.readouterr()
+        try:
+            status = invoke([str(argument) for argument in arguments])
+        finally:
+            log.handlers, log.propagate = [], True
+            log.setLevel(logging.NOTSET)
+        return Outcome(status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def spark():
+    from pmgp_core import SearchOptions
+    from pmgp_core.engines.spark.session import Spark
+
+    options = SearchOptions(threads=2, spark_conf=("spark.sql.shuffle.partitions=2",))
+    with Spark(options) as ours, ours.session() as session:
+        yield session
+
+
+@pytest.fixture(scope="session")
+def server():
+    from neo4j_plugin.local_server import LocalServer
+
+    local = LocalServer()
+    try:
+        local.start()
+        yield local
+    finally:
+        local.stop()
+
+
+@pytest.fixture(scope="session")
+def shared_driver(server):
+    import neo4j
+
+    login = server.running().credentials
+    with neo4j.GraphDatabase.driver(
+        login.uri,
+        auth=(login.username, login.password),
+        notifications_min_severity="OFF",
+        liveness_check_timeout=0,
+    ) as driver:
+        yield driver
+
+
+@pytest.fixture
+def db(shared_driver):
+    """The local server, emptied."""
+    from tests.database import TestDatabase
+
+    database = TestDatabase(shared_driver)
+    database.wipe()
+    return database
+
+
+@pytest.fixture(scope="session")
+def prefect_api():
+    from pmgp_flows.server import prefect_server
+
+    with pytest.MonkeyPatch.context() as patch, prefect_server(schedules=True) as address:
+        patch.setenv("PREFECT_API_URL", address)
+        yield address
+
+
+@pytest.fixture
+def page():
+    """Headless Chromium, which may ask only this machine for anything."""
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        path = path or playwright.chromium.executable_path
+        if not Path(path).exists():
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        tab = browser.new_page(viewport={"width": 1280, "height": 860})
+        tab.outside_requests = []
+
+        def stay_local(route):
+            if route.request.url.startswith(("http://localhost:", "http://127.0.0.1:", "file:")):
+                return route.continue_()
+            tab.outside_requests.append(route.request.url)
+            return route.abort()
+
+        tab.context.route("**/*", stay_local)
+        yield tab
+        browser.close()

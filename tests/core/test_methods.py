@@ -1,0 +1,121 @@
+"""Every method against NetworkX."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pmgp_core import InputError, max_clique
+from tests.graphs import (
+    clique_number,
+    expected_figures,
+    figures_of,
+    is_clique,
+    small_graphs,
+    wide_graphs,
+)
+
+METHODS = ["exact", "pmgp-mce", "pmgp-smc", "psgp-smc"]
+layerings = st.fixed_dictionaries(
+    {"split_above": st.sampled_from([1, 3, 6, 300]), "max_layers": st.integers(1, 4)}
+)
+
+
+def check_methods(graph, layering):
+    truth, expected = clique_number(graph), expected_figures(graph, **layering)
+    results = {m: max_clique(graph, method=m, subgraphs=True, **layering) for m in METHODS}
+    for result in results.values():
+        assert is_clique(graph, result.clique)
+        assert result.size <= truth <= result.upper_bound
+    for method in ("exact", "pmgp-mce"):
+        assert results[method].proven_optimal
+        assert figures_of(results[method]) == expected
+    heuristic, single_layer = figures_of(results["pmgp-smc"]), figures_of(results["psgp-smc"])
+    for node in graph:
+        assert 1 <= heuristic[node].pop("clique_size") <= expected[node].pop("clique_size")
+        assert heuristic[node] == expected[node]
+        assert single_layer[node]["size"] == graph.degree[node] + 1
+
+
+@settings(max_examples=200)
+@given(graph=small_graphs(), layering=layerings)
+def test_small_graphs(graph, layering):
+    check_methods(graph, layering)
+
+
+@settings(max_examples=25)
+@given(graph=wide_graphs(), split_above=st.sampled_from([20, 64, 300]))
+def test_subgraphs_on_both_sides_of_a_word(graph, split_above):
+    check_methods(graph, {"split_above": split_above, "max_layers": 3})
+
+
+@settings(max_examples=300)
+@given(graph=small_graphs(45), layering=layerings, threads=st.integers(1, 3))
+def test_the_pruned_search(graph, layering, threads):
+    result = max_clique(graph, threads=threads, **layering)
+    assert is_clique(graph, result.clique)
+    assert result.size == result.upper_bound == nx.max_weight_clique(graph, None)[1]
+
+
+@pytest.mark.parametrize("nodes", [70, 140, 200])
+@pytest.mark.parametrize("split_above", [40, 300])
+def test_nearly_complete_graphs(nodes, split_above):
+    """Their complements fall into small pieces, whose independent sets add up."""
+    pieces = [nx.gnp_random_graph(10, 0.3, seed=seed) for seed in range(nodes // 10)]
+    graph = nx.complement(nx.disjoint_union_all(pieces))
+    result = max_clique(graph, split_above=split_above)
+    assert is_clique(graph, result.clique)
+    assert result.size == result.upper_bound == sum(clique_number(nx.complement(p)) for p in pieces)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", range(3))
+def test_threads_change_neither_members_nor_figures(method, seed):
+    graph = nx.gnp_random_graph(150, 0.45, seed=seed)
+    runs = [max_clique(graph, method=method, threads=n, subgraphs=True) for n in (1, 4, 4, 7)]
+    assert all(run.subgraphs.equals(runs[0].subgraphs) for run in runs)
+    assert all(run.clique == runs[0].clique for run in runs)
+
+
+def test_a_limit_that_cuts_nothing_changes_nothing():
+    graph = nx.gnp_random_graph(120, 0.7, seed=1)
+    limited = max_clique(graph, time_limit=1000)
+    assert (limited.clique, limited.timed_out) == (max_clique(graph).clique, False)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("subgraphs", [False, True])
+def test_a_limit_gives_a_clique_and_a_sound_bound(method, subgraphs):
+    graph = nx.gnp_random_graph(90, 0.6, seed=2)
+    result = max_clique(graph, method=method, time_limit=1e-9, subgraphs=subgraphs)
+    assert result.timed_out
+    assert is_clique(graph, result.clique)
+    assert 2 <= result.size <= clique_number(graph) <= result.upper_bound
+    if subgraphs:
+        assert len(result.subgraphs) == 90
+        assert (result.subgraphs["clique_size"] >= 1).all()
+
+
+def test_a_hub_needs_no_square_matrix_except_under_sgp():
+    leaves = np.arange(1, 1_000_001)
+    star = np.vstack([np.column_stack([np.zeros_like(leaves), leaves]), [[1, 2]]])
+    result = max_clique(star, per_node=True)
+    assert (sorted(result.clique), result.partition.largest) == ([0, 1, 2], 3)
+    with pytest.raises(InputError, match="subgraph of 0 has 1,000,001 nodes"):
+        max_clique(star, method="psgp-smc")
+
+
+def test_a_deep_search_overflows_no_stack():
+    low, high = np.triu_indices(3000, 1)
+    pairs = np.column_stack([low, high])[low // 2 != high // 2]
+    result = max_clique(pairs, ties=2)
+    assert (result.size, result.proven_optimal, result.more_ties) == (1500, True, True)
+    assert len({node // 2 for node in result.cliques[1]}) == 1500
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_graphs_without_links(method):
+    assert max_clique([], method=method).to_dict()["clique"] == []
+    lonely = max_clique([(7, 7)], method=method)
+    assert (lonely.clique, lonely.edges, lonely.proven_optimal) == ([7], 0, True)

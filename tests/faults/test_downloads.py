@@ -1,0 +1,67 @@
+"""Fetching jars, from a repository of our own, and finding Java."""
+
+import http.server
+import threading
+import zipfile
+from functools import partial
+
+import jgo
+import pytest
+
+from pmgp_core import PmgpError
+from pmgp_core.jars import cached_jars, fetch_jars
+from pmgp_core.java import find_java
+
+POM = "<project><groupId>g</groupId><artifactId>a</artifactId><version>1</version></project>"
+
+
+@pytest.fixture
+def repository(tmp_path, monkeypatch):
+    """Serves g:a:1. Files whose suffix is in the yielded set are cut off half-way."""
+    folder, cut = tmp_path / "served" / "g" / "a" / "1", set()
+    folder.mkdir(parents=True)
+    (folder / "a-1.pom").write_text(POM + " " * 40_000 + "<!-- -->")
+    with zipfile.ZipFile(folder / "a-1.jar", "w") as jar:
+        jar.writestr("content.txt", "x" * 100_000)
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def copyfile(self, source, target):
+            target.write(source.read(20_000 if self.path[-3:] in cut else -1))
+
+    handler = partial(Handler, directory=tmp_path / "served")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setattr(jgo, "MAVEN_CENTRAL_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("M2_REPO", str(tmp_path / "m2"))
+        monkeypatch.setenv("PMGP_CACHE", str(tmp_path / "cache"))
+        yield cut
+        server.shutdown()
+
+
+@pytest.mark.parametrize("suffix", ["pom", "jar"])
+def test_a_download_that_was_cut_off_is_picked_up(repository, suffix):
+    repository.add(suffix)
+    with pytest.raises(PmgpError, match="run the command again"):
+        fetch_jars("g:a:1", "A")
+    assert cached_jars("g:a:1") == []
+    repository.clear()
+    [jar] = fetch_jars("g:a:1", "A")
+    assert len(zipfile.ZipFile(jar).read("content.txt")) == 100_000
+
+
+def test_a_jar_that_another_program_left_broken_is_fetched_again(repository, tmp_path):
+    (tmp_path / "m2/g/a/1").mkdir(parents=True)
+    (tmp_path / "m2/g/a/1/a-1.jar").write_bytes(b"PK")
+    assert zipfile.is_zipfile(*fetch_jars("g:a:1", "A"))
+
+
+def test_a_missing_or_old_java_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    with pytest.raises(PmgpError, match=r"no Java in JAVA_HOME.*Install Java 17"):
+        find_java()
+    java = tmp_path / "bin" / "java"
+    java.parent.mkdir()
+    java.write_text("#!/bin/sh\necho 'java version \"1.8.0_402\"' >&2\n")
+    java.chmod(0o755)
+    with pytest.raises(PmgpError, match=r"Java 8, which is too old\. Install Java 17"):
+        find_java()

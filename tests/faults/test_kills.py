@@ -1,0 +1,103 @@
+"""A run that is killed, cancelled or left without room."""
+
+import signal
+import sys
+
+import networkx as nx
+import pytest
+
+from pmgp_core import folders
+from tests.processes import is_alive, started, started_pmgp, wait_for
+
+pytestmark = pytest.mark.usefixtures("prefect_api")
+
+
+def staged():
+    return list((folders.home() / "staging").iterdir())
+
+
+def assert_the_next_run_is_clean(db):
+    assert not db.analyse().unchanged
+    db.assert_up_to_date()
+    assert staged() == []
+
+
+@pytest.mark.parametrize(
+    ("text", "turn", "rows"),
+    [
+        ("collect(place + id(other)", 1, (3, 3)),
+        ("CREATE (root)-[:ROOT_OF]", 2, (4, 12_002)),
+        ("CREATE (member)-[:FOUND_IN]", 1, (12_003, 12_003)),
+    ],
+    ids=["export", "rows", "publish"],
+)
+def test_sigkill(outdated, text, turn, rows):
+    before = outdated.users_data()
+    command = ("-m", "tests.faults.stalled_run", text, turn, "run", "--engine", "local")
+    with started(sys.executable, *command) as run:
+        run.wait_to_say("stalled")
+        run.process.kill()
+        run.wait()
+    assert outdated.users_data() == before
+    outdated.assert_whole_clique(3)
+    assert rows[0] <= len(outdated.rows()) <= rows[1]
+    assert len(staged()) == 1
+    assert_the_next_run_is_clean(outdated)
+
+
+@pytest.mark.parametrize(
+    ("ending", "moment"),
+    [
+        (signal.SIGINT, "Searching"),
+        pytest.param(signal.SIGINT, "Starting Spark", marks=pytest.mark.slow),
+        pytest.param(signal.SIGKILL, "Searching", marks=pytest.mark.slow),
+    ],
+)
+def test_no_process_outlives_a_run_with_its_own_spark_and_prefect(db, tmp_path, ending, moment):
+    db.put(nx.complete_graph("abc"))
+    db.analyse()
+    db.put(nx.gnp_random_graph(400, 0.9, seed=1), "Hard")
+    before = db.users_data()
+    with started_pmgp("run", PREFECT_API_URL=None, PREFECT_HOME=str(tmp_path)) as run:
+        run.wait_to_say(moment)
+        wanted = "pyspark.daemon" if moment == "Searching" else "SparkSubmit"
+        run.wait_until(
+            lambda: any(wanted in str(p.as_dict(["cmdline"])) for p in run.descendants())
+        )
+        family = run.descendants()
+        sockets = [
+            s for p in family for s in p.as_dict(["net_connections"])["net_connections"] or []
+        ]
+        listening = {s.laddr.ip.removeprefix("::ffff:") for s in sockets if s.status == "LISTEN"}
+        run.process.send_signal(ending)
+        status = run.wait()
+        assert listening <= {"127.0.0.1", "::1"}
+        if ending == signal.SIGINT:
+            assert (status, staged()) == (130, [])
+            assert "Traceback" not in run.said
+    wait_for(lambda: not any(map(is_alive, family)), 60)
+    assert db.users_data() == before
+    db.assert_whole_clique(3)
+    db("MATCH (n:Hard) DETACH DELETE n")
+    db.link("a", "a")
+    assert_the_next_run_is_clean(db)
+
+
+def test_a_staging_folder_that_cannot_be_written(outdated, pmgp, tmp_path):
+    (tmp_path / "file").touch()
+    before = outdated.everything()
+    pmgp("run", "--staging", tmp_path / "file" / "below").fails(1, "staging folder", "--staging")
+    assert outdated.everything() == before
+    assert_the_next_run_is_clean(outdated)
+
+
+def test_a_staging_folder_that_is_full(outdated):
+    """A limit on file size fails a write half-way, as a full disk does, and needs no root."""
+    before = outdated.everything()
+    limited = ("sh", "-c", 'ulimit -f 40; exec "$@"', "sh", sys.executable, "-m", "pmgp_cli")
+    with started(*limited, "run", "--engine", "local") as run:
+        assert run.wait() == 1
+        assert "Cannot write to the staging folder" in run.said
+        assert "Traceback" not in run.said
+    assert (outdated.everything(), staged()) == (before, [])
+    assert_the_next_run_is_clean(outdated)

@@ -1,0 +1,109 @@
+"""Graphs for tests, and what NetworkX says of them."""
+
+import csv
+import os
+import random
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parent.parent
+PUBLIC = Path(os.environ.get("PMGP_GRAPHS", ROOT.parent / "shared" / "graphs"))
+AWKWARD_NAMES = ["<script>alert(1)</script>", "a|b", "=1+1", "O'Neil", "$x$", "[b](c)", "\x1b[31m"]
+
+needs_public = pytest.mark.skipif(
+    not PUBLIC.is_dir(), reason="the public graphs are absent: set PMGP_GRAPHS to their folder"
+)
+
+
+def public_graphs(folder=""):
+    """(path, nodes, edges, clique number) as test parameters."""
+    if not PUBLIC.is_dir():
+        return [pytest.param(None, 0, 0, 0, marks=needs_public)]
+    rows = csv.reader((PUBLIC / "graphs.tsv").read_text().splitlines()[1:], delimiter="\t")
+    return [
+        pytest.param(PUBLIC / file, int(nodes), int(edges), int(size), id=file)
+        for file, nodes, edges, size, _ in rows
+        if file.startswith(folder)
+    ]
+
+
+def cliques_of(*groups):
+    return nx.Graph(pair for group in groups for pair in combinations(group, 2))
+
+
+def worked_example():
+    return cliques_of([1, 2, 3, 4], [2, 3, 5], [1, 4, 6])
+
+
+@st.composite
+def small_graphs(draw, most=22):
+    density = draw(st.sampled_from([0.05, 0.3, 0.5, 0.7, 0.85, 0.95, 1]))
+    return nx.gnp_random_graph(draw(st.integers(0, most)), density, seed=draw(st.integers(0, 9999)))
+
+
+@st.composite
+def wide_graphs(draw):
+    """Node 0's subgraph has a size next to a word boundary, and is cheap for NetworkX."""
+    width = draw(st.sampled_from([62, 63, 64, 65, 66, 127, 128, 129, 130]))
+    seed, density = draw(st.integers(0, 9999)), draw(st.sampled_from([0.02, 0.15, 0.35]))
+    graph = nx.gnp_random_graph(width + 1, density, seed=seed)
+    for member in range(1, width + 1):
+        graph.add_edge(0, member)
+        # Leaves lift every member's degree above the root's.
+        graph.add_edges_from((member, 1000 + leaf) for leaf in range(width - graph.degree[member]))
+    chosen = random.Random(seed).sample(range(1, width + 1), draw(st.integers(0, 9)))
+    graph.add_edges_from(combinations(chosen, 2))
+    return graph
+
+
+def is_clique(graph, nodes):
+    linked = all(graph.has_edge(*pair) for pair in combinations(nodes, 2))
+    return linked and len(set(nodes)) == len(nodes) and all(node in graph for node in nodes)
+
+
+def clique_number(graph):
+    return max(map(len, nx.find_cliques(graph)), default=0)
+
+
+def higher_ranked(graph, node):
+    return [
+        other for other in graph[node] if (graph.degree[other], other) > (graph.degree[node], node)
+    ]
+
+
+def members_of(graph, node):
+    """Its MGP subgraph without itself. NetworkX's own views are too slow for this many."""
+    nodes = set(higher_ranked(graph, node))
+    return nx.Graph({member: list(nodes.intersection(graph[member])) for member in nodes})
+
+
+def expected_layers(members, split_above, layers_left):
+    """`members` is a subgraph without its root."""
+    complete = members.number_of_edges() == len(members) * (len(members) - 1) // 2
+    if len(members) + 1 <= split_above or complete or layers_left == 1:
+        return 1
+    children = (members_of(members, node) for node in members)
+    return 1 + max(expected_layers(child, split_above, layers_left - 1) for child in children)
+
+
+def expected_figures(graph, split_above=300, max_layers=2):
+    figures = {}
+    for node in graph:
+        members = members_of(graph, node)
+        size, edges = len(members) + 1, members.number_of_edges() + len(members)
+        figures[node] = {
+            "size": size,
+            "edges": edges,
+            "density": 2 * edges / (size * (size - 1)) if size > 1 else 0,
+            "layers": expected_layers(members, split_above, max_layers),
+            "clique_size": clique_number(members) + 1,
+        }
+    return figures
+
+
+def figures_of(result):
+    return result.subgraphs.set_index("node").to_dict("index")

@@ -1,0 +1,82 @@
+"""The command as a process of its own, for tests of signals and of whole runs."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+import psutil
+
+from pmgp_core.processes import end_process
+from tests.graphs import ROOT
+
+
+def wait_for(condition, seconds=180, every=0.1):
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(every)
+    return outcome
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+class Started:
+    def __init__(self, process, output):
+        self.process, self._output = process, output
+
+    @property
+    def said(self):
+        return os.pread(self._output.fileno(), 1 << 24, 0).decode(errors="replace")
+
+    def wait_until(self, condition):
+        def holds():
+            ended = self.process.poll() is not None
+            outcome = condition()
+            assert outcome or not ended, self.said
+            return outcome
+
+        return wait_for(holds, every=0.05)
+
+    def wait_to_say(self, words):
+        self.wait_until(lambda: words in self.said)
+
+    def descendants(self):
+        return psutil.Process(self.process.pid).children(recursive=True)
+
+    def wait(self):
+        return self.process.wait(300)
+
+
+@contextmanager
+def started(*command, cwd=ROOT, **settings):
+    """A setting of None is removed from the environment."""
+    environment = {
+        name: value for name, value in (os.environ | settings).items() if value is not None
+    }
+    with tempfile.TemporaryFile() as output:
+        process = subprocess.Popen(
+            list(map(str, command)),
+            cwd=cwd,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+        try:
+            yield Started(process, output)
+        finally:
+            if process.poll() is None:
+                end_process(process.pid, patience=20)
+
+
+def started_pmgp(*arguments, **settings):
+    return started(sys.executable, "-m", "pmgp_cli", *arguments, **settings)

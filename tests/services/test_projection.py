@@ -1,0 +1,145 @@
+"""What is read from Neo4j."""
+
+import networkx as nx
+import pytest
+
+from neo4j_plugin import Projection, export, rows
+from neo4j_plugin.cypher import BLOCK, quote
+from pmgp_core import InputError
+from tests.graphs import cliques_of, worked_example
+
+
+def names(result):
+    return set(map(result.name_of, result.clique))
+
+
+def test_an_empty_database(db):
+    result = db.analyse()
+    assert (result.size, result.nodes, result.proven_optimal) == (0, 0, True)
+    assert db.analyse().unchanged
+
+
+def test_nodes_with_no_links(db):
+    db.put(nx.empty_graph(3))
+    assert db.analyse().size == 1
+    db.assert_up_to_date()
+
+
+def test_loops_repeats_and_direction_are_ignored(db):
+    db.put(nx.MultiDiGraph([(1, 1), (1, 2), (1, 2), (2, 1), (3, 2), (1, 3), (4, 4)]))
+    result = db.analyse()
+    assert (result.size, result.nodes, result.edges) == (3, 4, 3)
+    db.assert_up_to_date()
+
+
+def test_ids_with_gaps_and_hubs_larger_than_a_chunk(db, monkeypatch):
+    monkeypatch.setattr(export, "CHUNK", 7)
+    db.put(nx.star_graph(30))
+    db("UNWIND range(1, $n) AS i CREATE (:Filler)", n=2 * BLOCK + 100)
+    db.put(nx.gnp_random_graph(25, 0.5, seed=1))
+    db("MATCH (n:Filler) DELETE n")
+    graph = db.graph()
+    assert max(graph) - min(graph) > BLOCK
+    assert db.analyse().edges == graph.number_of_edges()
+    db.assert_up_to_date()
+
+
+def test_labels_and_types_choose_the_graph(db):
+    label, kind = "Très `odd` label", "a) DELETE `é`"
+    db.put(cliques_of("abc"), label, kind)
+    db.put(cliques_of("vwxyz"), "Other", kind)
+    db.put(cliques_of("mnop"), label, "ELSE")
+    db("MATCH (a {name: 'a'}), (v {name: 'v'}) CREATE (a)-[:ELSE]->(v)")
+    result = db.analyse(projection={"labels": (label,), "types": (kind,)}, result_label="my `best`")
+    assert (result.nodes, result.edges, db.members("my `best`")) == (7, 3, set("abc"))
+    assert result.links == f"{kind} relationships between {label} nodes, in either direction"
+    assert db.analyse(projection={"labels": (label,)}).edges == 9
+    assert db.analyse(projection={"labels": (label, "Other")}).edges == 20
+
+
+@pytest.mark.parametrize("name", ["a\\u0060 b", "\\\\u0060", "back\\slash\\", "``", "\\u005Cu0060"])
+def test_a_quoted_name_is_just_that_name(db, name):
+    assert db.one(f"CREATE (n:{quote(name)}) RETURN labels(n)") == [name]
+
+
+def test_what_we_wrote_is_never_projected(db):
+    db.put(worked_example())
+    first, second = db.analyse(), db.analyse(analysis="again")
+    assert (first.nodes, first.edges) == (second.nodes, second.edges) == (6, 10)
+    for label in ("MaxClique", "PmgpRun"):
+        with pytest.raises(InputError, match="pmgp"):
+            db.analyse(projection={"labels": (label,)})
+
+
+def test_mutual_and_weights(db):
+    graph = nx.DiGraph(cliques_of("abc"))
+    graph.add_edges_from(cliques_of("wxyz").edges, w=5)
+    graph.add_edges_from([("a", "b", {"w": 9.5}), ("b", "c", {"w": "9"}), ("c", "a", {"w": 1})])
+    db.put(graph)
+    assert names(db.analyse(projection={"mutual": True})) == set("abc")
+    result = db.analyse(projection={"weight": "w", "min_weight": 6})
+    assert (names(result), result.edges, result.missing_weights) == (set("ab"), 1, 4)
+    recorded = "MATCH (:PmgpAnalysis)-[:LATEST]->(r) RETURN [r.weight, r.minWeight, r.mutual]"
+    assert db.one(recorded) == ["w", 6, False]
+    with pytest.raises(InputError, match="'name' is a number on none of the 12"):
+        db.analyse(projection={"weight": "name", "min_weight": 1})
+
+
+def test_a_query_links_people_who_share_a_thing(db):
+    db.put(nx.DiGraph([*((actor, "film") for actor in "abc"), ("c", "play"), ("d", "play")]))
+    assert db.analyse().size == 2
+    query = "MATCH (source)-[:KNOWS]->()<-[:KNOWS]-(target) RETURN source, target; "
+    result = db.analyse(projection={"cypher": query})
+    assert (db.members(), result.nodes, result.edges, len(db.rows())) == (set("abc"), 4, 4, 4)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("MATCH (source)--(target) SET source.x = 1 RETURN source, target", "this query writes"),
+        ("MATCH (a)--(b) RETURN a, b", "returns a, b"),
+        ("MATCH (a)--(b) RETURN a.name AS source, b.name AS target", "return two nodes"),
+        ("MATCH oops", "Invalid input"),
+    ],
+)
+def test_queries_that_are_refused(db, query, words):
+    db.put(worked_example())
+    before = db.everything()
+    with pytest.raises(InputError, match=words):
+        db.analyse(projection={"cypher": query})
+    assert db.everything() == before
+
+
+def test_containing(db):
+    db.put(worked_example())
+    db("MATCH (n) SET n.town = 'Ulm', n.mail = n.name + '@x'")
+    assert names(db.analyse(search={"containing": ("5",)})) == {"2", "3", "5"}
+    result = db.analyse(search={"containing": ("6@x",)}, projection={"key": "mail"})
+    assert names(result) == {"1@x", "4@x", "6@x"}
+    for values, key, words in [
+        (("9",), "name", "no node of the projection has name '9'"),
+        (("Ulm",), "town", "several nodes have town 'Ulm'"),
+        (("5", "6"), "name", "not linked: (5 and 6|6 and 5)"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            db.analyse(search={"containing": values}, projection={"key": key})
+
+
+def operators(plan):
+    return [
+        plan["operatorType"],
+        *(name for child in plan.get("children", []) for name in operators(child)),
+    ]
+
+
+def test_batches_seek_by_id_and_never_scan(db):
+    db.put(worked_example())
+    projection = Projection(labels=("Person",), types=("KNOWS",))
+    for query in (
+        export.nodes_query(projection),
+        export.links_query(projection),
+        rows.rows_query(["size"]),
+    ):
+        plan = " ".join(operators(db.driver.execute_query(f"EXPLAIN {query}").summary.plan))
+        assert "NodeByIdSeek" in plan
+        assert "Scan" not in plan

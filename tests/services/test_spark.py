@@ -1,0 +1,134 @@
+"""The Spark engine against the local one."""
+
+import sys
+
+import networkx as nx
+import pytest
+from graphframes import GraphFrame
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pmgp_core import InputError, max_clique
+from pmgp_core.engines.spark.engine import SHARD_MEMORY
+from tests.graphs import clique_number, is_clique, public_graphs, small_graphs
+from tests.processes import started
+
+pytestmark = pytest.mark.usefixtures("spark")
+
+
+def on_both(graph, **options):
+    ours, theirs = (max_clique(graph, engine=engine, **options) for engine in ("spark", "local"))
+    for name in ("size", "upper_bound", "nodes", "edges", "partition", "more_ties", "timed_out"):
+        assert getattr(ours, name) == getattr(theirs, name), name
+    assert ours.engine == "spark"
+    assert theirs.subgraphs is None or ours.subgraphs.equals(theirs.subgraphs)
+    return ours, theirs
+
+
+@pytest.mark.parametrize("method", ["exact", "pmgp-smc", "psgp-smc", "pmgp-mce"])
+def test_methods(method):
+    graph = nx.powerlaw_cluster_graph(400, 12, 0.7, seed=1)
+    graph.add_nodes_from(range(400, 405))
+    ours, _ = on_both(graph, method=method, subgraphs=True, split_above=8, max_layers=3, seed=5)
+    assert is_clique(graph, ours.clique)
+
+
+@settings(max_examples=3)
+@given(small_graphs().filter(nx.number_of_edges))
+def test_ties_and_per_node(graph):
+    ours, theirs = on_both(graph, ties=10**6, per_node=True)
+    assert sorted(ours.cliques) == sorted(theirs.cliques)
+
+
+@settings(max_examples=2)
+@given(st.integers(0, 99))
+def test_top_among_mutual_and_strong_links(seed):
+    directed = nx.gnp_random_graph(25, 0.85, seed=seed, directed=True)
+    nx.set_edge_attributes(directed, {(a, b): (a + 3 * b) % 9 for a, b in directed.edges}, "w")
+    graph = nx.DiGraph(e for e in directed.edges if directed.edges[e]["w"]).to_undirected(True)
+    ours, _ = on_both(directed, top=3, mutual=True, weight="w", min_weight=1)
+    assert len(ours.cliques) == 3
+    for clique in ours.cliques:
+        assert is_clique(graph, clique)
+        assert len(clique) == clique_number(graph)
+        graph.remove_nodes_from(clique)
+
+
+def test_containing_and_the_report(tmp_path):
+    graph, pair = nx.les_miserables_graph(), ["Valjean", "Javert"]
+    ours, theirs = on_both(graph, containing=pair, ties=99)
+    assert sorted(ours.cliques) == sorted(theirs.cliques)
+    pages = []
+    for engine in ("spark", "local"):
+        max_clique(
+            graph, containing=["Myriel", "Napoleon"], engine=engine, report=tmp_path / "r.html"
+        )
+        pages.append(
+            (tmp_path / "r.html").read_text().split("<th>Outsider")[1].split("</table>")[0]
+        )
+    assert pages[0] == pages[1]
+
+
+def test_graphs_without_links():
+    assert on_both(nx.Graph(), subgraphs=True)[0].size == 0
+    assert on_both(nx.empty_graph(3))[0].size == 1
+
+
+def test_a_small_budget_makes_more_shards_and_the_same_figures(spark, caplog):
+    caplog.set_level("INFO", "pmgp")
+    spark.conf.set(SHARD_MEMORY, "100k")
+    try:
+        on_both(nx.powerlaw_cluster_graph(500, 6, 0.5, seed=2), per_node=True)
+    finally:
+        spark.conf.unset(SHARD_MEMORY)
+    [shards] = (int(line.split()[1]) for line in caplog.messages if line.startswith("Searched"))
+    assert shards > 4
+
+
+def test_a_time_limit_gives_a_sound_bound():
+    graph = nx.gnp_random_graph(90, 0.6, seed=2)
+    result = max_clique(graph, engine="spark", time_limit=1e-9)
+    assert result.timed_out
+    assert is_clique(graph, result.clique)
+    assert 2 <= result.size <= clique_number(graph) <= result.upper_bound
+
+
+def test_a_dataframe_stays_on_spark(spark):
+    rows = [("ann", "bo", 2.0), ("cy", "bo", 2.0), ("cy", "ann", 3.0), ("cy", "di", None)]
+    links = spark.createDataFrame(rows, "src string, dst string, `the.weight` double")
+    result = max_clique(links, subgraphs=True, weight="the.weight", min_weight=2)
+    assert (result.clique, result.engine, result.missing_weights) == (
+        ["ann", "bo", "cy"],
+        "spark",
+        1,
+    )
+    sizes = {row.node: row["size"] for row in result.subgraphs.collect()}
+    assert sizes == {"ann": 3, "bo": 2, "cy": 1, "di": 1}
+    with pytest.raises(InputError, match="stays there"):
+        max_clique(links, engine="local")
+
+
+def test_a_graphframe_keeps_its_lone_vertices_and_nothing_stays_cached(spark):
+    links = spark.createDataFrame([(5, 6), (6, 7), (7, 5), (7, 8)], "src long, dst long")
+    result = max_clique(GraphFrame(spark.range(10), links), containing=[8])
+    assert (result.clique, result.nodes) == ([7, 8], 10)
+    assert spark._jsparkSession.sharedState().cacheManager().isEmpty()
+
+
+def test_a_session_without_graphframes_is_told_which_jar():
+    program = """
+import pmgp_core, pyspark.sql
+builder = pyspark.sql.SparkSession.builder.config("spark.ui.enabled", "false")
+builder.master("local[1]").config("spark.driver.host", "127.0.0.1").getOrCreate()
+pmgp_core.max_clique([(1, 2)], engine="spark")
+"""
+    with started(sys.executable, "-c", program, SPARK_LOCAL_IP="127.0.0.1") as running:
+        assert running.wait() == 1
+        assert '"io.graphframes:graphframes-spark4_2.13:0.12.3"' in running.said
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("path", "nodes", "edges", "size"), public_graphs("social"))
+def test_public_graphs(path, nodes, edges, size):
+    ours, _ = on_both(path, subgraphs=True)
+    assert (ours.nodes, ours.edges, ours.size, ours.proven_optimal) == (nodes, edges, size, True)

@@ -1,0 +1,209 @@
+"""The rules for what is written."""
+
+from itertools import combinations
+
+import networkx as nx
+import pytest
+
+from neo4j_plugin import analysis, stages
+from neo4j_plugin.database import Database
+from neo4j_plugin.options import Request
+from neo4j_plugin.run import open_run
+from pmgp_core import InputError, PmgpError, SearchOptions
+from tests.graphs import cliques_of, worked_example
+
+LOCAL = Request(search=SearchOptions(engine="local"))
+
+
+def test_the_graph_model(db):
+    db.put(nx.les_miserables_graph())
+    before = db.users_data()
+    result = db.analyse(search={"per_node": True, "top": 3})
+    db.assert_up_to_date()
+    assert db.users_data() == before
+    assert db("MATCH (a:PmgpAnalysis) RETURN a.name, a.formatVersion") == [("default", 1)]
+    run = db.one("MATCH (:PmgpAnalysis)-[:LATEST]->(run:PmgpRun) RETURN properties(run)")
+    expected = {"id": result.run_id, "analysis": "default", "method": "exact", "size": 10}
+    expected |= {"provenOptimal": True, "upperBound": 10, "nodes": 77, "edges": 254, "labels": []}
+    assert expected.items() <= run.items()
+    assert {"finishedAt", "readSeconds", "solveSeconds", "writeSeconds"} <= set(run)
+    ranked = (
+        "MATCH (:PmgpRun)-[:FOUND]->(c) "
+        "RETURN c.size, [(n)-[:IN_CLIQUE]->(c) | elementId(n)] ORDER BY c.rank"
+    )
+    assert [(size, set(ids)) for size, ids in db(ranked)] == [
+        (len(c), set(c)) for c in result.cliques
+    ]
+    largest = dict(db("MATCH (n)-[:ROOT_OF]->(s) RETURN n.name, s.largestClique"))
+    assert largest == nx.node_clique_number(nx.les_miserables_graph())
+    linked = db(
+        "MATCH (m)-[:IN_SUBGRAPH]->(s) WITH s, count(m) AS members "
+        "RETURN s.cliqueSize, s.size = members"
+    )
+    best = sorted((row["clique_size"] for row in db.rows().values()), reverse=True)[:10]
+    assert sorted(linked, reverse=True) == [(size, True) for size in best]
+
+
+def test_a_changed_graph_rewrites_only_the_rows_that_changed(db):
+    db.put(cliques_of("abc", "wxyz", "pq"))
+    assert db.analyse().rows_written == 9
+    before, row_ids = db.rows(), set(db("MATCH (s:PmgpSubgraph) RETURN id(s)"))
+    assert db.analyse(force=True).rows_written == 0
+    db("MATCH (n {name: 'w'}) DETACH DELETE n")
+    for member in "abc":
+        db.link("p", member)
+    result = db.analyse()
+    db.assert_up_to_date()
+    changed = sum(row != before[node] for node, row in db.rows().items())
+    assert (result.rows_written, result.rows_removed) == (changed, 1)
+    assert set(db("MATCH (s:PmgpSubgraph) RETURN id(s)")) < row_ids
+    assert (sorted(result.joined), sorted(result.left)) == (list("abcp"), list("wxyz"))
+
+
+def test_rows_go_with_their_projection_and_their_options(db):
+    db.put(cliques_of("abc"))
+    db.put(cliques_of("xy"), "Other")
+    db.analyse(search={"per_node": True})
+    assert db.analyse(projection={"labels": ("Person",)}).rows_removed == 2
+    assert db.one("MATCH (s:PmgpSubgraph) RETURN count(s.largestClique)") == 0
+    db.analyse(subgraphs=False)
+    assert db.rows() == {}
+
+
+def test_the_previous_clique_stays_while_it_is_a_largest_one(db):
+    db.put(cliques_of("abc", "xyz"))
+    for stays in ("abc", "xyz"):
+        db.analyse(search={"containing": (stays[0],)})
+        for search in ({}, {"ties": 2}, {"top": 2}):
+            result = db.analyse(search=search)
+            assert (db.members(), result.joined, result.left) == (set(stays), [], [])
+    db.unlink("x", "y")
+    db.analyse()
+    assert db.members() == set("abc")
+
+
+def test_history_is_bounded(db):
+    db.put(worked_example())
+    for _ in range(4):
+        db.analyse(force=True, keep_runs=2)
+    kept = "MATCH (r:PmgpRun) RETURN r.number, COUNT { (r)<-[:FOUND_IN]-() } ORDER BY r.number"
+    assert db(kept) == [(3, 4), (4, 4)]
+    assert db.one("MATCH (c:PmgpClique) RETURN count(c)") == 1
+
+
+def test_a_dry_run_writes_nothing(db):
+    db.put(worked_example())
+    before = db.everything()
+    assert db.analyse(dry_run=True).size == 4
+    assert db.everything() == before
+
+
+def test_two_analyses_and_clear_giving_back_the_database(db, pmgp):
+    db.put(cliques_of("abcd"))
+    db.put(cliques_of("xyz"), "Other", "IN_CLIQUE")
+    db("MATCH (a {name: 'a'}), (x {name: 'x'}) CREATE (a)-[:ROOT_OF]->(x), (a)-[:FOUND_IN]->(x)")
+    before = db.everything()
+    db.analyse()
+    only_default = db.everything()
+    db.analyse(analysis="it's other", projection={"labels": ("Other",)})
+    assert (db.members(), db.members("MaxClique_it's other")) == (set("abcd"), set("xyz"))
+    assert db.analyse().unchanged
+    shown = pmgp("show", "--analysis", "it's other", "--json").json
+    assert (sorted(shown["names"]), shown["proven_optimal"]) == (list("xyz"), True)
+    assert pmgp("clear", "--analysis", "it's other").status == 0
+    assert db.everything()[1:] == only_default[1:]
+    assert "Cleared default" in pmgp("clear").out
+    assert db.everything() == before
+    assert "nothing to clear" in pmgp("clear").out
+    pmgp("show").fails(2, "no result yet")
+
+
+def test_a_label_that_is_in_use_is_refused(db):
+    db.put(worked_example())
+    with pytest.raises(InputError, match="'Person' is already used by nodes of your own"):
+        db.analyse(result_label="Person")
+    db.analyse()
+    with pytest.raises(InputError, match="already used by the analysis 'default'"):
+        db.analyse(analysis="second", result_label="MaxClique")
+    db.analyse(result_label="Core")
+    assert (db.members(), db.members("Core")) == (set(), {1, 2, 3, 4})
+
+
+def test_a_newer_format_is_refused_untouched(db, pmgp):
+    db.put(worked_example())
+    db.analyse()
+    db("MATCH (a:PmgpAnalysis) SET a.formatVersion = 2")
+    before = db.everything()
+    for command in ("run", "show", "clear"):
+        pmgp(command).fails(1, "formatVersion 2", "Upgrade")
+    assert db.everything() == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "MATCH ({name: 5})-[r]-({name: 2}), (a {name: 5}), (b {name: 6}) "
+        "DELETE r CREATE (a)-[:KNOWS]->(b)",
+        "CREATE (:Person {name: 7})",
+        "MATCH (n:MaxClique {name: 1}) REMOVE n:MaxClique",
+        "MATCH ({name: 5})-[:ROOT_OF]->(s) SET s.density = 0.25",
+        "MATCH ({name: 5})-[:ROOT_OF]->(s) DETACH DELETE s",
+        "MATCH ({name: 1})-[r:IN_CLIQUE]->() DELETE r",
+        "MATCH (c:PmgpClique) DETACH DELETE c",
+    ],
+)
+def test_a_repeat_is_cheap_only_while_nothing_has_changed(db, change):
+    db.put(worked_example())
+    first, repeat = db.analyse(), db.analyse()
+    assert (first.unchanged, repeat.unchanged) == (False, True)
+    assert (repeat.cliques, repeat.partition, repeat.run_id) == (
+        first.cliques,
+        first.partition,
+        first.run_id,
+    )
+    assert db("MATCH (r:PmgpRun) RETURN r.checks, r.checkedAt > r.finishedAt") == [(1, True)]
+    db(change)
+    assert not db.analyse().unchanged
+    db.assert_up_to_date()
+    assert not db.analyse(search={"seed": 1}).unchanged
+
+
+def test_a_cheap_repeat_still_writes_its_report(db, tmp_path):
+    db.put(worked_example())
+    db.analyse(report=str(tmp_path / "first.html"))
+    assert db.analyse(report=str(tmp_path / "second.html")).unchanged
+    assert "<td>2 of 4</td>" in (tmp_path / "second.html").read_text()
+
+
+def run_disturbed(db, disturb):
+    """Calls `disturb` with the clique's names between each search and its publish."""
+
+    def search(run, exported):
+        finding = stages.search_graph(run, exported)
+        found = db("MATCH (n) WHERE id(n) IN $ids RETURN n.name", ids=finding.result.clique)
+        disturb([name for (name,) in found])
+        return finding
+
+    with open_run(Database(db.driver), LOCAL) as run:
+        return analysis.carry_out(run, search=search)
+
+
+@pytest.mark.parametrize("loss", ["(:Person {name: 1})-[x]-({name: 2})", "(x:Person {name: 1})"])
+def test_a_change_between_export_and_publish_starts_the_run_again(db, loss):
+    db.put(worked_example())
+    searches = []
+    run_disturbed(
+        db, lambda names: (searches.append(len(names)), db(f"MATCH {loss} DETACH DELETE x"))
+    )
+    assert searches == [4, 3]
+    db.assert_up_to_date()
+
+
+def test_attempts_are_bounded_and_the_old_answer_stays(db):
+    db.put(cliques_of("ab"))
+    db.analyse()
+    db.put(nx.Graph(combinations(range(9), 2)))
+    with pytest.raises(PmgpError, match="last of 3 attempts"):
+        run_disturbed(db, lambda names: db.unlink(*names[:2]))
+    assert db.members() == set("ab")
+    db.assert_whole_clique(2)

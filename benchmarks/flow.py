@@ -15,7 +15,11 @@ from statistics import median
 from benchmarks.generator import write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
 from neo4j_plugin.database import Database, connect
+from neo4j_plugin.export import export
 from neo4j_plugin.local_server import LocalServer
+from neo4j_plugin.options import Projection
+from neo4j_plugin.staging import staging_folder
+from pmgp_core.progress import stage
 
 _ROWS_TO_SAMPLE = 300_000
 
@@ -55,17 +59,21 @@ def large(folder: Path) -> None:
             first = runs[title] = measure(*PMGP, "run", "--json", watch_memory=True)
             repeat = measure(*PMGP, "run", "--json")
             assert (first.json["edges"], repeat.json["unchanged"]) == (edges, True)
-            rates = [edges / run.phases["Exporting the graph"].seconds for run in (first, repeat)]
-            plain = one_row_per_relationship(database)
+            rate, plain = export_rate(database), one_row_per_relationship(database)
         print(
             f"{title}: an unchanged repeat takes {repeat.seconds:.1f} s, "
-            f"{repeat.seconds / first.seconds:.2f} of the first run. Relationships a second: "
-            f"{plain:,.0f} as rows; {rates[0]:,.0f} exported while Spark starts "
-            f"({rates[0] / plain:.0f} times); {rates[1]:,.0f} in the repeat, with its check of "
-            f"the stored result ({rates[1] / plain:.0f} times)",
+            f"{repeat.seconds / first.seconds:.2f} of the first run. The export alone reads "
+            f"{rate:,.0f} relationships a second, {rate / plain:.0f} times the {plain:,.0f} of "
+            "one row each",
             flush=True,
         )
     print_stages(runs)
+
+
+def export_rate(database: Database) -> float:
+    with staging_folder(None) as folder, stage("Exporting") as progress:
+        links = export(database, Projection(), folder, progress).links
+    return links / progress.seconds
 
 
 def one_row_per_relationship(database: Database) -> float:

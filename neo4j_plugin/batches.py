@@ -35,9 +35,11 @@ def slices(count: int, size: int = WRITE_BATCH) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, count, size))
 
 
-def among(values: Array, ascending: Array) -> Array:
-    """Like `np.isin`, without sorting the large side again for every batch."""
-    if not len(ascending):
-        return np.zeros(len(values), np.bool_)
-    found: Array = ascending.take(np.searchsorted(ascending, values), mode="clip") == values
-    return found
+def membership(ascending: Array) -> Callable[[Array], Array]:
+    """Like `np.isin`, without going through the large side again for every batch."""
+    highest = int(ascending[-1]) if len(ascending) else 0
+    if highest > 16 * len(ascending) + (1 << 24):
+        return lambda ids: ascending.take(np.searchsorted(ascending, ids), mode="clip") == ids
+    table = np.zeros(highest + 2, np.bool_)
+    table[ascending] = True
+    return lambda ids: table.take(ids, mode="clip") & (ids >= 0)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from neo4j_plugin.batches import among, in_parallel
-from neo4j_plugin.cypher import BLOCK, any_of, by_id, in_block
+from neo4j_plugin.batches import in_parallel, membership
+from neo4j_plugin.cypher import BLOCK, any_of, as_filter, in_block
 from neo4j_plugin.database import Database
 from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.options import Projection
@@ -24,12 +23,8 @@ from pmgp_core.progress import Stage
 
 NODES, LINKS = "nodes.parquet", "links.parquet"
 
-CHUNK = 100_000  # relationships in one answer
+CHUNK = 100_000  # relationship ids in one query
 _THREADS = 3
-# One integer per relationship travels twice as fast as two lists: its source's place in the
-# block (15 bits), its target's id (46 bits, more than any store can hold), and its verdict.
-_TARGET_BITS, _VERDICT_BITS = 46, 2
-_WEAK, _STRONG, _UNWEIGHTED = 0, 1, 2
 _LINKS_SCHEMA = pa.schema([("src", pa.int64()), ("dst", pa.int64())])
 
 
@@ -47,13 +42,6 @@ class Export:
     def table(self, name: str) -> pa.Table:
         with self.folder.files.open_input_file((self.folder / name).path) as file:
             return pyarrow.parquet.ParquetFile(file).read()
-
-
-class _Chunk(NamedTuple):
-    block: int
-    ids: list[int]
-    part: int = 0  # a hub's relationships come in several parts
-    parts: int = 1
 
 
 class _Links(NamedTuple):
@@ -83,15 +71,12 @@ def _mix(values: Array) -> Array:
 
 
 def export(database: Database, projection: Projection, folder: Location, progress: Stage) -> Export:
-    blocks = (
-        [] if projection.cypher and not projection.labels else _read_nodes(database, projection)
-    )
-    nodes = np.concatenate([np.empty(0, np.int64), *(ids for _, ids, _ in blocks)])
+    has_own_nodes = projection.labels or not projection.cypher
+    nodes = _read_nodes(database, projection) if has_own_nodes else np.empty(0, np.int64)
     if projection.cypher:
         batches = _queried_links(database, projection)
     else:
-        read = partial(_read_links, database, projection, nodes)
-        batches = in_parallel(read, _chunks(blocks), _THREADS)
+        batches = _stored_links(database, projection, nodes)
     fingerprint, kept, weak, unweighted = _Fingerprint(), 0, 0, 0
     with folder.writing():
         with _writer(folder / LINKS, _LINKS_SCHEMA) as writer:
@@ -113,23 +98,18 @@ def export(database: Database, projection: Projection, folder: Location, progres
 
 
 def nodes_query(projection: Projection) -> str:
-    degree = f"COUNT {{ (n)-[{any_of(projection.types)}]->() }}"
-    return f"{in_block('n')} AND {holds(projection, 'n')} RETURN collect(id(n)), collect({degree})"
+    return f"{in_block('n')} AND {holds(projection, 'n')} RETURN collect(id(n))"
 
 
-def links_query(projection: Projection, *, in_parts: bool = False) -> str:
-    verdict = str(_STRONG)
-    if projection.weight:
-        verdict = (
-            f"CASE r[$weight] >= $least WHEN true THEN {_STRONG} WHEN false THEN {_WEAK} "
-            f"ELSE {_UNWEIGHTED} END"
-        )
+def links_query(projection: Projection) -> str:
+    """A row for each relationship would be dozens of times slower than a list for each end."""
+    typed = f" AND {as_filter(f'r{any_of(projection.types)}')}" if projection.types else ""
+    strength = (
+        "collect(coalesce(toInteger(r[$weight] >= $least), -1))" if projection.weight else "[]"
+    )
     return (
-        f"{by_id('n', '$ids')} "
-        f"WITH n, (n_id - $block * {BLOCK}) * {1 << _TARGET_BITS + _VERDICT_BITS} AS place "
-        f"MATCH (n)-[r{any_of(projection.types)}]->(other) "
-        f"{'WHERE id(r) % $parts = $part ' if in_parts else ''}"
-        f"RETURN collect(place + id(other) * {1 << _VERDICT_BITS} + {verdict})"
+        f"MATCH (a)-[r]->(b) WHERE id(r) IN range($first, $last){typed} "
+        f"RETURN collect(id(a)), collect(id(b)), {strength}"
     )
 
 
@@ -137,47 +117,43 @@ def _writer(file: Location, schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
     return pyarrow.parquet.ParquetWriter(file.path, schema, file.files, use_dictionary=False)
 
 
-def _read_nodes(database: Database, projection: Projection) -> list[tuple[int, Array, Array]]:
-    """Each block that has nodes, with their ids and out-degrees. Ids have gaps."""
+def _read_nodes(database: Database, projection: Projection) -> Array:
+    """Ids have gaps, so first ask which blocks of them exist."""
 
-    def read(block: int) -> tuple[int, Array, Array]:
-        [(ids, degrees)] = database.read(nodes_query(projection), block=block)
-        order = np.argsort(ids)
-        return block, np.array(ids, np.int64)[order], np.array(degrees, np.int64)[order]
+    def read(block: int) -> Array:
+        [(ids,)] = database.read(nodes_query(projection), block=block)
+        return np.sort(np.array(ids, np.int64))
 
     [(blocks,)] = database.read(
         f"MATCH (n{any_of(projection.labels)}) RETURN collect(DISTINCT id(n) / {BLOCK})"
     )
-    return list(in_parallel(read, sorted(blocks), _THREADS))
+    return np.concatenate([np.empty(0, np.int64), *in_parallel(read, sorted(blocks), _THREADS)])
 
 
-def _chunks(blocks: list[tuple[int, Array, Array]]) -> Iterator[_Chunk]:
-    for block, ids, degrees in blocks:
-        hubs = degrees > CHUNK
-        for hub, parts in zip(
-            ids[hubs].tolist(), (degrees[hubs] // CHUNK + 1).tolist(), strict=True
-        ):
-            yield from (_Chunk(block, [hub], part, parts) for part in range(parts))
-        others = ~hubs & (degrees > 0)
-        cuts = np.flatnonzero(np.diff(np.cumsum(degrees[others]) // CHUNK)) + 1
-        yield from (_Chunk(block, run.tolist()) for run in np.split(ids[others], cuts) if len(run))
+def _stored_links(database: Database, projection: Projection, nodes: Array) -> Iterator[_Links]:
+    """By ranges of relationship ids: the store is read in order, and no hub swells a chunk."""
+    is_projected = membership(nodes)
 
+    def read(chunk: int) -> _Links:
+        [columns] = database.read(
+            links_query(projection),
+            first=chunk * CHUNK,
+            last=(chunk + 1) * CHUNK - 1,
+            weight=projection.weight,
+            least=projection.min_weight,
+        )
+        sources, targets, strength = (np.array(column, np.int64) for column in columns)
+        # Filtered here: on the server, each end's labels would cost a read of their own.
+        kept, weak, unweighted = is_projected(sources) & is_projected(targets), 0, 0
+        if projection.weight:
+            weak, unweighted = int(np.sum(strength[kept] == 0)), int(np.sum(strength[kept] < 0))
+            kept &= strength > 0
+        return _Links(sources[kept], targets[kept], weak, unweighted)
 
-def _read_links(database: Database, projection: Projection, nodes: Array, chunk: _Chunk) -> _Links:
-    [(packed,)] = database.read(
-        links_query(projection, in_parts=chunk.parts > 1),
-        weight=projection.weight,
-        least=projection.min_weight,
-        **chunk._asdict(),
+    [(chunks,)] = database.read(
+        f"MATCH ()-[r{any_of(projection.types)}]->() RETURN collect(DISTINCT id(r) / {CHUNK})"
     )
-    links = np.array(packed, np.int64)
-    targets = links >> _VERDICT_BITS & (1 << _TARGET_BITS) - 1
-    # Filtered here: on the server, every target's labels would cost a read of its own.
-    verdicts = np.where(among(targets, nodes), links & (1 << _VERDICT_BITS) - 1, -1)
-    sources = (links >> _TARGET_BITS + _VERDICT_BITS) + chunk.block * BLOCK
-    strong = verdicts == _STRONG
-    weak, unweighted = int(np.sum(verdicts == _WEAK)), int(np.sum(verdicts == _UNWEIGHTED))
-    return _Links(sources[strong], targets[strong], weak, unweighted)
+    return in_parallel(read, sorted(chunks), _THREADS)
 
 
 def _queried_links(database: Database, projection: Projection) -> Iterator[_Links]:
@@ -197,5 +173,5 @@ def _queried_links(database: Database, projection: Projection) -> Iterator[_Link
 
 def _with_ends(nodes: Array, links: _Links) -> Array:
     ends = np.union1d(links.sources, links.targets)
-    new = ends[~among(ends, nodes)]
+    new = ends[~membership(nodes)(ends)]
     return np.insert(nodes, np.searchsorted(nodes, new), new)

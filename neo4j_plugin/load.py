@@ -106,7 +106,8 @@ def _ids_by_name(database: Database, label: str) -> dict[str, int]:
     for block in sorted(blocks, reverse=True):
         [(names, ids)] = database.read(
             f"{in_block('n')} AND {as_filter(f'n:{quote(label)}')} "
-            "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL RETURN collect(name), collect(id(n))",
+            "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL "
+            "RETURN collect(name), collect(id(n))",
             block=block,
         )
         known.update(zip(names, ids, strict=True))

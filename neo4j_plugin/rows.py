@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet
 from pyarrow import fs
 
-from neo4j_plugin.batches import WRITE_BATCH, among, in_parallel, slices
+from neo4j_plugin.batches import WRITE_BATCH, in_parallel, membership, slices
 from neo4j_plugin.claim import Claim
 from neo4j_plugin.cypher import BLOCK, as_filter, by_id, in_block
 from neo4j_plugin.database import Query
@@ -49,6 +49,8 @@ def update_rows(
 
 
 def remove_rows(claim: Claim, kept_roots: Array) -> int:
+    is_kept = membership(kept_roots)
+
     def remove_block(block: int) -> int:
         [(rows, roots)] = claim.database.read(
             f"{in_block('row')} AND {_IS_OUR_ROW} RETURN collect(id(row)), "
@@ -56,7 +58,7 @@ def remove_rows(claim: Claim, kept_roots: Array) -> int:
             block=block,
             analysis=claim.analysis,
         )
-        stale = np.array(rows, np.int64)[~among(np.array(roots, np.int64), kept_roots)].tolist()
+        stale = np.array(rows, np.int64)[~is_kept(np.array(roots, np.int64))].tolist()
         for batch in slices(len(stale)):
             claim.write(
                 f"{by_id('row', '$rows')} AND {_IS_OUR_ROW} DETACH DELETE row", rows=stale[batch]

@@ -1,8 +1,10 @@
 """One run of an analysis: what its stages share, and what is released when it ends."""
 
+import math
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -11,12 +13,15 @@ from neo4j_plugin.options import Request
 from neo4j_plugin.projection import check_projection, find_named
 from neo4j_plugin.reservation import IdReservation
 from neo4j_plugin.staging import staging_folder
-from neo4j_plugin.stored import choose_label, digest, read_stored
+from neo4j_plugin.stored import Stored, choose_label, digest, read_stored
 from pmgp_core.location import Location
 from pmgp_core.outputs import check_writable
 
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
+
+
+_started_ahead: "ContextVar[Spark | None]" = ContextVar("spark", default=None)
 
 
 @dataclass
@@ -27,23 +32,50 @@ class Run:
     staging: Location
     reservation: IdReservation
     _resources: ExitStack
-    _spark: "Spark | None" = None
+    _spark: "Spark | None"
 
-    @property
-    def spark(self) -> "Spark":
-        """Made on first use: a run that finds nothing changed does not even import Spark."""
+    def start_spark(self) -> "Spark":
+        """Only on demand: a run that finds nothing changed does not even import Spark."""
         if self._spark is None:
-            from pmgp_core.engines.spark.session import Spark
-
-            self._spark = self._resources.enter_context(Spark(self.request.search))
+            self._spark = self._resources.enter_context(
+                _starting_spark(self.database, self.request)
+            )
         return self._spark
 
-    @property
-    def options_digest(self) -> str:
-        """Of all that could change what is stored."""
-        report = "yes" if self.request.write.report else None
-        write = replace(self.request.write, force=False, staging=None, report=report)
-        return digest(asdict(replace(self.request, write=write)))
+
+def options_digest(request: Request) -> str:
+    """Of all that could change what is stored."""
+    report = "yes" if request.write.report else None
+    write = replace(request.write, force=False, staging=None, report=report)
+    return digest(asdict(replace(request, write=write)))
+
+
+def must_search(request: Request, stored: Stored) -> bool:
+    """Whether that is certain even before the export."""
+    is_forced = request.write.force or request.write.dry_run or stored.claimed
+    return is_forced or stored.run.get("optionsDigest") != options_digest(request)
+
+
+@contextmanager
+def spark_ahead(database: Database, request: Request) -> Iterator[None]:
+    """If a run of this request is sure to need Spark, start it now for the run to find."""
+    with ExitStack() as resources:
+        if request.uses_spark and must_search(
+            request, read_stored(database.read, request.write.analysis)
+        ):
+            spark = resources.enter_context(_starting_spark(database, request))
+            resources.callback(_started_ahead.reset, _started_ahead.set(spark))
+        yield
+
+
+@contextmanager
+def _starting_spark(database: Database, request: Request) -> Iterator["Spark"]:
+    from pmgp_core.engines.spark.session import Spark
+
+    [(relationships,)] = database.read("MATCH ()-[r]->() RETURN count(r)")
+    with Spark(request.search) as spark:
+        spark.start(math.inf if request.projection.cypher else relationships)
+        yield spark
 
 
 def check_request(database: Database, request: Request) -> None:
@@ -67,4 +99,12 @@ def open_run(database: Database, request: Request) -> Iterator[Run]:
         reservation = resources.enter_context(
             IdReservation(database, writes=not request.write.dry_run)
         )
-        yield Run(str(uuid.uuid4()), database, request, staging, reservation, resources)
+        yield Run(
+            str(uuid.uuid4()),
+            database,
+            request,
+            staging,
+            reservation,
+            resources,
+            _started_ahead.get(),
+        )

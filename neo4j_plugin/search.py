@@ -34,9 +34,10 @@ def open_engine(run: Run, export: Export) -> Iterator[tuple[Engine, float]]:
 
     from pmgp_core.engines.spark.checks import read_staged
 
-    with run.spark.session() as session:
+    spark = run.start_spark()
+    with spark.session() as session:
         started = time.perf_counter()
         links = read_staged(session, (export.folder / LINKS).for_spark, "src long, dst long")
         nodes = read_staged(session, (export.folder / NODES).for_spark, "id long")
-        with run.spark.engine(links, nodes, export.links, rule, names) as engine:
+        with spark.engine(links, nodes, export.links, rule, names) as engine:
             yield engine, started

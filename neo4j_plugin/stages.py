@@ -6,14 +6,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from neo4j_plugin.batches import among
+from neo4j_plugin.batches import membership
 from neo4j_plugin.claim import Claim
 from neo4j_plugin.export import Export, export
 from neo4j_plugin.projection import find_named, identify
 from neo4j_plugin.publish import publish_cliques
 from neo4j_plugin.result import RunResult, from_properties, run_facts, to_properties
 from neo4j_plugin.rows import link_members, update_rows
-from neo4j_plugin.run import Run
+from neo4j_plugin.run import Run, must_search, options_digest
 from neo4j_plugin.search import name_of, open_engine
 from neo4j_plugin.stored import Stored, choose_label, count_rows, digest, digest_result, read_stored
 from pmgp_core.errors import InputError
@@ -51,14 +51,13 @@ def export_graph(run: Run) -> Exported:
         database.read("RETURN 1")  # unlike the reservation, this waits out a restart
         run.reservation.renew()
         before = read_stored(database.read, write.analysis)
-        must_search = write.force or write.dry_run or before.claimed
-        must_search |= before.run.get("optionsDigest") != run.options_digest
-        if must_search and run.request.uses_spark:
-            run.spark.start()
+        is_certain = must_search(run.request, before)
+        if is_certain and run.request.uses_spark:
+            run.start_spark()
         required = find_named(database, projection, run.request.search.containing)
         copy = export(database, projection, run.staging.new_folder(), progress)
         fingerprint = digest([copy.fingerprint, copy.missing_weights, required])
-        unchanged = not must_search and before.run.get("fingerprint") == fingerprint
+        unchanged = not is_certain and before.run.get("fingerprint") == fingerprint
         unchanged = unchanged and _is_intact(run, before)
     return Exported(copy, before, required, fingerprint, unchanged, progress.seconds)
 
@@ -147,14 +146,11 @@ def _is_intact(run: Run, before: Stored) -> bool:
 
 def _still_projected(run: Run, exported: Exported) -> list[int]:
     """The previous clique, unless a member is outside the graph."""
-    nodes = exported.export.node_ids()
-    for node, present in zip(
-        exported.required, among(np.array(exported.required), nodes), strict=True
-    ):
-        if not present:
-            raise InputError(f"--containing: the query links {name_of(run, node)!r} to nothing.")
-    members = exported.before.members
-    return members if among(np.array(members), nodes).all() else []
+    is_projected = membership(exported.export.node_ids())
+    required, members = np.array(exported.required, np.int64), exported.before.members
+    for node in required[~is_projected(required)].tolist():
+        raise InputError(f"--containing: the query links {name_of(run, node)!r} to nothing.")
+    return members if is_projected(np.array(members, np.int64)).all() else []
 
 
 def _run_properties(run: Run, exported: Exported, finding: Finding) -> dict[str, Any]:
@@ -171,7 +167,7 @@ def _run_properties(run: Run, exported: Exported, finding: Finding) -> dict[str,
         "containing": list(search.containing),
         "seed": search.seed,
         "fingerprint": exported.fingerprint,
-        "optionsDigest": run.options_digest,
+        "optionsDigest": options_digest(run.request),
         # Lets a run that finds nothing changed write its report without a search.
         "surroundings": finding.surroundings.to_json() if finding.surroundings else None,
     }

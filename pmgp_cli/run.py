@@ -21,6 +21,7 @@ from pmgp_core.readers.options import FileOptions
 from pmgp_core.summary import facts, headline
 
 if TYPE_CHECKING:
+    from neo4j_plugin.database import Database
     from neo4j_plugin.result import RunResult
 
 
@@ -41,7 +42,7 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
 
     with open_database(credentials_for(env_file, block)) as database:
         check_request(database, request)  # a mistake should not wait for Prefect to start
-        result = _run_flow(request, block, env_file)
+        result = _run_flow(database, request, block, env_file)
     _print_result(result, as_json=as_json)
 
 
@@ -75,7 +76,7 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     os.environ.pop("NEO4J_URI", None)  # the flow then takes the local server too
     with open_database(state.credentials) as database:
         load_demo(database, server, links)
-        result = _run_flow(Request(DEMO, search), None, None)
+        result = _run_flow(database, Request(DEMO, search), None, None)
     _print_result(result, as_json=as_json)
     if not as_json:
         query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"
@@ -84,13 +85,20 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
         print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), stop])
 
 
-def _run_flow(request: Request, block: str | None, env_file: str | None) -> "RunResult":
-    with stage("Loading Prefect"):
-        from pmgp_flows import find_max_clique
-        from pmgp_flows.server import prefect_server
+def _run_flow(
+    database: "Database", request: Request, block: str | None, env_file: str | None
+) -> "RunResult":
+    from neo4j_plugin.run import spark_ahead
 
-    with prefect_server():
-        return find_max_clique(request.projection, request.search, request.write, block, env_file)
+    with spark_ahead(database, request):
+        with stage("Loading Prefect"):
+            from pmgp_flows import find_max_clique
+            from pmgp_flows.server import prefect_server
+
+        with prefect_server():
+            return find_max_clique(
+                request.projection, request.search, request.write, block, env_file
+            )
 
 
 def _print_result(result: "RunResult", *, as_json: bool) -> None:

@@ -100,7 +100,7 @@ def _open_source(
         from pmgp_core.engines.spark.session import Spark
 
         spark = resources.enter_context(Spark(options))
-        spark.start()
+        spark.start(len(links.sources))
     else:
         warm_up(options)
     started = time.perf_counter()

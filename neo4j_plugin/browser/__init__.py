@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, select_autoescape
+from jinja2 import Environment, PackageLoader
 
 from neo4j_plugin.browser.style import Rules, as_grass, style_rules
-from neo4j_plugin.cypher import OUR_LABELS, string
+from neo4j_plugin.cypher import string
 from neo4j_plugin.database import Database
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL
 from pmgp_core.colours import MEMBER_COLOUR

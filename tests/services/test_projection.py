@@ -1,9 +1,11 @@
 """What is read from Neo4j."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from neo4j_plugin import Projection, export, rows
+from neo4j_plugin.batches import membership
 from neo4j_plugin.cypher import BLOCK, quote
 from pmgp_core import InputError
 from tests.graphs import cliques_of, worked_example
@@ -32,7 +34,7 @@ def test_loops_repeats_and_direction_are_ignored(db):
     db.assert_up_to_date()
 
 
-def test_ids_with_gaps_and_hubs_larger_than_a_chunk(db, monkeypatch):
+def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
     monkeypatch.setattr(export, "CHUNK", 7)
     db.put(nx.star_graph(30))
     db("UNWIND range(1, $n) AS i CREATE (:Filler)", n=2 * BLOCK + 100)
@@ -125,6 +127,12 @@ def test_containing(db):
             db.analyse(search={"containing": values}, projection={"key": key})
 
 
+@pytest.mark.parametrize("ids", [[], [0, 5, 9], [3, 2**40]])
+def test_membership_of_dense_and_of_scattered_ids(ids):
+    asked = np.array([-1, 0, 3, 5, 9, 10, 2**40, 2**41])
+    assert asked[membership(np.array(ids, np.int64))(asked)].tolist() == ids
+
+
 def operators(plan):
     return [
         plan["operatorType"],
@@ -141,5 +149,5 @@ def test_batches_seek_by_id_and_never_scan(db):
         rows.rows_query(["size"]),
     ):
         plan = " ".join(operators(db.driver.execute_query(f"EXPLAIN {query}").summary.plan))
-        assert "NodeByIdSeek" in plan
+        assert "ByIdSeek" in plan
         assert "Scan" not in plan

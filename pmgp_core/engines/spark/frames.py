@@ -19,10 +19,13 @@ from pmgp_core.readers.options import FileOptions
 
 class FrameSource:
     def __init__(self, graph: Any, options: FileOptions, rule: LinkRule, spark: Spark) -> None:
-        table: DataFrame = graph if isinstance(graph, DataFrame) else graph.edges
-        if table is not graph and not options.source:
+        has_vertices = not isinstance(graph, DataFrame)
+        table: DataFrame = graph.edges if has_vertices else graph
+        if has_vertices and not options.source:
             options = FileOptions(source="src", target="dst")
         columns = table_columns(table.columns, options, rule.weight)
+        # Spark would read a dot in a name as a field of a struct.
+        table = table.toDF(*(f"c{place}" for place in range(len(table.columns))))
         ends = table[columns.source].alias("source"), table[columns.target].alias("target")
         links = table.select(*ends, _weight(table, columns.weight).alias("weight"))
         counts = links.selectExpr(
@@ -33,7 +36,7 @@ class FrameSource:
         if broken:
             raise missing_end()
         nodes = links.selectExpr("source AS node").union(links.select("target"))
-        if table is not graph:
+        if has_vertices:
             nodes = nodes.union(graph.vertices.select("id"))
         if rule.min_weight is not None:
             check_some_weight(rule, total, missing)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from graphframes import GraphFrame
 from graphframes.lib import AggregateMessages
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 
 _MOST_BROADCAST_NODES = 4_000_000
@@ -36,6 +36,8 @@ def clean(links: DataFrame, *, mutual: bool) -> DataFrame:
     pairs = links.where("src != dst").selectExpr(
         "least(src, dst) AS src", "greatest(src, dst) AS dst", "if(src < dst, 1, 2) AS way"
     )
+    # Repeats are too rare to be worth looking for before the shuffle as well as after it.
+    pairs = pairs.repartition("src", "dst")
     if mutual:
         ways = pairs.groupBy("src", "dst").agg(sql.bit_or("way").alias("ways"))
         return ways.where("ways = 3").drop("ways")
@@ -51,23 +53,26 @@ def rank_and_orient(
     # `degrees` reads only the edges, so any vertices will do.
     held.append(degrees := GraphFrame(edges.selectExpr("src AS id"), edges).degrees.persist())
     try:
-        graph = GraphFrame(per_node(degrees, degrees.count()), edges)
-        source, target = AggregateMessages.src, AggregateMessages.dst
-        rises = _rank(source) < _rank(target)
-        lists = _gather(graph, sql.when(rises, target["id"]), sql.when(~rises, source["id"]))
-        held.append(lists)
-        lists = without_plan(lists).selectExpr("id", "gathered.degree", "gathered.nodes AS forward")
+        vertices = per_node(without_plan(degrees), degrees.count())
+        # Ties of degree go to the higher id, which `dst` has.
+        rises = "src.degree <= dst.degree"
+        links = {
+            "forward": GraphFrame(vertices, edges).triplets.selectExpr(
+                f"if({rises}, src.id, dst.id) AS src", f"if({rises}, dst.id, src.id) AS dst"
+            )
+        }
         if with_neighbours:
-            held.append(_gather(graph, target["id"], source["id"]))
-            neighbours = without_plan(held[-1]).selectExpr("id", "gathered.nodes AS neighbours")
-            lists = lists.join(neighbours.hint("shuffle_hash"), "id")
+            links["neighbours"] = edges.union(edges.select("dst", "src"))
+        lists = without_plan(degrees)
+        for name, directed in links.items():
+            held.append(_gather_targets(vertices, directed, name))
+            lists = without_plan(held[-1]).join(lists.hint("shuffle_hash"), "id", "right")
         if nodes is not None:
             lists = lists.join(nodes.select("id").hint("shuffle_hash"), "id", "full")
-        listed = ["forward", "neighbours"] if with_neighbours else ["forward"]
         lists = lists.selectExpr(
             "id",
             "coalesce(degree, 0) AS degree",
-            *(f"coalesce({name}, array()) AS {name}" for name in listed),
+            *(f"coalesce({name}, array()) AS {name}" for name in links),
         ).persist()
         return lists, take_census(lists)
     finally:
@@ -129,16 +134,12 @@ def per_node(frame: DataFrame, rows: int) -> DataFrame:
     return frame.hint("broadcast" if rows <= _MOST_BROADCAST_NODES else "shuffle_hash")
 
 
-def _rank(node: Column) -> Column:
-    return sql.struct(node["degree"].alias("degree"), node["id"].alias("id"))
-
-
-def _gather(graph: GraphFrame, to_source: Column, to_target: Column) -> DataFrame:
-    """Per node, `gathered`: the `nodes` that were sent to it, and its `degree`. Persisted."""
-    nodes = sql.collect_list(AggregateMessages.msg).alias("nodes")
-    # One struct: given several aggregates, GraphFrames 0.12 repeats the first one's name.
-    both = sql.struct(nodes, sql.count("*").alias("degree")).alias("gathered")
-    gathered: DataFrame = graph.aggregateMessages(
-        [both], sendToSrc=[to_source], sendToDst=[to_target]
+def _gather_targets(vertices: DataFrame, links: DataFrame, name: str) -> DataFrame:
+    """Each source's targets as the list `name`. Persisted."""
+    # Grouped first, each list is built once, and not in pieces that are then shuffled and merged.
+    grouped = without_plan(links.repartition("src").sortWithinPartitions("src"))
+    gathered: DataFrame = GraphFrame(vertices, grouped).aggregateMessages(
+        [sql.collect_list(AggregateMessages.msg).alias(name)],
+        sendToSrc=[AggregateMessages.edge["dst"]],
     )
     return gathered

@@ -1,6 +1,7 @@
 """The caller's SparkSession if there is one, or else our own, started in the background."""
 
 import logging
+import math
 import os
 import subprocess
 import sys
@@ -34,6 +35,7 @@ GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 
 _PARTITIONS = "spark.sql.shuffle.partitions"
 _LINKS_PER_PARTITION = 2_000_000
+_SMALL_GRAPH = 500_000
 
 
 def graphframes_jars() -> list[str]:
@@ -42,7 +44,7 @@ def graphframes_jars() -> list[str]:
     return [jar.as_uri() for jar in jars if jar.name.startswith("graphframes")]
 
 
-def session_settings(options: SearchOptions) -> dict[str, str]:
+def session_settings(options: SearchOptions, most_links: float = math.inf) -> dict[str, str]:
     cores = options.threads or available_cores()
     master = options.master or f"local[{cores}]"
     settings = {
@@ -50,6 +52,8 @@ def session_settings(options: SearchOptions) -> dict[str, str]:
         "spark.app.name": "pmgp",
         "spark.jars": ",".join(graphframes_jars()),
         "spark.driver.memory": f"{min(8192, max(1024, psutil.virtual_memory().total >> 22))}m",
+        "spark.driver.defaultJavaOptions": "-XX:+UseParallelGC",
+        "spark.sql.inMemoryColumnarStorage.compressed": "false",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         # Otherwise a small table of links is copied into every query plan.
@@ -57,6 +61,10 @@ def session_settings(options: SearchOptions) -> dict[str, str]:
         # Spark sorts instead of hashing once collect_list has seen more nodes than this.
         "spark.sql.objectHashAggregate.sortBased.fallbackThreshold": "2000000",
     }
+    if most_links <= _SMALL_GRAPH:
+        # The job ends before Java's optimising compiler, or planning again, could pay off.
+        settings["spark.driver.defaultJavaOptions"] += " -XX:TieredStopAtLevel=1"
+        settings["spark.sql.adaptive.enabled"] = "false"
     if master.startswith(("local", "spark://127.0.0.1:", "spark://localhost:")):
         settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     return settings | dict(setting.split("=", 1) for setting in options.spark_conf)
@@ -71,10 +79,12 @@ class Spark:
         self._given = session
         self._starting: Future[SparkSession] | None = None
         self._gateway: Any = None
+        self._most_links = math.inf
 
-    def start(self) -> None:
+    def start(self, most_links: float = math.inf) -> None:
         """Returns at once, so that other work can go on meanwhile."""
         if self._starting is None:
+            self._most_links = most_links
             self._starting = Future()
             self._given = self._given or SparkSession.getActiveSession()
             Thread(
@@ -143,7 +153,7 @@ class Spark:
 
     def _start_our_own(self) -> SparkSession:
         find_java()
-        settings = session_settings(self.options)
+        settings = session_settings(self.options, self._most_links)
         conf = SparkConf(loadDefaults=False).setAll(list(settings.items()))
         self.is_ours = True
         with tempfile.TemporaryFile("w+", errors="replace") as said:
@@ -175,6 +185,8 @@ class Spark:
                     if "spark.app.name=pmgp" in child.cmdline():
                         end_process(child.pid, patience=0)
             return
+        # Otherwise Py4J would go on telling the dead JVM of each object that Python collects.
+        self._gateway._gateway_client.is_connected = False
         end_process(self._gateway.proc.pid, patience=3)
         self._gateway.proc.stdin.close()
         with suppress(Py4JError):

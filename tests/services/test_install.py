@@ -1,0 +1,118 @@
+"""The wheel, an install from git, and the container files."""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from prefect.deployments import run_deployment
+
+from pmgp_core.processes import free_port
+from tests.graphs import ROOT, worked_example
+from tests.processes import started
+
+COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())["services"]
+PACKAGES = ("pmgp_core", "neo4j_plugin", "flows/pmgp_flows", "pmgp_cli")
+
+
+def output_of(*command, **settings):
+    return subprocess.check_output(list(map(str, command)), text=True, **settings)
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    output_of(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT)
+    [built] = folder.iterdir()
+    return built
+
+
+def new_environment(folder, *install):
+    environment = folder / "a new place"
+    output_of(sys.executable, "-m", "venv", environment)
+    output_of(environment / "bin" / "python", "-m", "pip", "install", *install)
+    return environment
+
+
+def test_the_wheel_holds_every_file_of_the_packages(wheel):
+    packed = set(zipfile.ZipFile(wheel).namelist())
+    files = [file for package in PACKAGES for file in (ROOT / package).rglob("*.*")]
+    sources = [file.relative_to(ROOT) for file in files if file.suffix != ".pyc"]
+    assert {source.as_posix().removeprefix("flows/") for source in sources} <= packed
+    assert {"neo4j_plugin/queries/1-clique.cypher", "pmgp_core/py.typed"} <= packed
+    assert any(name.endswith("licenses/LICENSE") for name in packed)
+
+
+def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
+    """The dependencies are borrowed from this environment, whose link to the checkout is not."""
+    environment = new_environment(tmp_path, "--no-deps", wheel)
+    [packages] = environment.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path)}}
+    output_of(environment / "bin" / "pmgp", "browser", **settings)
+    assert "IN_CLIQUE" in (tmp_path / "pmgp-browser" / "guide.html").read_text()
+    where = "import pmgp_flows; print(pmgp_flows.__file__)"
+    assert output_of(environment / "bin" / "python", "-c", where, **settings).startswith(
+        str(packages)
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_plain_install_gives_a_working_demo(source, wheel, tmp_path):
+    environment = new_environment(tmp_path, wheel if source == "wheel" else f"git+{ROOT.as_uri()}")
+    settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path / "a home")}}
+    pmgp = environment / "bin" / "pmgp"
+    try:
+        result = json.loads(output_of(pmgp, "demo", "--json", **settings))
+    finally:
+        output_of(pmgp, "neo4j", "stop", **settings)
+    assert (result["size"], result["engine"]) == (10, "spark")
+    assert "Valjean" not in (tmp_path / "a home/neo4j/site/browser/pmgp/guide.html").read_text()
+
+
+def test_the_compose_file():
+    check = ("-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec")
+    assert "ok" in output_of(sys.executable, *check, ROOT / "docker" / "compose.yaml")
+    ports = [port for service in COMPOSE.values() for port in service.get("ports", [])]
+    assert ports
+    assert all(port.startswith("127.0.0.1:") for port in ports)
+    assert "${NEO4J_PASSWORD:?" in COMPOSE["neo4j"]["environment"]["NEO4J_AUTH"]
+
+
+@pytest.mark.slow
+def test_the_compose_commands_as_plain_processes(db, prefect_api, tmp_path):
+    port = free_port()
+    on_loopback = {
+        "spark-master:7077": f"127.0.0.1:{port}",
+        "--host spark-master --port 7077 --webui-port 8080": f"--host 127.0.0.1 --port {port}",
+        "/tmp/spark": str(tmp_path / "work"),
+        "/staging": str(tmp_path / "staging"),
+    }
+
+    def service(name):
+        command = COMPOSE[name]["command"]
+        command = shlex.join(command) if isinstance(command, list) else command
+        for text, replacement in on_loopback.items():
+            command = command.replace(text, replacement)
+        return started(
+            *shlex.split(command),
+            cwd=ROOT / "flows",
+            PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            SPARK_LOCAL_IP="127.0.0.1",
+            SPARK_MASTER_OPTS=COMPOSE["spark-master"]["environment"]["SPARK_MASTER_OPTS"],
+        )
+
+    db.put(worked_example())
+    with service("spark-master"), service("spark-worker") as spark, service("deploy") as deploy:
+        assert deploy.wait() == 0, deploy.said
+        with service("worker") as worker:
+            assert run_deployment("pmgp/nightly", timeout=300).state.is_completed(), worker.said
+        assert "launch executor" in spark.said
+    db.assert_up_to_date()

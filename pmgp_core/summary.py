@@ -42,7 +42,7 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
         means = f"mean size {partition.mean_size:.1f}, mean density {partition.mean_density:.2f}"
         found.append(("Subgraphs", f"largest {partition.largest:,}, {means}"))
     took = result.seconds
-    times = f"read {took.read:.2f} s, solve {took.solve:.2f} s, write {took.write:.2f} s"
+    times = f"read {took.read:.2f} s, solve {took.solve:.3f} s, write {took.write:.2f} s"
     found.append(("Search", f"{result.method} on the {result.engine} engine; {times}"))
     if result.timed_out:
         found.append(("Note", "The time limit cut the search: these are the best figures so far."))

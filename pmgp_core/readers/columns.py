@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -53,7 +53,11 @@ def split_heading(
 
     With `doubt_unknown`, a first row that could as well be a header as a link is refused.
     """
-    options = document.options
+    options, whole = document.options, rows
+    blank = blank_columns([row for _, row in rows])
+    rows = [
+        (line, [field for at, field in enumerate(row) if at not in blank]) for line, row in rows
+    ]
     filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
     if not filled:
         return [], 0
@@ -64,16 +68,16 @@ def split_heading(
         row = rows[place][1]
         keys = {_key(field) for field in row}
         if named and all(_key(name) in keys for name in named):
-            return row, place + 1
+            return whole[place][1], place + 1
         if _named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :])):
-            return row, place + 1
+            return whole[place][1], place + 1
     first = _last_wordy_row_above_numbers(rows, filled)
     if first is not None:
-        return rows[first][1], first + 1
+        return whole[first][1], first + 1
     first = filled[0]
     row, below = rows[first][1], [rows[place] for place in filled[1:]]
     if options.header or named or _looks_like_header(row, below):
-        return row, first + 1
+        return whole[first][1], first + 1
     if doubt_unknown and _stands_apart(document, row, below):
         raise document.error(
             f"{row[0]!r} and {row[1]!r} occur nowhere else, so this row may be a header or a "
@@ -85,7 +89,15 @@ def split_heading(
     return [], first if titles else 0
 
 
-def choose_columns(document: Document, header: list[str], width: int) -> Columns:
+def blank_columns(rows: Sequence[list[str]]) -> set[int]:
+    """Margins and spacers."""
+    filled = {place for row in rows for place, field in enumerate(row) if field}
+    return set(range(max(filled, default=0))) - filled if len(filled) > 1 else set()
+
+
+def choose_columns(
+    document: Document, header: list[str], width: int, blank: Collection[int] = ()
+) -> Columns:
     options, keys = document.options, [_key(name) for name in header]
     if options.source and options.target:
         source = _find(document, "--source", options.source, header, width)
@@ -93,11 +105,14 @@ def choose_columns(document: Document, header: list[str], width: int) -> Columns
         if source == target:
             raise document.error("--source and --target name the same column.")
     else:
-        numbered = len(keys) > 2 and keys[0] in _ROW_NUMBER_NAMES and keys[2] != "weight"
-        source, target = _named_ends(header) or _twin_ends(header) or (numbered + 0, numbered + 1)
+        usable = [place for place in range(max(2, width) + len(blank)) if place not in blank]
+        if len(keys) > usable[1] + 1 and keys[usable[0]] in _ROW_NUMBER_NAMES:
+            usable = usable if keys[usable[2]] == "weight" else usable[1:]
+        source, target = _named_ends(header) or _twin_ends(header) or usable[:2]
     weight = None
     if document.weight and not header and _key(document.weight) == "weight":
-        weight = 2 if width > 2 and 2 not in (source, target) else None
+        others = [place for place in range(width) if place not in (source, target, *blank)]
+        weight = others[0] if others else None
     elif document.weight and (not document.weight_is_optional or _key(document.weight) in keys):
         weight = _find(document, "--weight", document.weight, header, width)
     direction = keys.index("type") if "type" in keys else None

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from pmgp_core.edges import EdgeList
-from pmgp_core.readers.columns import Row, choose_columns, is_number, split_heading
+from pmgp_core.readers.columns import Row, blank_columns, choose_columns, is_number, split_heading
 from pmgp_core.readers.document import HEAD_BYTES, Document
 from pmgp_core.readers.fields import BLANKS, Block, without_lines
 from pmgp_core.readers.values import MissingEndError, links_of
@@ -16,6 +16,7 @@ from pmgp_core.readers.values import MissingEndError, links_of
 _SAMPLE_ROWS = 1000
 _COMMENT_MARKS = b"#%"
 _SPACED_OR_EMPTY = rb"[#%]*([ \t,;].*)?"
+_NO_SPREADSHEET_ERROR = rb"(?!N/A|[A-Z/0]+[!?]).*"
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;]*\n')
 _NUMBERED = re.compile(r"\d+ +\d+( |$)")
 _NETWORKX_ATTRIBUTES = re.compile(r"\S+ \S+ \{.*\}")
@@ -35,7 +36,7 @@ def read_delimited(document: Document) -> EdgeList:
         width = widths.most_common(1)[0][0]
     elif not header and len(widths) > 1 and width > 4:
         width = 4  # rows of many lengths are adjacency lists, which we must not misread
-    columns = choose_columns(document, header, width)
+    columns = choose_columns(document, header, width, blank_columns([header, *data]))
     if skipped:
         first_line = rows[skipped][0] if data else rows[-1][0] + 1
         start = sum(len(line) + 1 for line in head.split(b"\n", first_line)[: first_line - 1])
@@ -61,7 +62,7 @@ def _block_of(document: Document) -> Block:
     else:
         delimiter = "\t" if document.options.format == "tsv" else _delimiter_of(plain)
     if not _has_hashtags(lines, delimiter):
-        text = without_lines(text, _COMMENT_MARKS)
+        text = without_lines(text, _COMMENT_MARKS, _NO_SPREADSHEET_ERROR)
     if delimiter == BLANKS:
         if b"#" in text:
             text = re.sub(rb'[ \t]#[ \t][^"\n]*$', b"", text, flags=re.MULTILINE)

@@ -95,6 +95,12 @@ class Document:
     def _decode_legacy(self, line: int) -> str:
         declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", self.data, re.I)
         encoding = declared[1].decode() if declared else "cp1252"
+        valid = self.data.decode(errors="ignore")
+        # Accents in a code page hardly ever form valid UTF-8 by chance.
+        if len(valid.encode()) - len(valid) >= len(self.data) - len(valid.encode()):
+            raise self.error(
+                "this UTF-8 text has a stray byte of another encoding. Retype it.", line
+            )
         try:
             text = self.data.decode(encoding)
         except (UnicodeError, LookupError):

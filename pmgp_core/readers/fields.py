@@ -82,13 +82,9 @@ class Block:
         if b" " not in text or b"\t" not in text:
             blank = "\t" if b"\t" in text else " "
             columns = _read_with_arrow(text, blank, wanted, widest, quoted=quoted)
-            if columns and not any(map(has_empty_field, columns)):
+            if columns and not any(column.null_count for column in columns):
                 return columns
         return None if quoted else _read_with_arrow(_single_spaced(text), " ", wanted, widest)
-
-
-def has_empty_field(column: pa.ChunkedArray) -> bool:
-    return bool(column.null_count)
 
 
 def without_lines(text: bytes, marks: bytes, pattern: bytes = rb".*") -> bytes:

@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 
 from pmgp_core.edges import EdgeList
 from pmgp_core.errors import InputError
+from pmgp_core.progress import log
 from pmgp_core.readers import dimacs, gml, konect, matrix_market, metis, pajek
 from pmgp_core.readers.delimited import read_delimited
 from pmgp_core.readers.document import HEAD_BYTES, Document
@@ -13,6 +14,7 @@ from pmgp_core.readers.fields import without_lines
 from pmgp_core.readers.graphml import read_graphml
 from pmgp_core.readers.options import FileOptions, Format
 from pmgp_core.readers.tables import read_parquet, read_xlsx
+from pmgp_core.readers.values import warn_of_lookalikes
 
 READERS: dict[Format, Callable[[Document], EdgeList]] = {
     "edges": read_delimited,
@@ -55,7 +57,11 @@ def read_graph(
     kind = options.format or detect(document)
     if options.source and kind not in _TABLES:
         raise document.error(f"--source and --target name columns, which {kind} files lack.")
-    return READERS[kind](document)
+    links = READERS[kind](document)
+    if not len(links.names):
+        log.warning("%s holds no nodes.", document.title)
+    warn_of_lookalikes(document, links.names)
+    return links
 
 
 def detect(document: Document) -> Format:

@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from pmgp_core.edges import EdgeList, objects
 from pmgp_core.readers.document import Document
-from pmgp_core.readers.values import labels_or, numbers
+from pmgp_core.readers.numbers import numbers
+from pmgp_core.readers.values import labels_or
 
 MOST_NESTING = 200
 

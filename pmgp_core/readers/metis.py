@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from pmgp_core.edges import EdgeList
 from pmgp_core.kernel.compiler import Array
 from pmgp_core.readers.document import Document
-from pmgp_core.readers.values import check_node, numbers
+from pmgp_core.readers.numbers import numbers
+from pmgp_core.readers.values import check_node
 
 HEADING = re.compile(
     rb"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"

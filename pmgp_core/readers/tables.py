@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from pmgp_core.edges import EdgeList
-from pmgp_core.readers.columns import Columns, Row, choose_columns, split_heading
+from pmgp_core.readers.columns import Columns, Row, blank_columns, choose_columns, split_heading
 from pmgp_core.readers.document import EXPANSION_ALWAYS_ALLOWED, MOST_EXPANSION, Document
 from pmgp_core.readers.values import MissingEndError, links_of
 
@@ -39,7 +39,10 @@ def read_xlsx(document: Document) -> EdgeList:
     rows = _rows_of_links_sheet(document)
     header, skipped = split_heading(document, rows[:_SAMPLE_ROWS], doubt_unknown=True)
     data = rows[skipped:]
-    columns = choose_columns(document, header, max((len(row) for _, row in rows), default=2))
+    width = max((len(row) for _, row in rows), default=2)
+    columns = choose_columns(
+        document, header, width, blank_columns([header, *(row for _, row in data)])
+    )
     values = [
         pa.chunked_array([[row[column] if row[column:] else "" for _, row in data]], pa.string())
         for column in columns.wanted
@@ -80,9 +83,7 @@ def _rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # some writers declare too few cells
     cells = enumerate(sheet.iter_rows(values_only=True), 1)
     rows = [(number, [_text(cell) for cell in row]) for number, row in cells if row]
-    rows = [(number, row) for number, row in rows if any(row)]
-    margin = min((next(at for at, cell in enumerate(row) if cell) for _, row in rows), default=0)
-    return [(number, row[margin:]) for number, row in rows]
+    return [(number, row) for number, row in rows if any(row)]
 
 
 def _text(cell: object) -> str:

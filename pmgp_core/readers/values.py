@@ -9,9 +9,11 @@ import pyarrow.compute as pc
 
 from pmgp_core.edges import EdgeList, objects
 from pmgp_core.kernel.compiler import Array
-from pmgp_core.readers.columns import NUMBER, Columns
+from pmgp_core.progress import log
+from pmgp_core.readers.columns import Columns
 from pmgp_core.readers.document import Document
 from pmgp_core.readers.fields import Block
+from pmgp_core.readers.numbers import numbers
 
 
 class MissingEndError(Exception):
@@ -66,17 +68,24 @@ def labels_or(ids: Array, labels: list[str | None]) -> Array:
     return objects(labels) if len(distinct) == len(ids) else ids
 
 
-def numbers(document: Document, column: pa.ChunkedArray) -> Array:
-    """NaN where a field is no number. A decimal comma is understood."""
-    text = pc.utf8_trim_whitespace(column)
-    text = pc.if_else(pc.match_substring_regex(text, f"^{NUMBER.pattern}$"), text, None)
-    with_comma = text.filter(pc.match_substring(text, ","))
-    if pc.all(pc.match_substring_regex(with_comma, r"^-?[1-9]\d{0,2},\d{3}$")).as_py():
-        raise document.error(
-            f"the comma in the weight {with_comma[0].as_py()!r} may mark decimals or thousands. "
-            "Save the weights with a decimal point and no separator."
+def warn_of_lookalikes(document: Document, names: Array) -> None:
+    """They stay different nodes, but are more often one name typed in two ways."""
+    if names.dtype != object or not len(names):
+        return
+    texts = pa.array(map(str, names), pa.large_string())
+    for name in texts.filter(pc.match_substring_regex(texts, r"^\d[.,]\d+[eE]\+\d+$"))[:1]:
+        log.warning(
+            "%s: the name %s looks like an id that a spreadsheet rounded.", document.title, name
         )
-    return np.asarray(pc.replace_substring(text, ",", ".").cast(pa.float64()).to_numpy())
+    keys = pc.utf8_lower(pc.utf8_normalize(texts, "NFKD"))
+    keys = pc.replace_substring_regex(keys, r"\s+|\.0*$", "").dictionary_encode()
+    if spare := len(names) - len(keys.dictionary):
+        groups = keys.indices.to_numpy()
+        one, other = names[groups == np.bincount(groups).argmax()][:2]
+        log.warning(
+            "%s: %a and %a look alike, but are read as different nodes (%d such in all).",
+            *(document.title, one, other, spare),
+        )
 
 
 def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:

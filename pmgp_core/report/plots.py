@@ -21,6 +21,7 @@ from pmgp_core.summary import printable
 MOST_DRAWN_MEMBERS = 120
 
 _LONGEST_LABEL = 22
+_MOST_LEVEL_LABELS = 16
 
 
 def as_svg(draw: Callable[[Axes], None], width: float, height: float) -> str:
@@ -62,10 +63,8 @@ def draw_clique(
     ):
         places = np.array(list(nodes.values()), complex)
         axes.scatter(places.real, places.imag, size, colour, edgecolors="white", zorder=3)
-    for member, place in ring.items():
-        _label(axes, name_of(member), place, 5 + 5 * crowding**0.4, "#7A2410", "bold")
-    for outsider, place in outer.items():
-        _label(axes, name_of(outsider), place, 9, "#33475B", "normal")
+    _label(axes, ring, name_of, fontsize=5 + 5 * crowding**0.4, color="#7A2410", fontweight="bold")
+    _label(axes, outer, name_of, fontsize=9, color="#33475B")
     axes.set_aspect("equal")
     axes.set_axis_off()
 
@@ -108,20 +107,26 @@ def _draw_links(
     )
 
 
-def _label(axes: Axes, name: str, place: complex, size: float, colour: str, weight: str) -> None:
-    """Written outwards along the radius, and never upside down."""
-    name, start = printable(name), place * (1 + 0.1 / abs(place))
-    angle, right = float(np.degrees(np.angle(place))), place.real >= -1e-9
-    axes.text(
-        start.real,
-        start.imag,
-        name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…",
-        rotation=angle if right else angle + 180,
-        rotation_mode="anchor",
-        horizontalalignment="left" if right else "right",
-        verticalalignment="center",
-        fontsize=size,
-        fontweight=weight,
-        color=colour,
-        bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
-    )
+def _label(
+    axes: Axes, ring: dict[Any, complex], name_of: Callable[[Any], str], **font: Any
+) -> None:
+    """Outside the ring: level where there is room, else along the radius but never upside down."""
+    for node, place in ring.items():
+        name, start = printable(name_of(node)), place * (1 + 0.1 / abs(place))
+        side = 0 if abs(place.real) < 1e-9 else np.sign(place.real)
+        is_level = len(ring) <= _MOST_LEVEL_LABELS
+        axes.text(
+            start.real,
+            start.imag + (0.04 * np.sign(place.imag) if is_level else 0),
+            name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…",
+            rotation=0 if is_level else np.degrees(np.angle(place)) + 180 * (side < 0),
+            rotation_mode="anchor",
+            horizontalalignment="right"
+            if side < 0
+            else "left"
+            if side or not is_level
+            else "center",
+            verticalalignment="center",
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
+            **font,
+        )

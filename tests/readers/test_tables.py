@@ -75,6 +75,8 @@ SAVED = {
     "joined files": CLEAN + CLEAN,
     "row numbers": "".join(f"{n or ''},{a},{b}\n" for n, (a, b) in enumerate(ROWS)),
     "a note over two lines": "source,target,note\n" + BODY.replace("\n", ',"x\ny"\n'),
+    "an empty column": CLEAN.replace(",", ",,"),
+    "a margin, no header": "".join(f",{a},{b}\n" for a, b in ROWS[1:]),
     "short rows": "source,target,note\n" + BODY,
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
@@ -124,6 +126,7 @@ def test_numbers_however_saved(tmp_path, content):
         ("from;to\nDoe, Jo;Roe, Al\n", [("Doe, Jo", "Roe, Al")]),
         ("from,to\n#python,ann\nann,bo\n", [("#python", "ann"), ("ann", "bo")]),
         ("#a #b\n# note\n#b #c\n", [("#a", "#b"), ("#b", "#c")]),
+        ("#N/A\t2\n2\t3\n", [("#N/A", 2), (2, 3)]),
         ("a b\nb c\nc e\ne p\n", ["ab", "bc", "ce", "ep"]),
         ("ann bo\ncy di\ndi ed\n", [("ann", "bo"), ("cy", "di"), ("di", "ed")]),
         ("user1,user2\nuser3,user4\n", [("user1", "user2"), ("user3", "user4")]),
@@ -153,6 +156,7 @@ def test_names_stay_as_written(tmp_path, content, links):
         (b"1 2\n\x00\x01\x02", "line 2: this is binary"),
         (b"a b\n\x81\x8d b\n", "line 2: this is not UTF-8"),
         (b"\xef\xbb\xbfa b\n\xe9 b\n", "line 2: this is not utf-8"),
+        ("é é\n".encode() + b"\xe9 b\n", "line 2: this UTF-8 text has a stray byte"),
         ('{"nodes": []}', "neither JSON nor DOT"),
         ("a" * (2 << 20), "line 1: it is over 1 MiB"),
         (gzip.compress(b"1 2\n" * 1000)[:-10], "cut short"),
@@ -184,6 +188,26 @@ def test_options_settle_doubt(tmp_path):
 def test_a_guessed_code_page_is_announced(tmp_path, caplog):
     read(tmp_path, CLEAN.encode("cp1252"))
     assert "line 2: not UTF-8, so read as Windows-1252" in caplog.text
+
+
+@pytest.mark.parametrize("twin", ["zoë b", "Zoe\u0308 B", "Zoë\u00a0B", "Zoë B."])
+def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, caplog, twin):
+    assert len(read(tmp_path, f"from,to\nZoë B,x\n{twin},x\n").names) == 3
+    assert "look alike" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "spelt",
+    ["1,200.5;2", "1.200,5;2", "1 200,5;2,0", "1'200.5;2", "1200,500;2,000e0", "1200.5;\uff12"],
+)
+def test_weights_however_spelt(tmp_path, spelt):
+    table = "from;to;w\n" + "".join(f"a;b;{weight}\n" for weight in spelt.split(";"))
+    assert read(tmp_path, table, weight="w").weights.tolist() == [1200.5, 2]
+
+
+def test_ids_that_a_spreadsheet_rounded_get_a_warning(tmp_path, caplog):
+    read(tmp_path, "1,2\n2,1.23E+17\n")
+    assert "1.23E+17 looks like an id" in caplog.text
 
 
 def test_weights(tmp_path):

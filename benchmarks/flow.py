@@ -8,20 +8,30 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import median
+from threading import Timer
 
-from benchmarks.generator import write_social_graph
+import pyarrow as pa
+import pyarrow.parquet
+from graphframes import GraphFrame
+from pyspark import StorageLevel
+
+from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
 from neo4j_plugin.database import Database, connect
 from neo4j_plugin.export import export
 from neo4j_plugin.local_server import LocalServer
 from neo4j_plugin.options import Projection
 from neo4j_plugin.staging import staging_folder
+from pmgp_core.engines.spark.checks import SPARK_ERRORS
+from pmgp_core.engines.spark.session import Spark
+from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.progress import stage
 
 _ROWS_TO_SAMPLE = 300_000
+_PATIENCE = 1.25  # triangleCount is stopped once it has taken this many times as long as we did
 
 
 @contextmanager
@@ -83,30 +93,28 @@ def one_row_per_relationship(database: Database) -> float:
 
 
 def spark(folder: Path) -> None:
-    """In one warm session, from the same file. Ours includes every subgraph's figures."""
-    from graphframes import GraphFrame
-    from pyspark import StorageLevel
-
-    from pmgp_core.engines.spark.session import Spark
-    from pmgp_core.options import LinkRule, SearchOptions
-
-    with Spark(SearchOptions()) as ours, ours.session() as session:
-        for edges in (10**6, 10**7):
-            file, staged = write_social_graph(folder, edges), str(folder / f"{edges}.parquet")
-            session.read.csv(str(file), "src long, dst long", sep=" ").write.parquet(staged)
-            links, nodes = session.read.parquet(staged), session.range(edges // 10)
-            started = time.perf_counter()
-            with ours.engine(links, nodes, edges, LinkRule(), str) as engine:
-                engine.search(needs_figures=True)
-            between = time.perf_counter()
-            counts = GraphFrame(nodes, links).triangleCount(StorageLevel.MEMORY_AND_DISK_DESER)
-            triangles = counts.groupBy().sum("count").first()[0] // 3
-            print(
-                f"{edges:,} edges: our engine {between - started:.1f} s; triangleCount "
-                f"{time.perf_counter() - between:.1f} s for {triangles:,} triangles",
-                flush=True,
-            )
-            session.catalog.clearCache()
+    """In one session, from the same file. Ours goes first, and makes every subgraph's figures."""
+    edges, staged = 10**7, str(folder / "links.parquet")
+    pairs = social_graph(edges)
+    pyarrow.parquet.write_table(pa.table({"src": pairs[:, 0], "dst": pairs[:, 1]}), staged)
+    # triangleCount brings the JVM down with our default heap.
+    options = SearchOptions(spark_conf=("spark.driver.memory=14g",))
+    with Spark(options) as ours, ours.session() as session:
+        links, nodes = session.read.parquet(staged), session.range(edges // 10)
+        with (
+            stage("Ours") as searching,
+            ours.engine(links, nodes, edges, LinkRule(), str) as engine,
+        ):
+            engine.search(needs_figures=True)
+        print(f"Our engine on {edges:,} edges: {searching.seconds:.0f} s", flush=True)
+        limit = Timer(_PATIENCE * searching.seconds, session.sparkContext.cancelAllJobs)
+        limit.start()
+        with stage("Theirs") as counting, suppress(*SPARK_ERRORS):
+            GraphFrame(nodes, links).triangleCount(StorageLevel.MEMORY_AND_DISK_DESER).count()
+            limit.cancel()
+        ending = "stopped unfinished" if counting.seconds >= limit.interval else "ended"
+        limit.cancel()
+        print(f"triangleCount: {ending} after {counting.seconds:.0f} s")
 
 
 def print_stages(runs: dict[str, Measured]) -> None:

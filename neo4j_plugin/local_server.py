@@ -69,12 +69,15 @@ class LocalServer:
     def start(self) -> State:
         """Returns once it answers. Does nothing if it is running."""
         with self._locked():
-            state = self.running() or self._launch()
-            if not state.ready:
-                with stage("Starting Neo4j"):
-                    self._wait_until_started(state)
-                state = self._write_state(replace(state, ready=True))
-            return state
+            try:
+                return self._when_ready(self.running() or self._launch())
+            except PmgpError:
+                # A port that was free may have been taken in the seconds before Neo4j bound it.
+                state = self._read_state()
+                ports = (state.bolt_port, state.http_port) if state and state.pid else ()
+                if all(free_port(port) == port for port in ports):
+                    raise
+                return self._when_ready(self._launch())
 
     def stop(self) -> bool:
         """Returns whether it was running."""
@@ -178,6 +181,13 @@ class LocalServer:
         return "# Written anew at each start: put your own settings in overrides.conf.\n" + "".join(
             lines
         )
+
+    def _when_ready(self, state: State) -> State:
+        if state.ready:
+            return state
+        with stage("Starting Neo4j"):
+            self._wait_until_started(state)
+        return self._write_state(replace(state, ready=True))
 
     def _wait_until_started(self, state: State) -> None:
         deadline = time.monotonic() + _SECONDS_TO_START

@@ -28,7 +28,7 @@ def publish_cliques(
 
     def publish(query: Query) -> str:
         claim.confirm(query)
-        # Locked, so that no link among them goes between the check and the commit.
+        # Takes their locks and changes nothing, so that none is deleted after the check.
         query(f"{by_id('n', '$ids')} SET n:PmgpClique REMOVE n:PmgpClique", ids=members)
         _verify(query, request.projection, cliques, members)
         identities = identify(query, request.projection, first)

@@ -34,6 +34,7 @@ class RunResult(Result):
         joined: Names of the members that the previous run's clique lacked.
         left: Names of those that only it had.
         unchanged: Nothing had changed, so this is the stored result, and no search ran.
+        surroundings: The nearest outsiders and the spread of subgraph sizes, in words.
     """
 
     analysis: str
@@ -45,6 +46,7 @@ class RunResult(Result):
     unchanged: bool = False
     rows_written: int = 0
     rows_removed: int = 0
+    surroundings: list[Fact] = field(default_factory=list, repr=False)
 
     @classmethod
     def of(cls, result: Result, identities: dict[int, tuple[str, str]], **more: Any) -> Self:

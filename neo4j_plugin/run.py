@@ -45,8 +45,7 @@ class Run:
 
 def options_digest(request: Request) -> str:
     """Of all that could change what is stored."""
-    report = "yes" if request.write.report else None
-    write = replace(request.write, force=False, staging=None, report=report)
+    write = replace(request.write, force=False, staging=None, report=None)
     return digest(asdict(replace(request, write=write)))
 
 

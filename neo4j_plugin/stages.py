@@ -39,7 +39,7 @@ class Exported:
 @dataclass(frozen=True)
 class Finding:
     result: Result  # in node ids
-    surroundings: Surroundings | None
+    surroundings: Surroundings
     figures: Location | None = None
     subgraphs: dict[int, list[int]] | None = None  # the best ones' members, by root
 
@@ -81,7 +81,7 @@ def search_graph(run: Run, exported: Exported) -> Finding:
         )
         seconds = Seconds(exported.seconds + started - entered, time.perf_counter() - started)
         result = replace(result, seconds=seconds, missing_weights=exported.export.missing_weights)
-        finding = Finding(result, Surroundings.of(engine, result) if write.report else None)
+        finding = Finding(result, Surroundings.of(engine, result))
         if figures is None or write.dry_run or not write.subgraphs:
             return finding
         folder = run.staging.new_folder() / "figures"
@@ -130,8 +130,7 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
         id=before.run["id"],
     )
     result = replace(from_properties(before), seconds=Seconds(read=exported.seconds))
-    kept = before.run.get("surroundings")
-    finding = Finding(result, Surroundings.from_json(kept) if kept else None)
+    finding = Finding(result, Surroundings.from_json(before.run["surroundings"]))
     outcome = {"label": before.label, "run_id": before.run["id"], "unchanged": True}
     return _conclude(run, finding, set(before.members), **outcome)
 
@@ -169,7 +168,7 @@ def _run_properties(run: Run, exported: Exported, finding: Finding) -> dict[str,
         "fingerprint": exported.fingerprint,
         "optionsDigest": options_digest(run.request),
         # Lets a run that finds nothing changed write its report without a search.
-        "surroundings": finding.surroundings.to_json() if finding.surroundings else None,
+        "surroundings": finding.surroundings.to_json(),
     }
 
 
@@ -179,10 +178,11 @@ def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> R
     identities = identify(run.database.read, request.projection, nodes)
     names = {node: str(node) for node in nodes} | {n: name for n, (_, name) in identities.items()}
     joined = [names[member] for member in result.clique if member not in stayed]
+    outcome["surroundings"] = surroundings.facts(result.size, names.__getitem__)
     concluded = RunResult.of(
         result, identities, analysis=request.write.analysis, joined=joined, **outcome
     )
-    if request.write.report and surroundings:
+    if request.write.report:
         from pmgp_core.report.page import write_report
 
         write_report(

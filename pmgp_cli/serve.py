@@ -6,7 +6,7 @@ import click
 
 from neo4j_plugin.options import Request
 from pmgp_cli.flags import block_flag, env_file_flag, request_flags, verbose_flag
-from pmgp_cli.terminal import print_facts
+from pmgp_cli.terminal import print_facts, show_prefects_log
 from pmgp_core.options import require
 
 
@@ -32,6 +32,7 @@ def serve(
     connection is saved as the block pmgp-ANALYSIS.
     """
     require((cron is None) != (interval is None), "Give either --cron or --interval.")
+    show_prefects_log()
     from neo4j_plugin.database import connect
     from neo4j_plugin.run import check_request
     from pmgp_cli.connection import credentials_for

@@ -14,6 +14,7 @@ import click
 from pmgp_core.progress import log
 from pmgp_core.summary import Fact, printable
 
+_PREFECT_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
 _OTHERS = (
     "py4j",
     "neo4j",
@@ -38,10 +39,15 @@ def show_logs(*, verbose: bool) -> None:
     log.setLevel(logging.DEBUG if verbose else logging.INFO)
     os.environ.setdefault("DO_NOT_TRACK", "1")
     if not verbose:
-        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+        os.environ.setdefault(_PREFECT_LEVEL, "CRITICAL")
         logging.getLogger().addHandler(logging.NullHandler())
         for name in _OTHERS:
             logging.getLogger(name).addFilter(lambda _record: False)
+
+
+def show_prefects_log() -> None:
+    """For a command whose runs happen in other processes, and are heard of in no other way."""
+    os.environ.pop(_PREFECT_LEVEL, None)
 
 
 def print_json(value: Any) -> None:

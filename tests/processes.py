@@ -1,6 +1,7 @@
 """The command as a process of its own, for tests of signals and of whole runs."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -70,6 +71,8 @@ def started(*command, cwd=ROOT, **settings):
             stdout=output,
             stderr=output,
             start_new_session=True,
+            # A shell tells what it runs in the background to ignore Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         try:
             yield Started(process, output)

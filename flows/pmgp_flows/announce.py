@@ -33,6 +33,7 @@ def to_markdown(result: RunResult) -> str:
     rows = [
         ("Upper bound", str(result.upper_bound)),
         *facts(result, result.name_of),
+        *result.surroundings,
         *run_facts(result),
     ]
     table = "".join(f"| {title} | {_as_text(text)} |\n" for title, text in rows)

@@ -100,7 +100,7 @@ def _by_name_or_shape(document: Document, head: bytes) -> Format:
         return by_name
     rows = [line.split() for line in without_lines(head[: 1 << 16], b"%").split(b"\n")[:1000]]
     rows = [row for row in rows if row]
-    if rows[1:] and all(row[0] == b"e" for row in rows[-3:]) and rows[-1][2:]:
+    if rows[1:] and all(re.fullmatch(rb"e \d+ \d+", b" ".join(row)) for row in rows[-3:]):
         return "dimacs"  # without its problem line, which the reader will ask for
     if not rows[1:] or not b"".join(rows[0]).isdigit():
         return "edges"

@@ -1,11 +1,14 @@
-"""What the report shows beyond the result, gathered while the engine is still open."""
+"""What the report and the artifact add to a result, gathered while the engine is open."""
 
 import json
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self, cast
 
 from pmgp_core.engines.base import Engine
 from pmgp_core.result import Result
+from pmgp_core.summary import Fact, counted, list_names
 
 _OUTSIDERS = 16
 
@@ -20,6 +23,20 @@ class Surroundings:
         members = cast(list[int], result.clique)
         outsiders = engine.nearest_outsiders(members, _OUTSIDERS) if members else {}
         return cls(outsiders, engine.subgraph_sizes())
+
+    def facts(self, size: int, name_of: Callable[[int], str]) -> list[Fact]:
+        """In words, for where there are no pictures. `size` is the clique's."""
+        near = (f"{name_of(node)} ({len(to)} of {size})" for node, to in self.outsiders.items())
+        bands = Counter[int]()
+        for nodes, count in sorted(self.subgraph_sizes.items()):
+            bands[1 << (nodes - 1).bit_length()] += count
+        spread = "; ".join(
+            f"up to {counted(most, 'node')}: {count:,}" for most, count in bands.items()
+        )
+        return [
+            ("Nearest outsiders", list_names(near) or "none"),
+            ("Subgraph sizes", spread or "none"),
+        ]
 
     def to_json(self) -> str:
         return json.dumps([list(self.outsiders.items()), list(self.subgraph_sizes.items())])

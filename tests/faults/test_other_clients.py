@@ -103,10 +103,10 @@ def test_with_a_writer_throughout_readers_see_a_whole_answer(outdated):
     outdated.assert_up_to_date()
 
 
-def replace_nodes(db, seconds):
+def replace_nodes(db):
     """Deletes nodes, then creates others until one reuses an id. Returns whether one did."""
     freed = set(db("MATCH (n:Doomed) WITH n, id(n) AS id DETACH DELETE n RETURN id"))
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + 8
     while freed and time.monotonic() < deadline:
         made = set(db("UNWIND range(1, 20000) AS i CREATE (n:Newcomer) RETURN id(n)"))
         if freed & made:
@@ -118,14 +118,14 @@ def replace_nodes(db, seconds):
 @pytest.mark.slow
 def test_neo4j_does_reuse_ids_when_no_run_holds_them(db):
     db.put(nx.path_graph(300), "Doomed")
-    assert replace_nodes(db, 60)
+    assert replace_nodes(db)
 
 
 def test_no_figure_lands_on_a_node_that_reused_an_id(db):
     db.put(cliques_of("abcd"))
     db.put(nx.path_graph(300), "Doomed")
     expected, reused = expected_figures(db.graph()), []
-    run_with_pause(Database(db.driver), lambda: reused.append(replace_nodes(db, 8)))
+    run_with_pause(Database(db.driver), lambda: reused.append(replace_nodes(db)))
     assert reused == [False]
     assert db.one("MATCH (:Newcomer)-[r]-() RETURN count(r)") == 0
     assert db.rows().items() < expected.items()
@@ -176,7 +176,8 @@ def test_neo4j_restarts_among_the_subgraph_rows(outdated, server, monkeypatch, c
 def test_a_read_only_database(pmgp, prefect_api, tmp_path, monkeypatch):
     monkeypatch.setenv("PMGP_HOME", str(tmp_path))
     server = LocalServer()
-    (server.home / "conf").mkdir(parents=True)
+    server.start()  # a database cannot be created read-only
+    server.stop()
     (server.home / "conf" / "overrides.conf").write_text("server.databases.read_only=neo4j\n")
     (tmp_path / "links.txt").write_text("1 2\n")
     try:
@@ -186,3 +187,18 @@ def test_a_read_only_database(pmgp, prefect_api, tmp_path, monkeypatch):
     finally:
         assert "has stopped" in pmgp("neo4j", "stop").out
     assert "not running" in pmgp("neo4j", "status").out
+
+
+@pytest.mark.slow
+def test_two_local_servers_that_start_at_once_get_ports_of_their_own(tmp_path):
+    servers = [LocalServer(tmp_path / name) for name in "ab"]
+    try:
+        with ThreadPoolExecutor() as pool:
+            one, other = pool.map(LocalServer.start, servers)
+        assert one.bolt_port != other.bolt_port
+        for state in (one, other):
+            with connect(state.credentials) as database:
+                assert database.read("RETURN 1")
+    finally:
+        for server in servers:
+            server.stop()

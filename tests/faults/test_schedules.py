@@ -29,9 +29,10 @@ def test_a_schedule_fires_by_itself(db, server):
         assert f"/deployments/deployment/{deployment.id}" in serving.said
         assert deployment.global_concurrency_limit.limit == 1
         assert server.running().password not in deployment.model_dump_json() + serving.said
+        assert "Publishing the clique" in serving.said
+        assert "Traceback" not in serving.said
         serving.process.send_signal(signal.SIGINT)
         serving.wait()
-        assert "Traceback" not in serving.said
     db.analyse()  # sweeps up after a run that the interrupt may have cut
 
 

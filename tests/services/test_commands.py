@@ -66,6 +66,7 @@ def test_the_flow_its_artifact_and_its_event(db, pmgp):
     wait_for(lambda: tasks <= {task["name"][:-4] for task in ask_prefect("/task_runs/filter")})
     markdown = Artifact.get("pmgp-awkward").data
     assert "a&#124;b" in markdown
+    assert "| Subgraph sizes | up to 1 node: 2; up to 2 nodes: 2; up to 4 nodes: 3; " in markdown
     assert not set("<>[\x1b") & set(markdown)
     assert all(line.count("|") == 3 for line in markdown.splitlines()[2:])
 

@@ -170,7 +170,7 @@ def test_a_repeat_is_cheap_only_while_nothing_has_changed(db, change):
 
 def test_a_cheap_repeat_still_writes_its_report(db, tmp_path):
     db.put(worked_example())
-    db.analyse(report=str(tmp_path / "first.html"))
+    assert "5 (2 of 4)" in dict(db.analyse().surroundings)["Nearest outsiders"]
     assert db.analyse(report=str(tmp_path / "second.html")).unchanged
     assert "<td>2 of 4</td>" in (tmp_path / "second.html").read_text()
 

@@ -8,26 +8,58 @@ from pathlib import Path
 
 from pmgp_core.errors import PmgpError
 
+# Spark 4.1's Hadoop client calls Subject.getSubject, which fails from Java 23 on.
+NEWEST_FOR_SPARK = 22
+
+_USUAL_PLACES = (
+    "usr/lib/jvm/*/bin/java",
+    "Library/Java/JavaVirtualMachines/*/Contents/Home/bin/java",
+)
+
 
 def find_java(at_least: int = 17) -> tuple[str, int]:
     """The command and its major version. JAVA_HOME comes before PATH, as it does for Spark."""
-    remedy = (
-        f"Install Java {at_least} or later (`apt install openjdk-{at_least}-jre-headless`, "
-        f"`brew install openjdk@{at_least}`), and put it on PATH or name its folder in JAVA_HOME."
-    )
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=str(Path(home, "bin")) if home else None)
+    version = _version_of(java) if java else 0
+    if java and version >= at_least:
+        return java, version
     if java is None:
-        raise PmgpError(
-            f"There is no Java {f'in JAVA_HOME ({home})' if home else 'on PATH'}. {remedy}"
+        problem = f"There is no Java {f'in JAVA_HOME ({home})' if home else 'on PATH'}"
+    else:
+        problem = (
+            f"{java} is Java {version}, which is too old" if version else f"{java} does not run"
         )
+    raise PmgpError(f"{problem}. {_how_to_install(at_least)}")
+
+
+def find_java_for_spark() -> Path | None:
+    """None if the user's Java will do. If it is too new, the folder of another installed one."""
+    java, version = find_java()
+    if version <= NEWEST_FOR_SPARK:
+        return None
+    others = (str(found) for place in _USUAL_PLACES for found in sorted(Path("/").glob(place)))
+    for other in filter(None, (shutil.which("java"), *others)):
+        if 17 <= _version_of(other) <= NEWEST_FOR_SPARK:
+            return Path(other).resolve().parent.parent
+    raise PmgpError(
+        f"{java} is Java {version}, and Spark runs only on 17 to {NEWEST_FOR_SPARK}. "
+        f"{_how_to_install(21)} Or search without Spark, by --engine local."
+    )
+
+
+def _version_of(java: str) -> int:
+    """Zero if it does not run."""
     try:
         said = subprocess.run([java, "-version"], capture_output=True, text=True, check=False)
-    except OSError as error:
-        raise PmgpError(f"{java} does not run ({error.strerror}). {remedy}") from None
+    except OSError:
+        return 0
     version = re.search(r'version "(?:1\.)?(\d+)', said.stderr + said.stdout)
-    if version is None:
-        raise PmgpError(f"{java} does not run. {remedy}")
-    if int(version[1]) < at_least:
-        raise PmgpError(f"{java} is Java {version[1]}, which is too old. {remedy}")
-    return java, int(version[1])
+    return int(version[1]) if version else 0
+
+
+def _how_to_install(version: int) -> str:
+    return (
+        f"Install Java {version} (`apt install openjdk-{version}-jre-headless`, "
+        f"`brew install openjdk@{version}`), and put it on PATH or name its folder in JAVA_HOME."
+    )

@@ -10,7 +10,7 @@ import pytest
 
 from pmgp_core import PmgpError
 from pmgp_core.jars import cached_jars, fetch_jars
-from pmgp_core.java import find_java
+from pmgp_core.java import find_java, find_java_for_spark
 
 POM = "<project><groupId>g</groupId><artifactId>a</artifactId><version>1</version></project>"
 
@@ -65,3 +65,18 @@ def test_a_missing_or_old_java_says_what_to_install(tmp_path, monkeypatch):
     java.chmod(0o755)
     with pytest.raises(PmgpError, match=r"Java 8, which is too old\. Install Java 17"):
         find_java()
+
+
+def test_a_java_too_new_for_spark_gives_way_to_another_or_is_named(tmp_path, monkeypatch):
+    for version in (21, 25):
+        java = tmp_path / str(version) / "bin" / "java"
+        java.parent.mkdir(parents=True)
+        java.write_text(f"#!/bin/sh\necho 'openjdk version \"{version}.0.1\"' >&2\n")
+        java.chmod(0o755)
+    monkeypatch.setattr("pmgp_core.java._USUAL_PLACES", ())
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path / "25"))
+    monkeypatch.setenv("PATH", str(tmp_path / "21" / "bin"))
+    assert (find_java()[1], find_java_for_spark()) == (25, tmp_path / "21")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(PmgpError, match="Java 25, and Spark runs only on 17 to 22"):
+        find_java_for_spark()

@@ -8,8 +8,9 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import copy_context
+from pathlib import Path
 from threading import Thread
 from types import TracebackType
 from typing import Any, Self
@@ -24,7 +25,7 @@ from pmgp_core.engines.spark.checks import SPARK_ERRORS, check_cluster, check_gr
 from pmgp_core.engines.spark.engine import SparkEngine, spark_engine
 from pmgp_core.errors import PmgpError
 from pmgp_core.jars import fetch_jars
-from pmgp_core.java import find_java
+from pmgp_core.java import find_java_for_spark
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.processes import end_process
 from pmgp_core.progress import log, stage
@@ -68,6 +69,18 @@ def session_settings(options: SearchOptions, most_links: float = math.inf) -> di
     if master.startswith(("local", "spark://127.0.0.1:", "spark://localhost:")):
         settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     return settings | dict(setting.split("=", 1) for setting in options.spark_conf)
+
+
+@contextmanager
+def _java_home(folder: Path) -> Iterator[None]:
+    """PySpark takes the choice of Java only from this process's environment."""
+    users = os.environ.get("JAVA_HOME")
+    os.environ["JAVA_HOME"] = str(folder)
+    try:
+        yield
+    finally:
+        del os.environ["JAVA_HOME"]
+        os.environ.update({"JAVA_HOME": users} if users else {})
 
 
 class Spark:
@@ -152,7 +165,7 @@ class Spark:
             starting.set_exception(error)
 
     def _start_our_own(self) -> SparkSession:
-        find_java()
+        java_home = find_java_for_spark()
         settings = session_settings(self.options, self._most_links)
         conf = SparkConf(loadDefaults=False).setAll(list(settings.items()))
         self.is_ours = True
@@ -161,7 +174,8 @@ class Spark:
             try:
                 if SparkContext._gateway is None:
                     pipes = {"stdout": output, "stderr": subprocess.STDOUT}
-                    self._gateway = launch_gateway(conf, pipes)  # type: ignore[no-untyped-call]
+                    with _java_home(java_home) if java_home else nullcontext():
+                        self._gateway = launch_gateway(conf, pipes)  # type: ignore[no-untyped-call]
                 context = SparkContext(conf=conf, gateway=self._gateway)
                 python = settings.get("spark.pyspark.python") or os.environ.get("PYSPARK_PYTHON")
                 context.pythonExec = python or sys.executable

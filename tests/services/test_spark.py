@@ -8,8 +8,9 @@ from graphframes import GraphFrame
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pmgp_core import InputError, max_clique
+from pmgp_core import InputError, SearchOptions, max_clique
 from pmgp_core.engines.spark.engine import SHARD_MEMORY
+from pmgp_core.engines.spark.session import Spark
 from tests.graphs import clique_number, is_clique, public_graphs, small_graphs
 from tests.processes import started
 
@@ -113,6 +114,18 @@ def test_a_graphframe_keeps_its_lone_vertices_and_nothing_stays_cached(spark):
     result = max_clique(GraphFrame(spark.range(10), links), containing=[8])
     assert (result.clique, result.nodes) == ([7, 8], 10)
     assert spark._jsparkSession.sharedState().cacheManager().isEmpty()
+
+
+def test_an_interrupt_is_not_taken_for_a_failure_of_spark(spark):
+    def interrupted_then_broken():
+        with Spark(SearchOptions()) as ours, ours.session():
+            try:
+                raise KeyboardInterrupt
+            finally:
+                spark.sql("SELECT no such thing")
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted_then_broken()
 
 
 def test_a_session_without_graphframes_is_told_which_jar():

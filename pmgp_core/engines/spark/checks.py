@@ -1,6 +1,7 @@
 """What a session and its executors need, and what to say when it is missing."""
 
 import re
+import sys
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -82,6 +83,8 @@ def _wait_for_an_executor(session: SparkSession) -> None:
 
 
 def _executor_problem(session: SparkSession) -> PmgpError | None:
+    if _is_local(session) and session.sparkContext.pythonExec == sys.executable:
+        return None
     ours = version("pmgp")
 
     # Nested, so that it travels by value to executors that may not have our package.

@@ -83,6 +83,12 @@ def _java_home(folder: Path) -> Iterator[None]:
         os.environ.update({"JAVA_HOME": users} if users else {})
 
 
+def _interrupt_behind(error: BaseException | None) -> BaseException | None:
+    while isinstance(error, Exception):
+        error = error.__context__
+    return error
+
+
 class Spark:
     """Starts nothing until asked. On exit, ends the JVM if it is ours."""
 
@@ -113,8 +119,13 @@ class Spark:
             session = self._starting.result()
         try:
             yield session
-        except SPARK_ERRORS as error:
-            raise explain(session, error) from error
+        except Exception as error:
+            # An interrupt can break Py4J in mid-call, and then hides behind the error that causes.
+            if interrupt := _interrupt_behind(error):
+                raise interrupt from None
+            if isinstance(error, SPARK_ERRORS):
+                raise explain(session, error) from error
+            raise
 
     def engine(
         self,

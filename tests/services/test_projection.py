@@ -141,13 +141,15 @@ def operators(plan):
 
 
 def test_batches_seek_by_id_and_never_scan(db):
-    db.put(worked_example())
+    db.put(nx.path_graph(2000))  # for a handful of relationships, a scan is rightly cheaper
     projection = Projection(labels=("Person",), types=("KNOWS",))
     for query in (
         export.nodes_query(projection),
         export.links_query(projection),
         rows.rows_query(["size"]),
     ):
-        plan = " ".join(operators(db.driver.execute_query(f"EXPLAIN {query}").summary.plan))
+        plan = " ".join(
+            operators(db.driver.execute_query(f"CYPHER replan=force EXPLAIN {query}").summary.plan)
+        )
         assert "ByIdSeek" in plan
         assert "Scan" not in plan

@@ -7,7 +7,6 @@ only lower numbers, and is no longer than its core number.
 
 from pmgp_core.kernel.compiler import Array, entry, step
 from pmgp_core.kernel.lists import Lists, length_of, list_of
-from pmgp_core.kernel.machine import prefetch
 
 
 @step
@@ -79,11 +78,6 @@ def peel(
             order[queued] = node
             queued += degrees[node] <= level
         while removed < queued:
-            # In a large graph each list is a cache miss, so ask for the next ones early.
-            prefetch(graph.offsets, order[min(removed + 16, queued - 1)])
-            soon = graph.offsets[order[min(removed + 8, queued - 1)]]
-            prefetch(graph.nodes, soon)
-            prefetch(graph.nodes, soon + 16)
             node = order[removed]
             removed += 1
             cores[node] = level

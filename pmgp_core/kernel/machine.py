@@ -49,14 +49,6 @@ def _take_flags(builder: Any, address: Any) -> Any:
     return builder.bitcast(raised, _WORD)
 
 
-def _prefetch(builder: Any, address: Any) -> Any:
-    pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
-    hint = builder.module.declare_intrinsic("llvm.prefetch", fnty=kind)
-    builder.call(hint, [builder.bitcast(address, pointer), number(0), number(3), number(1)])
-    return _WORD(0)
-
-
 popcount: Callable[[int], int] = _on_word(lambda builder, word: builder.ctpop(word))
 lowest_bit: Callable[[int], int] = _on_word(
     lambda builder, word: builder.cttz(word, ir.Constant(ir.IntType(1), 0))
@@ -73,7 +65,5 @@ atomic_max: Callable[[Any, int, int], int] = _atomic("max")
 atomic_read: Callable[[Any, int], int] = _on_cell(
     lambda builder, cell: builder.load_atomic(cell, "monotonic", 8, typ=_WORD)
 )
-# (array, index): start to load that cell, which will be wanted soon.
-prefetch: Callable[[Any, int], int] = _on_cell(_prefetch)
 # (bytes, index): 64 byte flags as one word. The flags are cleared.
 take_flags: Callable[[Any, int], int] = _on_cell(_take_flags)

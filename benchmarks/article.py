@@ -115,7 +115,7 @@ def draw(results: Results, spark_times: dict[str, dict[int, float]], path: Path)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=Path, default=Path("docs/article.png"))
-    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each search")
+    parser.add_argument("--time-limit", type=float, default=4, help="seconds for each search")
     settings = parser.parse_args()
     files = {name_of(file): file for file in graph_files("social")}
     results: Results = {

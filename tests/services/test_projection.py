@@ -36,10 +36,10 @@ def test_loops_repeats_and_direction_are_ignored(db):
 
 def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
     monkeypatch.setattr(export, "CHUNK", 7)
-    db.put(nx.star_graph(30))
-    db("UNWIND range(1, $n) AS i CREATE (:Filler)", n=2 * BLOCK + 100)
-    db.put(nx.gnp_random_graph(25, 0.5, seed=1))
-    db("MATCH (n:Filler) DELETE n")
+    made = db("UNWIND range(1, $n) AS i CREATE (n:Person) RETURN id(n)", n=2 * BLOCK)
+    kept = [node for (node,) in sorted(made)[::2500]]
+    db("MATCH (n) WHERE NOT id(n) IN $kept DELETE n", kept=kept)
+    db("MATCH (a), (b) WHERE (id(a) + 2 * id(b)) % 7 < 3 CREATE (a)-[:KNOWS]->(b)")
     graph = db.graph()
     assert max(graph) - min(graph) > BLOCK
     assert db.analyse().edges == graph.number_of_edges()

@@ -62,7 +62,7 @@ class Graph:
     def forward(self) -> Lists:
         """Each node's neighbours of higher rank by (degree, number): its MGP subgraph."""
         forward = new_lists(self.nodes, self.edges)
-        keep_higher_ranked(self.lists, self.degrees << 32 | np.arange(self.nodes), forward)
+        keep_higher_ranked(self.lists, self.degrees.astype(np.int32), forward)
         return forward
 
     def induced(self, kept: Array) -> Self:

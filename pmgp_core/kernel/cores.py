@@ -6,7 +6,7 @@ only lower numbers, and is no longer than its core number.
 """
 
 from pmgp_core.kernel.compiler import Array, entry, step
-from pmgp_core.kernel.lists import Lists, length_of, list_of
+from pmgp_core.kernel.lists import Lists, length_of, list_of, prefetch_lists
 
 
 @step
@@ -67,31 +67,33 @@ def peel(
     """
     for node in left:
         cores[node] = 1
-    for node in left:
+    for place in range(len(left)):
+        prefetch_lists(graph, left, place, len(left))
         degree = 0
-        for other in list_of(graph, node):
-            degree += cores[other]
-        degrees[node] = degree
+        for other in list_of(graph, left[place]):
+            degree += cores[other] != 0
+        degrees[left[place]] = degree
     level, remaining, removed, queued = lowest, len(left), 0, 0
     while remaining:
         for node in left[:remaining]:
             order[queued] = node
             queued += degrees[node] <= level
         while removed < queued:
+            prefetch_lists(graph, order, removed, queued)
             node = order[removed]
             removed += 1
             cores[node] = level
             for other in list_of(graph, node):
-                degrees[other] -= 1
-                if degrees[other] == level:
+                degrees[other] = degree = degrees[other] - 1
+                if degree == level:
                     order[queued] = other
                     queued += 1
         kept, next_level = 0, len(degrees)
         for node in left[:remaining]:
-            if degrees[node] > level:
-                left[kept] = node
-                kept += 1
-                next_level = min(next_level, degrees[node])
+            degree = degrees[node]
+            left[kept] = node
+            kept += degree > level
+            next_level = min(next_level, degree if degree > level else next_level)
         level, remaining = next_level, kept
 
 
@@ -100,9 +102,10 @@ def orient(graph: Lists, nodes: Array, numbers: Array, forward: Lists) -> None:
     """Renumber: `nodes[i]` becomes i, and lists its neighbours of lower number."""
     filled = 0
     for number in range(len(nodes)):
+        prefetch_lists(graph, nodes, number, len(nodes))
         for other in list_of(graph, nodes[number]):
-            forward.nodes[filled] = numbers[other]
-            filled += numbers[other] < number
+            forward.nodes[filled] = renumbered = numbers[other]
+            filled += renumbered < number
         forward.offsets[number + 1] = filled
 
 

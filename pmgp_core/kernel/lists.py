@@ -5,8 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel.compiler import Array, entry, inline, view
+from pmgp_core.kernel.machine import prefetch
 
 NODE = np.uint32  # unsigned, so that indexing by a node needs no check for a negative
+
+# In a large graph nearly every visit to a node misses the cache. Loops ask for their data this many
+# turns early, and twice as early for what says where that data is.
+_LISTS_AHEAD, _ENTRIES_AHEAD = 6, 24
+_ENTRIES_IN_A_CACHE_LINE = 16
 
 
 class Lists(NamedTuple):
@@ -31,15 +37,37 @@ def length_of(lists: Lists, node: int) -> int:
     return int(lists.offsets[node + 1] - lists.offsets[node])
 
 
+@inline
+def prefetch_list(lists: Lists, node: int) -> None:
+    """Its start only: the processor follows a longer list by itself."""
+    for line in range(3):
+        prefetch(lists.nodes, lists.offsets[node] + line * _ENTRIES_IN_A_CACHE_LINE)
+
+
+@inline
+def prefetch_lists(lists: Lists, nodes: Array, place: int, end: int) -> None:
+    """For a loop over the lists of `nodes[:end]`, which has come to `place`."""
+    prefetch(lists.offsets, nodes[min(place + 2 * _LISTS_AHEAD, end - 1)])
+    prefetch_list(lists, nodes[min(place + _LISTS_AHEAD, end - 1)])
+
+
+@inline
+def _append(lists: Lists, ends: Array, owners: Array, place: int, node: int) -> None:
+    """Add the node to the list of `owners[place]`, in a loop over the owners."""
+    last = len(owners) - 1
+    prefetch(ends, owners[min(place + 2 * _ENTRIES_AHEAD, last)])
+    prefetch(lists.nodes, ends[owners[min(place + _ENTRIES_AHEAD, last)]])
+    owner = owners[place]
+    end = ends[owner]
+    lists.nodes[end], ends[owner] = node, end + 1
+
+
 @entry
 def scatter(sources: Array, targets: Array, ends: Array, lists: Lists) -> None:
     """List each link under both of its nodes. `ends` starts as a copy of the offsets."""
     for link in range(len(sources)):
-        source, target = sources[link], targets[link]
-        lists.nodes[ends[source]] = target
-        ends[source] += 1
-        lists.nodes[ends[target]] = source
-        ends[target] += 1
+        _append(lists, ends, sources, link, targets[link])
+        _append(lists, ends, targets, link, sources[link])
 
 
 @entry
@@ -49,27 +77,29 @@ def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
     `ends` starts as a copy of the raw offsets.
     """
     count = len(raw.offsets) - 1
+    owners = raw.nodes[: raw.offsets[count]]
     for node in range(count):
-        for other in list_of(raw, node):
-            end = ends[other]
-            if other != node and (end == raw.offsets[other] or clean.nodes[end - 1] != node):
-                clean.nodes[end] = node
-                ends[other] = end + 1
+        for place in range(raw.offsets[node], raw.offsets[node + 1]):
+            _append(clean, ends, owners, place, node)
     filled = 0
     for node in range(count):
-        for place in range(raw.offsets[node], ends[node]):
-            clean.nodes[filled] = clean.nodes[place]
-            filled += 1
+        previous = node
+        for other in clean.nodes[raw.offsets[node] : raw.offsets[node + 1]]:
+            clean.nodes[filled] = other
+            filled += (other != node) & (other != previous)
+            previous = other
         clean.offsets[node + 1] = filled
 
 
 @entry
-def keep_higher_ranked(graph: Lists, ranks: Array, forward: Lists) -> None:
-    """Give each node its neighbours of higher rank, so that every link is listed once."""
-    filled = 0
-    for node in range(len(ranks)):
-        rank = ranks[node]
-        for other in list_of(graph, node):
+def keep_higher_ranked(graph: Lists, degrees: Array, forward: Lists) -> None:
+    """Give each node its neighbours of higher (degree, number), so that a link is listed once."""
+    filled, last = 0, len(graph.nodes) - 1
+    for node in range(len(degrees)):
+        rank = degrees[node] << 32 | node
+        for place in range(graph.offsets[node], graph.offsets[node + 1]):
+            prefetch(degrees, graph.nodes[min(place + 2 * _ENTRIES_AHEAD, last)])
+            other = graph.nodes[place]
             forward.nodes[filled] = other
-            filled += ranks[other] > rank
+            filled += degrees[other] << 32 | other > rank
         forward.offsets[node + 1] = filled

@@ -5,6 +5,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 _WORD = ir.IntType(64)
@@ -49,6 +50,15 @@ def _take_flags(builder: Any, address: Any) -> Any:
     return builder.bitcast(raised, _WORD)
 
 
+def _prefetch(builder: Any, address: Any) -> Any:
+    pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
+    hint = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read, into_every_cache, as_data = number(0), number(3), number(1)
+    builder.call(hint, [builder.bitcast(address, pointer), to_read, into_every_cache, as_data])
+    return _WORD(0)
+
+
 popcount: Callable[[int], int] = _on_word(lambda builder, word: builder.ctpop(word))
 lowest_bit: Callable[[int], int] = _on_word(
     lambda builder, word: builder.cttz(word, ir.Constant(ir.IntType(1), 0))
@@ -65,5 +75,7 @@ atomic_max: Callable[[Any, int, int], int] = _atomic("max")
 atomic_read: Callable[[Any, int], int] = _on_cell(
     lambda builder, cell: builder.load_atomic(cell, "monotonic", 8, typ=_WORD)
 )
+# (array, index): start to load a cell that is wanted soon. An index past the end does no harm.
+prefetch: Callable[[Any, int], int] = _on_cell(_prefetch)
 # (bytes, index): 64 byte flags as one word. The flags are cleared.
 take_flags: Callable[[Any, int], int] = _on_cell(_take_flags)

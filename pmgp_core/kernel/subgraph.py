@@ -9,7 +9,7 @@ import numpy as np
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.compiler import Array, step
-from pmgp_core.kernel.lists import NODE, Lists, list_of
+from pmgp_core.kernel.lists import NODE, Lists, list_of, prefetch_list
 from pmgp_core.kernel.machine import lowest_bit, popcount, take_flags, without_lowest_bit
 
 _FEW_LINKS = 48  # fewer are mirrored faster one by one than by a transposition
@@ -52,6 +52,7 @@ def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) 
     for place in range(size):
         subgraph.nodes[place] = members[place]
         builder.slots[members[place]] = place + 1
+        prefetch_list(forward, members[place])
     for place in range(size):
         # Outsiders all raise flag zero, so this loop, the hottest of all, has no branch.
         for other in list_of(forward, members[place]):

@@ -11,7 +11,9 @@ from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import (
     NODE,
     Lists,
+    count_nodes,
     keep_higher_ranked,
+    keep_nodes,
     new_lists,
     scatter,
     sort_and_clean,
@@ -37,7 +39,9 @@ class Graph:
             sources, targets = _given_both_ways(sources, targets)
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
         raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
-        degrees = np.bincount(sources, minlength=nodes) + np.bincount(targets, minlength=nodes)
+        degrees = np.zeros(nodes, np.int64)
+        count_nodes(sources, degrees)
+        count_nodes(targets, degrees)
         np.cumsum(degrees, out=raw.offsets[1:])
         scatter(sources, targets, raw.offsets.copy(), raw)
         sort_and_clean(raw, raw.offsets.copy(), clean)
@@ -51,9 +55,11 @@ class Graph:
     def edges(self) -> int:
         return int(self.lists.offsets[-1]) // 2
 
-    @property
+    @cached_property
     def degrees(self) -> Array:
-        return lengths(self.lists)
+        degrees, offsets = np.empty(self.nodes, np.int32), self.lists.offsets
+        np.subtract(offsets[1:], offsets[:-1], out=degrees)
+        return degrees
 
     def neighbours(self, node: int) -> Array:
         return listed(self.lists, node)
@@ -62,16 +68,16 @@ class Graph:
     def forward(self) -> Lists:
         """Each node's neighbours of higher rank by (degree, number): its MGP subgraph."""
         forward = new_lists(self.nodes, self.edges)
-        keep_higher_ranked(self.lists, self.degrees.astype(np.int32), forward)
+        keep_higher_ranked(self.lists, self.degrees, forward)
         return forward
 
     def induced(self, kept: Array) -> Self:
-        """The graph of the nodes where the mask `kept` is true, renumbered in order."""
-        entries = np.repeat(kept, self.degrees) & kept[self.lists.nodes]
-        before = np.concatenate(([0], np.cumsum(entries)))
-        offsets = before[self.lists.offsets[np.append(kept, True)]]
-        numbers = (np.cumsum(kept) - 1).astype(NODE)
-        return type(self)(Lists(offsets, numbers[self.lists.nodes[entries]]))
+        """The graph of these nodes, which ascend, renumbered in order."""
+        places = np.zeros(self.nodes, NODE)
+        places[kept] = np.arange(1, len(kept) + 1)
+        lists = new_lists(len(kept), int(self.degrees[kept].sum()))
+        keep_nodes(self.lists, kept, places, lists)
+        return type(self)(Lists(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 
 
 def lengths(lists: Lists) -> Array:

@@ -60,6 +60,17 @@ def wide_graphs(draw):
     return graph
 
 
+@st.composite
+def skewed_graphs(draw):
+    """Hubs with no triangles mislead the first greedy clique; the true one is among the rest."""
+    links, chance = draw(st.integers(2, 4)), random.Random(draw(st.integers(0, 9999)))
+    nodes = chance.sample(range(400), 400)
+    hubs, crowd = nodes[:30], nodes[30:]
+    graph = nx.Graph((node, hub) for node in crowd for hub in chance.sample(hubs, links))
+    graph.add_edges_from(combinations(crowd[: draw(st.integers(3, 14))], 2))
+    return graph
+
+
 def is_clique(graph, nodes):
     linked = all(graph.has_edge(*pair) for pair in combinations(nodes, 2))
     return linked and len(set(nodes)) == len(nodes) and all(node in graph for node in nodes)

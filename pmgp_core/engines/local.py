@@ -147,7 +147,7 @@ class LocalEngine:
         return Outcome(best, LocalFigures(by_node))
 
     def _induced(self, kept: Array) -> Self:
-        return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])
+        return replace(self, graph=self.graph.induced(np.flatnonzero(kept)), ids=self.ids[kept])
 
     def _links_into(self, group: Sequence[int]) -> Array:
         links = np.zeros(self.nodes, np.int64)

@@ -6,7 +6,7 @@ only lower numbers, and is no longer than its core number.
 """
 
 from pmgp_core.kernel.compiler import Array, entry, step
-from pmgp_core.kernel.lists import Lists, length_of, list_of, prefetch_lists
+from pmgp_core.kernel.lists import Lists, length_of, list_of, prefetch_lists, put_if
 
 
 @step
@@ -16,8 +16,7 @@ def _grow_clique(
     """Keep adding the common neighbour of highest merit. Gives up once `beat` is out of reach."""
     pooled = 0
     for other in list_of(graph, start):
-        pool[pooled] = other
-        pooled += length_of(graph, other) >= beat
+        pooled = put_if(length_of(graph, other) >= beat, other, pool, pooled)
     clique[0], size = start, 1
     while pooled and size + pooled > beat:
         chosen = pool[0]
@@ -30,28 +29,28 @@ def _grow_clique(
             links[other] = chosen + 1
         kept = 0
         for other in pool[:pooled]:
-            pool[kept] = other
-            kept += links[other] == chosen + 1
+            kept = put_if(links[other] == chosen + 1, other, pool, kept)
         pooled = kept
     return size
 
 
 @entry
 def greedy_clique(
-    graph: Lists, starts: Array, merit: Array, best: Array, size: int, scratch: Array
+    graph: Lists, starts: Array, merit: Array, beat: int, best: Array, scratch: Array
 ) -> int:
-    """Improve the clique `best[:size]` by growing one from each start. Returns the new size.
+    """Grow a clique from each start. Returns the size of `best`, or 0 if none exceeds `beat`.
 
     `scratch` has three rows of one number per node, zero at first.
     """
     pool, links, clique = scratch[0], scratch[1], scratch[2]
+    size = 0
     for start in starts:
         covered = False
         for member in best[:size]:
             covered |= member == start
-        grown = 0 if covered else _grow_clique(graph, start, merit, size, pool, links, clique)
-        if grown > size:
-            size = grown
+        grown = 0 if covered else _grow_clique(graph, start, merit, beat, pool, links, clique)
+        if grown > beat:
+            size = beat = grown
             for place in range(size):
                 best[place] = clique[place]
     return size
@@ -61,23 +60,15 @@ def greedy_clique(
 def peel(
     graph: Lists, left: Array, lowest: int, degrees: Array, order: Array, cores: Array
 ) -> None:
-    """Remove the nodes in `left` level by level, noting their order and their core numbers.
+    """Remove the nodes level by level, noting their order and their core numbers.
 
-    Core numbers below `lowest` are not told apart. `degrees` is zero at first.
+    Core numbers below `lowest` are not told apart. `left`, which lists every node, and `degrees`
+    are used up.
     """
-    for node in left:
-        cores[node] = 1
-    for place in range(len(left)):
-        prefetch_lists(graph, left, place, len(left))
-        degree = 0
-        for other in list_of(graph, left[place]):
-            degree += cores[other] != 0
-        degrees[left[place]] = degree
     level, remaining, removed, queued = lowest, len(left), 0, 0
     while remaining:
         for node in left[:remaining]:
-            order[queued] = node
-            queued += degrees[node] <= level
+            queued = put_if(degrees[node] <= level, node, order, queued)
         while removed < queued:
             prefetch_lists(graph, order, removed, queued)
             node = order[removed]
@@ -91,8 +82,7 @@ def peel(
         kept, next_level = 0, len(degrees)
         for node in left[:remaining]:
             degree = degrees[node]
-            left[kept] = node
-            kept += degree > level
+            kept = put_if(degree > level, node, left, kept)
             next_level = min(next_level, degree if degree > level else next_level)
         level, remaining = next_level, kept
 
@@ -104,8 +94,7 @@ def orient(graph: Lists, nodes: Array, numbers: Array, forward: Lists) -> None:
     for number in range(len(nodes)):
         prefetch_lists(graph, nodes, number, len(nodes))
         for other in list_of(graph, nodes[number]):
-            forward.nodes[filled] = renumbered = numbers[other]
-            filled += renumbered < number
+            filled = put_if(numbers[other] < number, numbers[other], forward.nodes, filled)
         forward.offsets[number + 1] = filled
 
 

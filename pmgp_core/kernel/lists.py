@@ -23,7 +23,7 @@ class Lists(NamedTuple):
 
 
 def new_lists(count: int, entries: int) -> Lists:
-    """Room for `count` lists, and for the spare entry that branch-free filters overwrite."""
+    """Room for `count` lists, and for the spare entry that `put_if` overwrites."""
     return Lists(np.zeros(count + 1, np.int64), np.empty(entries + 1, NODE))
 
 
@@ -35,6 +35,13 @@ def list_of(lists: Lists, node: int) -> Array:
 @inline
 def length_of(lists: Lists, node: int) -> int:
     return int(lists.offsets[node + 1] - lists.offsets[node])
+
+
+@inline
+def put_if(wanted: bool, value: int, array: Array, filled: int) -> int:
+    """Filter with no branch: an unwanted value is overwritten by the next. Returns the new fill."""
+    array[np.uint64(filled)] = value
+    return filled + wanted
 
 
 @inline
@@ -63,6 +70,13 @@ def _append(lists: Lists, ends: Array, owners: Array, place: int, node: int) -> 
 
 
 @entry
+def count_nodes(nodes: Array, counts: Array) -> None:
+    """Several times as fast as `np.bincount`, which first copies its input to 64 bits."""
+    for node in nodes:
+        counts[node] += 1
+
+
+@entry
 def scatter(sources: Array, targets: Array, ends: Array, lists: Lists) -> None:
     """List each link under both of its nodes. `ends` starts as a copy of the offsets."""
     for link in range(len(sources)):
@@ -85,10 +99,20 @@ def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
     for node in range(count):
         previous = node
         for other in clean.nodes[raw.offsets[node] : raw.offsets[node + 1]]:
-            clean.nodes[filled] = other
-            filled += (other != node) & (other != previous)
+            filled = put_if((other != node) & (other != previous), other, clean.nodes, filled)
             previous = other
         clean.offsets[node + 1] = filled
+
+
+@entry
+def keep_nodes(graph: Lists, nodes: Array, places: Array, kept: Lists) -> None:
+    """List the links among `nodes`. `places` is a node's place in them plus one, or else zero."""
+    filled = 0
+    for place in range(len(nodes)):
+        prefetch_lists(graph, nodes, place, len(nodes))
+        for other in list_of(graph, nodes[place]):
+            filled = put_if(places[other] != 0, places[other] - 1, kept.nodes, filled)
+        kept.offsets[place + 1] = filled
 
 
 @entry
@@ -100,6 +124,5 @@ def keep_higher_ranked(graph: Lists, degrees: Array, forward: Lists) -> None:
         for place in range(graph.offsets[node], graph.offsets[node + 1]):
             prefetch(degrees, graph.nodes[min(place + 2 * _ENTRIES_AHEAD, last)])
             other = graph.nodes[place]
-            forward.nodes[filled] = other
-            filled += degrees[other] << 32 | other > rank
+            filled = put_if((degrees[other] << 32 | other) > rank, other, forward.nodes, filled)
         forward.offsets[node + 1] = filled

@@ -11,6 +11,7 @@ from pmgp_core.kernel.lists import NODE, new_lists
 from pmgp_core.search.shard import Shard
 
 _GREEDY_STARTS = 8
+_WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
 
 
 @dataclass(frozen=True)
@@ -23,31 +24,56 @@ class Core:
 
 def find_core(graph: Graph, at_least: int | None = None) -> Core:
     """Keep every clique of `at_least` nodes: by default, those that beat the greedy one."""
-    count, degrees = graph.nodes, graph.degrees
-    best, scratch = np.empty(count, NODE), np.zeros((3, count), NODE)
-    size = greedy_clique(graph.lists, _hubs(degrees), degrees, best, 0, scratch)
+    degrees = graph.degrees
+    clique = _greedy(graph, _hubs(degrees), degrees, beat=0)
 
-    lowest = size if at_least is None else at_least - 1
-    left = np.flatnonzero(degrees >= lowest).astype(NODE)
-    order, cores = np.empty(len(left) + 1, NODE), np.zeros(count, np.int32)
-    peel(graph.lists, left, lowest - 1, np.zeros(count, np.int32), order, cores)
-    order = order[: len(left)][::-1].copy()
+    def links_needed() -> int:
+        return len(clique) if at_least is None else at_least - 1
 
-    depths = np.zeros(count, np.int64)
-    depths[order] = np.arange(len(order), 0, -1)
-    size = greedy_clique(graph.lists, order[:_GREEDY_STARTS], depths, best, size, scratch)
+    for floor in _floors(graph, links_needed()):
+        kept = np.flatnonzero(degrees >= max(floor, links_needed()))
+        dense = graph.induced(kept)
+        order, cores = deepest_first(dense, links_needed() - 1)
+        depths = np.empty(dense.nodes, np.int32)
+        depths[order] = np.arange(dense.nodes, 0, -1)
+        grown = _greedy(dense, order[:_GREEDY_STARTS], depths, beat=len(clique))
+        clique = max(clique, kept[grown], key=len)
+        if floor <= links_needed():
+            break
 
-    lowest = size if at_least is None else lowest
-    nodes = order[: np.count_nonzero(cores[order] >= lowest)]
-    numbers = np.full(count, len(nodes), NODE)
-    numbers[nodes] = np.arange(len(nodes))
-    forward = new_lists(len(nodes), int(degrees[nodes].sum()) // 2)
-    orient(graph.lists, nodes, numbers, forward)
+    order = order[: np.count_nonzero(cores >= links_needed())]
+    forward = new_lists(len(order), dense.edges)
+    orient(dense.lists, order, (dense.nodes - depths).astype(NODE), forward)
+    bounds = np.empty(len(order), np.int32)
+    colour(forward, np.empty(len(order), NODE), bounds, np.zeros(len(order) + 1, NODE))
+    roots = np.flatnonzero(bounds > links_needed())
+    return Core(clique.tolist(), kept[order], Shard(forward, forward, roots), bounds[roots])
 
-    bounds = np.empty(len(nodes), np.int32)
-    colour(forward, np.empty(len(nodes), NODE), bounds, np.zeros(len(nodes) + 1, NODE))
-    roots = np.flatnonzero(bounds > lowest)
-    return Core(best[:size].tolist(), nodes, Shard(forward, forward, roots), bounds[roots])
+
+def deepest_first(graph: Graph, lowest: int) -> tuple[Array, Array]:
+    """The nodes in core order, and each node's core number or `lowest`, whichever is higher."""
+    order, cores = np.empty(graph.nodes + 1, NODE), np.empty(graph.nodes, np.int32)
+    peel(
+        graph.lists, np.arange(graph.nodes, dtype=NODE), lowest, graph.degrees.copy(), order, cores
+    )
+    return order[: graph.nodes][::-1].copy(), cores
+
+
+def _floors(graph: Graph, links_needed: int) -> list[int]:
+    """The least degree in each round of peeling.
+
+    A poor first clique rules out few nodes. Then the well-linked ones go first, by themselves:
+    their clique is better, and may leave no other node to look at.
+    """
+    floor = int(_WELL_LINKED * 2 * graph.edges / max(1, graph.nodes))
+    few, all_left = (np.count_nonzero(graph.degrees >= least) for least in (floor, links_needed))
+    return [floor, 0] if 2 * few < all_left else [0]
+
+
+def _greedy(graph: Graph, starts: Array, merit: Array, beat: int) -> Array:
+    """The largest clique grown from the starts; empty unless it has more than `beat` nodes."""
+    best, scratch = np.empty(graph.nodes, NODE), np.zeros((3, graph.nodes), NODE)
+    return best[: greedy_clique(graph.lists, starts, merit, beat, best, scratch)].copy()
 
 
 def _hubs(degrees: Array) -> Array:

@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from pmgp_core.graph import Graph, listed
 from pmgp_core.kernel import bitsets, branching, enumeration, exact, reductions, subgraph
 from pmgp_core.kernel.board import new_board
-from pmgp_core.kernel.cores import peel
 from pmgp_core.kernel.lists import NODE
 from pmgp_core.kernel.workspace import new_workspace
-from pmgp_core.search.core import find_core
-from tests.graphs import clique_number, is_clique, small_graphs
+from pmgp_core.search.core import deepest_first, find_core
+from tests.graphs import clique_number, is_clique, skewed_graphs, small_graphs
 
 graphs = small_graphs(30).filter(len)
 sparse_graphs = st.builds(
@@ -63,29 +62,35 @@ def test_the_matrix_holds_the_links(graph):
     assert all(members(rows[node], len(graph)) == sorted(graph[node]) for node in graph)
 
 
-@given(graphs | sparse_graphs)
-def test_peeling_gives_core_numbers(graph):
-    count = len(graph)
-    order, cores = np.empty(count + 1, NODE), np.zeros(count, np.int32)
-    peel(
-        cleaned(graph).lists,
-        np.arange(count, dtype=NODE),
-        0,
-        np.zeros(count, np.int32),
-        order,
-        cores,
-    )
-    assert dict(enumerate(cores.tolist())) == nx.core_number(graph)
+@given(graphs | sparse_graphs, st.data())
+def test_an_induced_graph_keeps_the_links_among_its_nodes(graph, data):
+    kept = sorted(data.draw(st.sets(st.sampled_from(list(graph)))))
+    induced = cleaned(graph).induced(np.array(kept, int))
+    assert induced.nodes == len(kept)
+    for place, node in enumerate(kept):
+        assert [kept[other] for other in induced.neighbours(place)] == sorted(
+            set(graph[node]).intersection(kept)
+        )
 
 
-@given(graphs | sparse_graphs)
-def test_the_core_keeps_every_clique_that_beats_the_greedy_one(graph):
-    core = find_core(cleaned(graph))
+@given(graphs | sparse_graphs | skewed_graphs(), st.integers(0, 6))
+def test_peeling_gives_core_numbers(graph, lowest):
+    order, cores = deepest_first(cleaned(graph), lowest)
+    assert dict(enumerate(cores.tolist())) == {
+        node: max(core, lowest) for node, core in nx.core_number(graph).items()
+    }
+    assert sorted(order) == sorted(graph)
+    assert list(cores[order]) == sorted(cores, reverse=True)
+
+
+@given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(1, 9))
+def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
+    core = find_core(cleaned(graph), at_least)
     assert is_clique(graph, core.clique)
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
     bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))
     for clique in nx.find_cliques(graph):
-        if len(clique) > len(core.clique):
+        if len(clique) >= (at_least or len(core.clique) + 1):
             *others, root = sorted(place[node] for node in clique)
             assert bounds[root] >= len(clique)
             assert set(others) <= set(listed(core.shard.forward, root).tolist())

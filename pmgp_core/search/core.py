@@ -11,6 +11,7 @@ from pmgp_core.kernel.lists import NODE, new_lists
 from pmgp_core.search.shard import Shard
 
 _GREEDY_STARTS = 8
+_WORTH_A_COPY = 0.6  # the share of the nodes
 _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
 
 
@@ -31,8 +32,7 @@ def find_core(graph: Graph, at_least: int | None = None) -> Core:
         return len(clique) if at_least is None else at_least - 1
 
     for floor in _floors(graph, links_needed()):
-        kept = np.flatnonzero(degrees >= max(floor, links_needed()))
-        dense = graph.induced(kept)
+        dense, kept = _drop_below(graph, max(floor, links_needed()))
         order, cores = deepest_first(dense, links_needed() - 1)
         depths = np.empty(dense.nodes, np.int32)
         depths[order] = np.arange(dense.nodes, 0, -1)
@@ -68,6 +68,14 @@ def _floors(graph: Graph, links_needed: int) -> list[int]:
     floor = int(_WELL_LINKED * 2 * graph.edges / max(1, graph.nodes))
     few, all_left = (np.count_nonzero(graph.degrees >= least) for least in (floor, links_needed))
     return [floor, 0] if 2 * few < all_left else [0]
+
+
+def _drop_below(graph: Graph, degree: int) -> tuple[Graph, Array]:
+    """A compact copy is faster to peel, but not worth making to be rid of a few nodes."""
+    kept = np.flatnonzero(graph.degrees >= degree)
+    if len(kept) > _WORTH_A_COPY * graph.nodes:
+        return graph, np.arange(graph.nodes)
+    return graph.induced(kept), kept
 
 
 def _greedy(graph: Graph, starts: Array, merit: Array, beat: int) -> Array:

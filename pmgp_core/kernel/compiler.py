@@ -49,8 +49,12 @@ def inline(function: Function) -> Function:
     return _internal(function, forceinline=True)
 
 
-def view(function: Function) -> Function:
-    """A step that returns part of an array, which needs the runtime unless it is pasted in."""
+def pasted(function: Function) -> Function:
+    """A step that is never compiled by itself, only as a part of its callers.
+
+    For one that returns part of an array, which would otherwise need Numba's runtime; and for one
+    with a single caller and much beneath it, since each level compiles all that again.
+    """
     return cast(Function, numba.njit(inline="always")(function))
 
 

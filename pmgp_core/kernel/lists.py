@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmgp_core.kernel.compiler import Array, entry, inline, view
+from pmgp_core.kernel.compiler import Array, entry, inline, pasted
 from pmgp_core.kernel.machine import prefetch
 
 NODE = np.uint32  # unsigned, so that indexing by a node needs no check for a negative
@@ -27,7 +27,7 @@ def new_lists(count: int, entries: int) -> Lists:
     return Lists(np.zeros(count + 1, np.int64), np.empty(entries + 1, NODE))
 
 
-@view
+@pasted
 def list_of(lists: Lists, node: int) -> Array:
     return lists.nodes[lists.offsets[node] : lists.offsets[node + 1]]
 

@@ -1,4 +1,4 @@
-"""Local search across a whole dense core, for when a proof is out of reach."""
+"""Local search across a whole dense core, for when a proof is slow or out of reach."""
 
 from pmgp_core.kernel.board import NEXT, stopped
 from pmgp_core.kernel.compiler import Array, entry

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import BEST, claim_turns, score, size_to_beat, stopped
-from pmgp_core.kernel.compiler import Array, entry, inline, step
+from pmgp_core.kernel.compiler import Array, entry, inline, pasted, step
 from pmgp_core.kernel.enumeration import enumerate_maximal
 from pmgp_core.kernel.exact import branch, count_colours, keep_if_larger, narrow
 from pmgp_core.kernel.layers import Layers, count_layers, first_part, next_part
@@ -49,15 +49,22 @@ def _hold_prefix(work: Workspace, layers: Layers, depth: int, words: int) -> Non
     bitsets.copy(work.candidates, layers.part, words)
 
 
-@inline
+@pasted
 def _prove(
-    size: int, best: int, plan: Plan, work: Workspace, layers: Layers, walk: Walk, board: Array
+    size: int,
+    best: int,
+    at_most: int,
+    plan: Plan,
+    work: Workspace,
+    layers: Layers,
+    walk: Walk,
+    board: Array,
 ) -> tuple[int, int]:
     """Returns the best size in the subgraph and a bound, which meet unless the search is cut."""
     rows, words, part = work.subgraph.rows, bitsets.words_for(size), work.part
     bitsets.fill(work.candidates, size)
     held, left, best, bound = narrow(work, words, 0, best)
-    bound = min(bound, plan.enough - 1)
+    bound = min(bound, at_most)
     if best >= bound or plan.search == BOUND_ONLY:
         return best, bound
     if left > _WORTH_A_LOCAL_SEARCH:
@@ -75,7 +82,24 @@ def _prove(
     return best, bound if stopped(board) else best
 
 
-@inline
+@pasted
+def _prove_repeatably(
+    size: int, best: int, plan: Plan, work: Workspace, layers: Layers, walk: Walk, board: Array
+) -> tuple[int, int]:
+    """As `_prove`, but the clique is the one that a search for just its size meets first.
+
+    Otherwise which of its ties is kept would depend on `best`, and so on the timing of threads.
+    """
+    floor, bound = best, plan.enough - 1
+    while True:
+        found, bound = _prove(size, floor, bound, plan, work, layers, walk, board)
+        best = max(best, found)
+        if plan.every_root or best <= floor + 1:
+            return best, bound
+        floor = best - 1
+
+
+@pasted
 def _search_every_part(
     size: int, seed: int, plan: Plan, work: Workspace, layers: Layers, walk: Walk, board: Array
 ) -> tuple[int, int]:
@@ -139,7 +163,7 @@ def sweep(
         size = len(members)
         links = build(work.subgraph, members, forward, work.builder)
         if plan.search in (PROVE, BOUND_ONLY):
-            best, bound = _prove(size, beat - 1, plan, work, layers, walk, board)
+            best, bound = _prove_repeatably(size, beat - 1, plan, work, layers, walk, board)
         else:
             # Drawn from the subgraph alone, the seed is the same on every engine and thread.
             seed = plan.seed ^ (size << 40) ^ (links << 8)

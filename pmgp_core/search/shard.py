@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pmgp_core.graph import lengths
-from pmgp_core.kernel.board import BEST, STOP, TURNS, new_board
+from pmgp_core.graph import lengths, listed
+from pmgp_core.kernel.board import BEST, TURNS, new_board
 from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.layers import new_layers
 from pmgp_core.kernel.lists import Lists
@@ -14,7 +14,7 @@ from pmgp_core.kernel.local_search import Budget, new_walk
 from pmgp_core.kernel.sweep import Plan, Roots, sweep
 from pmgp_core.kernel.workspace import Workspace, new_workspace
 from pmgp_core.options import SearchOptions
-from pmgp_core.search.threads import Deadline, run_on_threads
+from pmgp_core.search.threads import NEVER, Deadline, run_on_threads
 
 _PBLS_STEPS = 20
 
@@ -38,6 +38,11 @@ class Shard:
     @cached_property
     def capacity(self) -> int:
         return int(self.sizes.max(initial=1))
+
+    def holds(self, clique: list[int]) -> bool:
+        """Whether the clique lies in a subgraph of this shard, and not only among its members."""
+        own = np.array(clique, np.int64)[np.isin(clique, self.roots)]
+        return any({root, *listed(self.members, root).tolist()} >= set(clique) for root in own)
 
     def workspace(self) -> Workspace:
         return new_workspace(self.nodes, self.capacity)
@@ -67,11 +72,6 @@ class Sweeps:
         self._board = new_board()
 
     @property
-    def turn(self) -> int:
-        """Of the root that gave `clique`."""
-        return TURNS - 1 - int(self._board[BEST]) % TURNS
-
-    @property
     def bound(self) -> int:
         return int(self.roots.bounds.max(initial=0))
 
@@ -83,7 +83,15 @@ class Sweeps:
         """From now on, take no interest in smaller cliques."""
         self._board[BEST] = max(self._board[BEST], size * TURNS)
 
-    def run(self, search: int, deadline: Deadline, *, every_root: bool, enough: int) -> bool:
+    def run(
+        self,
+        search: int,
+        deadline: Deadline,
+        *,
+        every_root: bool,
+        enough: int,
+        pause: Deadline = NEVER,
+    ) -> bool:
         """Returns whether every root is done."""
         options, shard = self.options, self.shard
         single_layer = options.method == "psgp-smc"
@@ -110,8 +118,8 @@ class Sweeps:
             )
             for workspace in workspaces
         ]
-        run_on_threads(jobs, self._board, deadline)
+        run_on_threads(jobs, self._board, deadline, pause)
         for workspace in workspaces:
             if workspace.winner[0] == self._board[BEST] > 0:
                 self.clique = workspace.winner[1 : 1 + self._board[BEST] // TURNS].tolist()
-        return not (self._board[STOP] and self.open_roots)
+        return not self.open_roots

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Self, TypeVar
 
-from pmgp_core.kernel.board import NEXT, STOP
+from pmgp_core.kernel.board import NEXT, STOP, TURNS
 from pmgp_core.kernel.compiler import Array
 
 Outcome = TypeVar("Outcome")
@@ -34,6 +34,9 @@ class Deadline:
         return self.after(self.left * fraction)
 
 
+NEVER = Deadline()
+
+
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -47,17 +50,22 @@ def _pool(_process: int) -> ThreadPoolExecutor:
 
 
 def run_on_threads(
-    jobs: Sequence[Callable[[], Outcome]], board: Array, deadline: Deadline
+    jobs: Sequence[Callable[[], Outcome]], board: Array, deadline: Deadline, pause: Deadline = NEVER
 ) -> list[Outcome]:
     """Afterwards `board[STOP]` says whether the deadline cut the jobs.
 
+    At `pause` the jobs get no more turns, but finish those that they have, so no work is lost.
     Compiled code is deaf to signals, so even a single job leaves this thread free to hear them.
     """
     board[NEXT], board[STOP] = 0, deadline.left == 0
     running: list[Future[Outcome]] = []
     try:
         running.extend(_pool(os.getpid()).submit(job) for job in jobs)
-        while wait(running, min(deadline.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)).not_done:
+        while wait(
+            running, min(deadline.left, pause.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)
+        ).not_done:
+            if pause.left == 0:
+                board[NEXT], pause = TURNS, NEVER
             if deadline.left == 0:
                 board[STOP] = True
                 break

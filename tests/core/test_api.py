@@ -96,11 +96,11 @@ def test_no_service_is_imported_and_nothing_compiles_after_the_warm_up():
 import sys, networkx, pmgp_core
 from numba.core import event
 from pmgp_core.warm_up import warm_up
-options = dict(ties=2, per_node=True, time_limit=0.3)
+options = dict(ties=2, per_node=True)
 warm_up(pmgp_core.SearchOptions(**options))
 with event.install_recorder("numba:compiler_lock") as compiling:
     for graph in networkx.gnp_random_graph(200, 0.9, seed=1), networkx.karate_club_graph():
-        pmgp_core.max_clique(graph, containing=[0], **options)
+        pmgp_core.max_clique(graph, containing=[0], time_limit=0.3, **options)
 print(len(compiling.buffer), {"pyspark", "prefect", "neo4j"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "0 set()\n"

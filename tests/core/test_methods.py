@@ -6,12 +6,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pmgp_core import InputError, max_clique
+from pmgp_core import InputError, SearchOptions, max_clique
+from pmgp_core.graph import Graph
+from pmgp_core.search import largest
+from pmgp_core.search.roaming import search_locally
+from pmgp_core.search.shard import Shard
+from pmgp_core.search.threads import Deadline
 from tests.graphs import (
     clique_number,
     expected_figures,
     figures_of,
     is_clique,
+    members_of,
     small_graphs,
     wide_graphs,
 )
@@ -76,6 +82,43 @@ def test_threads_change_neither_members_nor_figures(method, seed):
     runs = [max_clique(graph, method=method, threads=n, subgraphs=True) for n in (1, 4, 4, 7)]
     assert all(run.subgraphs.equals(runs[0].subgraphs) for run in runs)
     assert all(run.clique == runs[0].clique for run in runs)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pauses_for_local_search_do_not_change_the_members(monkeypatch, seed):
+    graph, found = nx.gnp_random_graph(110, 0.7, seed=seed), []
+
+    def search_long_enough(sweeps, _deadline):
+        found.append(search_locally(sweeps, Deadline.after(0.02)))
+        return found[-1]
+
+    monkeypatch.setattr(largest, "search_locally", search_long_enough)
+    monkeypatch.setattr(largest, "_PATIENCE_PER_LINK", 0)
+    monkeypatch.setattr(largest, "_PATIENCE", 1000)
+    unpaused = max_clique(graph, threads=1)
+    assert unpaused.size == nx.max_weight_clique(graph, None)[1]
+    monkeypatch.setattr(largest, "_PATIENCE", 1e-9)
+    for threads in (1, 2, 3) * 3:
+        paused = max_clique(graph, threads=threads)
+        assert (paused.clique, paused.proven_optimal) == (unpaused.clique, True)
+    assert any(found)
+
+
+def test_a_shard_answers_for_its_own_roots_alone(monkeypatch):
+    """Its members form cliques too, which a pause may or may not come upon."""
+    whole = nx.gnp_random_graph(110, 0.7, seed=0)
+    graph = Graph.from_links(len(whole), *np.array(whole.edges).T)
+    roots = np.argsort(graph.degrees)[:6]
+    shard = Shard(graph.forward, graph.forward, roots)
+    own = max(nx.max_weight_clique(members_of(whole, root), None)[1] + 1 for root in roots)
+    foreign = nx.max_weight_clique(whole, None)[0]
+    assert len(foreign) > own
+    monkeypatch.setattr(largest, "search_locally", lambda *_: foreign)
+    monkeypatch.setattr(largest, "_PATIENCE_PER_LINK", 0)
+    monkeypatch.setattr(largest, "_PATIENCE", 1e-9)
+    for _ in range(10):
+        best = largest.find_largest(shard, shard.sizes, 0, SearchOptions(), 1, Deadline())
+        assert len(best.clique) == best.bound == own
 
 
 def test_a_limit_that_cuts_nothing_changes_nothing():

@@ -4,23 +4,49 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
+from benchmarks.article_plots import SYSTEMS, Results, SparkResults, draw
 from benchmarks.measure import graph_files, name_of, print_table
 from pmgp_core import Result, SearchOptions, max_clique
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.options import Method
 from pmgp_core.search.threads import available_cores
 
-SYSTEMS: tuple[Method, ...] = ("pmgp-smc", "psgp-smc", "pmgp-mce")
-_ON_SPARK = ("facebook_combined", "email-Enron")
+_ROUNDS = 3
+_LONG_ENOUGH_ALONE = 10  # seconds
+_ON_SPARK = ("facebook_combined", "email-Enron", "ego-twitter")  # the article's two, and a larger
 
-Results = dict[str, dict[Method, Result]]
+
+def compare(file: Path, methods: tuple[Method, ...], **options: Any) -> dict[Method, Result]:
+    """Each method's median of interleaved rounds. A long search runs once."""
+    runs = {method: list[Result]() for method in methods}
+    for _ in range(_ROUNDS):
+        for method, earlier in runs.items():
+            if not any(run.seconds.solve > _LONG_ENOUGH_ALONE for run in earlier):
+                earlier.append(max_clique(file, method=method, **options))
+    return {
+        method: sorted(results, key=lambda run: run.seconds.solve)[len(results) // 2]
+        for method, results in runs.items()
+    }
 
 
-def outcome(result: Result) -> list[object]:
-    return [result.size, "cut" if result.timed_out else result.seconds.solve]
+def compare_on_spark(files: dict[str, Path], cores: int, limit: float) -> Results:
+    options = SearchOptions(threads=cores, spark_conf=(f"spark.sql.shuffle.partitions={cores}",))
+    with Spark(options) as spark, spark.session() as session:
+        assert session.sparkContext.defaultParallelism == cores
+        compare(files[_ON_SPARK[0]], SYSTEMS[:2], engine="spark")  # Java is slow until it is warm
+        return {
+            name: compare(files[name], SYSTEMS[:2], engine="spark", time_limit=limit)
+            for name in _ON_SPARK
+        }
+
+
+def seconds(result: Result) -> object:
+    return f"over {result.seconds.solve:.0f}" if result.timed_out else result.seconds.solve
+
+
+def speed_up(found: dict[Method, Result]) -> str:
+    ratio = found["psgp-smc"].seconds.solve / found["pmgp-smc"].seconds.solve
+    return f"{'over ' * found['psgp-smc'].timed_out}{ratio:.1f}"
 
 
 def print_partitions(results: Results) -> None:
@@ -39,95 +65,41 @@ def print_partitions(results: Results) -> None:
 
 
 def print_systems(results: Results, files: dict[str, Path]) -> None:
-    def row(name: str) -> list[object]:
-        found, longer = results[name], max_clique(files[name], method="pmgp-smc", spbls_t=150)
-        ratio = found["psgp-smc"].seconds.solve / found["pmgp-smc"].seconds.solve
-        shown = f"{'over ' * found['psgp-smc'].timed_out}{ratio:.0f}"
-        cells = [cell for method in SYSTEMS for cell in outcome(found[method])]
-        return [name, max_clique(files[name]).size, *cells, shown, longer.size]
+    def sizes(name: str) -> list[object]:
+        longer = max_clique(files[name], method="pmgp-smc", spbls_t=150)
+        found = (result.size for result in results[name].values())
+        return [name, max_clique(files[name]).size, *found, longer.size]
 
-    columns = [column for method in SYSTEMS for column in (method, "s")]
-    header = ["graph", "true", *columns, "psgp ÷ pmgp", "pmgp-smc, T = 150"]
-    print_table("The three systems on the local engine", header, map(row, results))
-
-
-def on_spark(files: dict[str, Path], limit: float) -> dict[str, dict[int, float]]:
-    """Seconds by graph and method, then by cores, in a session that has warmed up."""
-    times: dict[str, dict[int, float]] = {}
-    for cores in range(1, available_cores() + 1):
-        options = SearchOptions(
-            threads=cores, spark_conf=(f"spark.sql.shuffle.partitions={cores}",)
-        )
-        with Spark(options) as spark, spark.session():
-            max_clique(files[_ON_SPARK[0]], method="psgp-smc", engine="spark")
-            for name in _ON_SPARK:
-                for method in SYSTEMS[:2]:
-                    result = max_clique(
-                        files[name], method=method, engine="spark", time_limit=limit
-                    )
-                    times.setdefault(f"{name}, {method}", {})[cores] = result.seconds.solve
-    header = ["", *(f"{cores} cores" for cores in range(1, available_cores() + 1))]
-    print_table("Seconds on Spark", header, ([name, *row.values()] for name, row in times.items()))
-    return times
+    header = ["graph", "true", *SYSTEMS, "pmgp-smc, T = 150"]
+    print_table("Clique sizes", header, map(sizes, results))
+    rows = ([name, *map(seconds, run.values()), speed_up(run)] for name, run in results.items())
+    print_table("Seconds on the local engine", ["graph", *SYSTEMS, "psgp ÷ pmgp"], rows)
 
 
-def draw_bars(
-    axes: Any, title: str, results: Results, methods: tuple[Method, ...], value: Any
-) -> None:
-    height = 0.8 / len(methods)
-    for place, method in enumerate(methods):
-        values = [value(found[method]) for found in results.values()]
-        axes.barh(np.arange(len(results)) + place * height, values, height, label=method)
-    axes.set_yticks(np.arange(len(results)) + 0.4 - height / 2, list(results))
-    axes.set_title(title)
-    axes.invert_yaxis()
-
-
-def draw(results: Results, spark_times: dict[str, dict[int, float]], path: Path) -> None:
-    figure = Figure(figsize=(14, 12), layout="constrained")
-    plots = figure.subplot_mosaic("abc;def;ggg", height_ratios=[3, 3, 2])
-    draw_bars(plots["a"], "Largest subgraph", results, SYSTEMS[:2], lambda r: r.partition.largest)
-    draw_bars(plots["b"], "Mean size", results, SYSTEMS[:2], lambda r: r.partition.mean_size)
-    draw_bars(plots["c"], "Mean density", results, SYSTEMS[:2], lambda r: r.partition.mean_density)
-    draw_bars(plots["d"], "Clique size", results, SYSTEMS, lambda r: r.size)
-    draw_bars(plots["e"], "Seconds, up to the limit", results, SYSTEMS, lambda r: r.seconds.solve)
-    plots["a"].set_xscale("log")
-    plots["e"].set_xscale("log")
-    plots["d"].legend()
-    for name, times in spark_times.items():
-        plots["f"].plot(list(times), list(times.values()), "o-", label=name)
-        plots["f"].set(title="Seconds on Spark", xlabel="cores", xticks=list(times))
-    plots["f"].set_ylim(bottom=0)
-    plots["f"].legend()
-    for colour, method in enumerate(SYSTEMS[:2]):
-        for place, found in enumerate(results.values()):
-            sizes = np.bincount(found[method].subgraphs["size"])
-            at_least = sizes[::-1].cumsum()[::-1] / sizes.sum()
-            style = {"color": f"C{colour}", "alpha": 0.6, "label": None if place else method}
-            plots["g"].loglog(np.arange(1, len(sizes)), at_least[1:], **style)
-    plots["g"].set(
-        title="Share of subgraphs of at least this size, one line a graph", xlabel="nodes"
+def print_spark(on_spark: SparkResults) -> None:
+    rows = (
+        [name, cores, *map(seconds, results[name].values()), speed_up(results[name])]
+        for name in _ON_SPARK
+        for cores, results in on_spark.items()
     )
-    plots["g"].legend()
-    figure.savefig(path, dpi=75)
+    print_table("Seconds on Spark", ["graph", "cores", *SYSTEMS[:2], "psgp ÷ pmgp"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=Path, default=Path("docs/article.png"))
-    parser.add_argument("--time-limit", type=float, default=4, help="seconds for each search")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds for each search")
     settings = parser.parse_args()
-    files = {name_of(file): file for file in graph_files("social")}
-    results: Results = {
-        name: {
-            method: max_clique(file, method=method, subgraphs=True, time_limit=settings.time_limit)
-            for method in SYSTEMS
-        }
+    files, limit = {name_of(file): file for file in graph_files("social")}, settings.time_limit
+    results = {
+        name: compare(file, SYSTEMS, subgraphs=True, time_limit=limit)
         for name, file in files.items()
     }
     print_partitions(results)
     print_systems(results, files)
-    draw(results, on_spark(files, settings.time_limit), settings.plot)
+    on_spark = {n: compare_on_spark(files, n, limit) for n in range(1, available_cores() + 1)}
+    print_spark(on_spark)
+    draw(results, on_spark, settings.plot)
 
 
 if __name__ == "__main__":

@@ -73,10 +73,9 @@ class Graph:
 
     def induced(self, kept: Array) -> Self:
         """The graph of these nodes, which ascend, renumbered in order."""
-        places = np.zeros(self.nodes, NODE)
-        places[kept] = np.arange(1, len(kept) + 1)
+        wanted, places = np.zeros(self.nodes // 64 + 1, np.int64), np.empty(self.nodes, NODE)
         lists = new_lists(len(kept), int(self.degrees[kept].sum()))
-        keep_nodes(self.lists, kept, places, lists)
+        keep_nodes(self.lists, kept, wanted, places, lists)
         return type(self)(Lists(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.compiler import Array, entry, inline, pasted
 from pmgp_core.kernel.machine import prefetch
 
@@ -105,14 +106,23 @@ def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
 
 
 @entry
-def keep_nodes(graph: Lists, nodes: Array, places: Array, kept: Lists) -> None:
-    """List the links among `nodes`. `places` is a node's place in them plus one, or else zero."""
+def keep_nodes(graph: Lists, nodes: Array, wanted: Array, places: Array, kept: Lists) -> None:
+    """List the links among `nodes`, by their places in it.
+
+    `wanted` is an empty set and `places` room for a number per node of the graph. The filter asks
+    the set, which fits the cache when the numbers do not.
+    """
+    for place in range(len(nodes)):
+        bitsets.add(wanted, nodes[place])
+        places[nodes[place]] = place
     filled = 0
     for place in range(len(nodes)):
         prefetch_lists(graph, nodes, place, len(nodes))
         for other in list_of(graph, nodes[place]):
-            filled = put_if(places[other] != 0, places[other] - 1, kept.nodes, filled)
+            filled = put_if(bitsets.has(wanted, other), other, kept.nodes, filled)
         kept.offsets[place + 1] = filled
+    for place in range(filled):
+        kept.nodes[place] = places[kept.nodes[place]]
 
 
 @entry

@@ -22,7 +22,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, _event: Any) -> None:
         if not self.given:
             self.given = True
-            log.info("Compiling the search for this machine: about half a minute, and only once")
+            log.info("Compiling the search for this machine: up to a minute, and only once")
 
     def on_end(self, _event: Any) -> None:
         """Nothing to say: the next stage speaks."""

@@ -20,15 +20,15 @@ from pyspark import StorageLevel
 
 from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
-from neo4j_plugin.database import Database, connect
-from neo4j_plugin.export import export
-from neo4j_plugin.local_server import LocalServer
+from neo4j_plugin.bolt.database import Database, connect
+from neo4j_plugin.export.staging_folder import staging_folder
+from neo4j_plugin.export.to_parquet import export
+from neo4j_plugin.local.server import LocalServer
 from neo4j_plugin.options import Projection
-from neo4j_plugin.staging import staging_folder
-from pmgp_core.engines.spark.checks import SPARK_ERRORS
+from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.options import LinkRule, SearchOptions
-from pmgp_core.progress import stage
+from pmgp_core.runtime.progress import stage
 
 _ROWS_TO_SAMPLE = 300_000
 _PATIENCE = 1.25  # triangleCount is stopped once it has taken this many times as long as we did

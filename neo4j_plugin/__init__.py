@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from neo4j_plugin.options import Projection, WriteOptions
 
 if TYPE_CHECKING:
-    from neo4j_plugin.analysis import analyse
+    from neo4j_plugin.api import analyse
     from neo4j_plugin.result import RunResult
 
 __all__ = ["Projection", "RunResult", "WriteOptions", "analyse"]
@@ -14,7 +14,7 @@ __all__ = ["Projection", "RunResult", "WriteOptions", "analyse"]
 
 def __getattr__(name: str) -> Any:
     """These load the driver and Numba, which the command's `--help` should not wait for."""
-    module = {"analyse": "analysis", "RunResult": "result"}.get(name)
+    module = {"analyse": "api", "RunResult": "result"}.get(name)
     if module is None:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{module}"), name)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from neo4j_plugin.cypher import OUR_LABELS
+from neo4j_plugin.bolt.cypher import OUR_LABELS
 from pmgp_core.options import LinkRule, SearchOptions, about, require
 
 DEFAULT_ANALYSIS = "default"

@@ -1,27 +1,11 @@
-"""The result of a run, and its form as the properties of a :PmgpRun."""
+"""The result of a run, and its words."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from neo4j_plugin.stored import Stored
-from pmgp_core.result import Partition, Result, Seconds
-from pmgp_core.summary import Fact, counted, list_names
-
-_PLAIN = {
-    "method": "method",
-    "engine": "engine",
-    "upper_bound": "upperBound",
-    "nodes": "nodes",
-    "edges": "edges",
-    "links": "links",
-    "containing": "containingIds",
-    "more_ties": "moreTies",
-    "timed_out": "timedOut",
-    "missing_weights": "missingWeights",
-}
-_PARTITION = ("largestSubgraph", "meanSubgraphSize", "meanSubgraphDensity")
-_SECONDS = ("readSeconds", "solveSeconds", "writeSeconds")
+from pmgp_core.result import Result
+from pmgp_core.runtime.words import Fact, counted, list_names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,24 +69,3 @@ def run_facts(result: RunResult) -> list[Fact]:
         written += f"; {counted(result.rows_written, 'subgraph row')} written"
         written += f", {result.rows_removed:,} removed"
     return [*found, ("Stored", written)]
-
-
-def to_properties(result: Result) -> dict[str, Any]:
-    partition = vars(result.partition).values() if result.partition else ()
-    return {
-        "size": result.size,
-        "provenOptimal": result.proven_optimal,
-        **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
-        **dict(zip(_PARTITION, partition, strict=False)),
-        **dict(zip(_SECONDS, vars(result.seconds).values(), strict=True)),
-    }
-
-
-def from_properties(stored: Stored) -> Result:
-    run = stored.run
-    return Result(
-        cliques=[list(clique) for clique in stored.cliques],
-        partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
-        seconds=Seconds(*(run[name] for name in _SECONDS)),
-        **{name: run[key] for name, key in _PLAIN.items() if key in run},
-    )

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from neo4j_plugin.bolt.credentials import Credentials
+from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.browser.site import refresh_site
-from neo4j_plugin.credentials import Credentials
-from neo4j_plugin.database import Database, connect
-from neo4j_plugin.local_server import LocalServer, find_credentials
+from neo4j_plugin.local.server import LocalServer, find_credentials
 from pmgp_core.options import require
 
 
@@ -15,7 +15,7 @@ def credentials_for(env_file: str | None, block: str | None) -> Credentials:
     if block is None:
         return find_credentials(env_file)
     from pmgp_flows.credentials import load_credentials
-    from pmgp_flows.server import prefect_server
+    from pmgp_flows.prefect_server import prefect_server
 
     with prefect_server():
         return load_credentials(block)

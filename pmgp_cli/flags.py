@@ -8,12 +8,16 @@ from typing import Any, Literal, Union, get_args, get_origin
 
 import click
 
-from neo4j_plugin.options import Projection, Request, WriteOptions
+from neo4j_plugin.options import DEFAULT_ANALYSIS, Projection, Request, WriteOptions
 from pmgp_cli.terminal import show_logs
 from pmgp_core.options import SearchOptions
 
 Command = Callable[..., Any]
 
+analysis_flag = click.option(
+    "--analysis", default=DEFAULT_ANALYSIS, show_default=True, metavar="NAME", help="Which result."
+)
+file_argument = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 env_file_flag = click.option(
     "--env-file", metavar="FILE", help="A dotenv file with the NEO4J_* settings."

@@ -4,15 +4,16 @@ import gc
 import logging
 import signal
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 from types import FrameType
 
 import click
-from click.shell_completion import get_completion_class
 
-from pmgp_cli import data, doctor, run, serve, server, solve
+from pmgp_cli import commands
 from pmgp_cli.terminal import print_error
 from pmgp_core.errors import InputError, PmgpError
-from pmgp_core.progress import log
+from pmgp_core.runtime.progress import log
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
@@ -26,32 +27,8 @@ def pmgp() -> None:
     """
 
 
-@pmgp.command()
-@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
-def completion(shell: str) -> None:
-    """Print a script for shell completion.
-
-    For example: eval "$(pmgp completion bash)"
-    """
-    script = get_completion_class(shell)
-    assert script is not None
-    click.echo(script(pmgp, {}, "pmgp", "_PMGP_COMPLETE").source())
-
-
-for command in (
-    run.demo,
-    run.run,
-    solve.solve,
-    data.load,
-    data.show,
-    data.clear,
-    data.browser,
-    server.neo4j,
-    serve.serve,
-    serve.save_credentials,
-    doctor.doctor,
-):
-    pmgp.add_command(command)
+for module in iter_modules(commands.__path__):
+    pmgp.add_command(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
 
 
 def main() -> None:

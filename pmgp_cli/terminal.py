@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
-from pmgp_core.progress import log
-from pmgp_core.summary import Fact, printable
+from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words import Fact, list_names, printable
 
 _PREFECT_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
 _OTHERS = (
@@ -73,3 +73,8 @@ def print_facts(title: str, facts: Sequence[Fact]) -> None:
 
 def print_error(message: str) -> None:
     click.echo("\n".join(map(printable, f"pmgp: {message}".split("\n"))), err=True)
+
+
+def other_analyses(names: list[str], analysis: str) -> str:
+    others = [name for name in names if name != analysis]
+    return f" Other analyses (see --analysis): {list_names(others)}." if others else ""

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from pmgp_core.inputs.file_options import FileOptions, Format
 from pmgp_core.options import EngineName, LinkRule, Method, SearchOptions
-from pmgp_core.readers.options import FileOptions, Format
 from pmgp_core.result import Result
 
 
@@ -62,7 +62,7 @@ def max_clique(
         InputError: The graph or the options are wrong.
         PmgpError: The search could not run.
     """
-    from pmgp_core.solver import solve  # Numba takes a while to import
+    from pmgp_core.solver.solve import solve  # Numba takes a while to import
 
     lone = isinstance(containing, str) or not isinstance(containing, Iterable)
     nodes: list[Any] = [containing] if lone else list(containing)

@@ -67,7 +67,7 @@ class Outcome:
 def pmgp(capsys):
     """The command, run in this process."""
     from pmgp_cli.main import invoke
-    from pmgp_core.progress import log
+    from pmgp_core.runtime.progress import log
 
     def call(*arguments):
         capsys.readouterr()
@@ -93,7 +93,7 @@ def spark():
 
 @pytest.fixture(scope="session")
 def server():
-    from neo4j_plugin.local_server import LocalServer
+    from neo4j_plugin.local.server import LocalServer
 
     local = LocalServer()
     try:
@@ -129,7 +129,7 @@ def db(shared_driver):
 
 @pytest.fixture(scope="session")
 def prefect_api():
-    from pmgp_flows.server import prefect_server
+    from pmgp_flows.prefect_server import prefect_server
 
     with pytest.MonkeyPatch.context() as patch, prefect_server(schedules=True) as address:
         patch.setenv("PREFECT_API_URL", address)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import psutil
 
-from pmgp_core.processes import end_process
+from pmgp_core.runtime.processes import end_process
 from tests.graphs import ROOT
 
 

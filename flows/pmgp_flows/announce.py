@@ -7,7 +7,8 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
 from neo4j_plugin.result import RunResult, run_facts
-from pmgp_core.summary import facts, headline, printable
+from pmgp_core.result import facts, headline
+from pmgp_core.runtime.words import printable
 
 CHANGED_EVENT = "pmgp.clique.changed"
 

@@ -5,7 +5,7 @@ from typing import Self, cast
 from prefect.blocks.core import Block
 from pydantic import Field, SecretStr
 
-from neo4j_plugin.credentials import Credentials
+from neo4j_plugin.bolt.credentials import Credentials
 from pmgp_core.errors import InputError
 
 

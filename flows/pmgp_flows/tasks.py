@@ -6,8 +6,8 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from neo4j_plugin import stages
 from neo4j_plugin.errors import UnavailableError
+from neo4j_plugin.pipeline import export_stage, publish_stage, search_stage
 from pmgp_core.errors import SparkFailedError
 
 
@@ -24,14 +24,14 @@ export_graph = task(
     retry_delay_seconds=5,
     retry_condition_fn=_only_after(UnavailableError),
     **_UNCACHED,
-)(stages.export_graph)
+)(export_stage.export_graph)
 
 search_graph = task(
     name="partition-and-search",
     retries=1,
     retry_condition_fn=_only_after(SparkFailedError),
     **_UNCACHED,
-)(stages.search_graph)
+)(search_stage.search_graph)
 
 # Not retried by itself: after a failure the ids may be stale, so the flow exports again.
-publish_result = task(name="publish", **_UNCACHED)(stages.publish_result)
+publish_result = task(name="publish", **_UNCACHED)(publish_stage.publish_result)

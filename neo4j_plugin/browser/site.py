@@ -5,11 +5,11 @@ import re
 import zipfile
 from pathlib import Path
 
-from neo4j_plugin.browser import write_browser_files
-from neo4j_plugin.database import Database
-from neo4j_plugin.stored import digest
-from pmgp_core.jars import fetch_jars
-from pmgp_core.outputs import replacing
+from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.browser.guide import write_browser_files
+from neo4j_plugin.store.read_back import digest
+from pmgp_core.runtime.jars import fetch_jars
+from pmgp_core.runtime.outputs import replacing
 
 BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
 GUIDE = "pmgp/guide.html"

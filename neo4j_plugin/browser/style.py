@@ -1,7 +1,7 @@
 """How Browser draws the graph: members large and orange, and everyone else grey."""
 
-from neo4j_plugin.cypher import OUR_LABELS
-from pmgp_core.colours import MEMBER_COLOUR
+from neo4j_plugin.bolt.cypher import OUR_LABELS
+from pmgp_core.presentation.colours import MEMBER_COLOUR
 
 Rules = dict[str, dict[str, str]]
 

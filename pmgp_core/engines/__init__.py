@@ -1,1 +1,1 @@
-"""The two engines: threads on this machine, and Spark. `base` says what both provide."""
+"""The two engines: threads on this machine, and Spark. `protocol` says what both provide."""

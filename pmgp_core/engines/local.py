@@ -8,19 +8,19 @@ from typing import ClassVar, Self
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.engines.base import Outcome
-from pmgp_core.graph import Graph, lengths, listed
+from pmgp_core.engines.protocol import Outcome
+from pmgp_core.graph.adjacency import Graph, lengths, listed
 from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import Lists
-from pmgp_core.location import Location
 from pmgp_core.options import EngineName, SearchOptions
+from pmgp_core.questions.ties import find_ties
 from pmgp_core.result import Partition
-from pmgp_core.search.core import find_core
-from pmgp_core.search.largest import Best, find_largest
+from pmgp_core.runtime.location import Location
+from pmgp_core.search.dense_core import find_core
+from pmgp_core.search.proof import Best, find_largest
 from pmgp_core.search.shard import Shard, largest_first
 from pmgp_core.search.survey import Columns, Totals, largest_per_node, refuse_oversized_sgp, survey
 from pmgp_core.search.threads import Deadline, available_cores
-from pmgp_core.search.ties import find_ties
 
 
 @dataclass(frozen=True)

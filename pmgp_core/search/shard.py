@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pmgp_core.graph import lengths, listed
+from pmgp_core.graph.adjacency import lengths, listed
 from pmgp_core.kernel.board import BEST, TURNS, new_board
 from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.layers import new_layers

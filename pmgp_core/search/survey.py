@@ -10,11 +10,11 @@ import numpy as np
 from pmgp_core.errors import InputError
 from pmgp_core.kernel.board import STOP, new_board
 from pmgp_core.kernel.compiler import Array
-from pmgp_core.kernel.per_node import raise_largest
+from pmgp_core.kernel.raise_largest import raise_largest
 from pmgp_core.kernel.sweep import BOUND_ONLY, ENUMERATE, LOCAL_SEARCH, PROVE
 from pmgp_core.options import SearchOptions
 from pmgp_core.result import Partition
-from pmgp_core.search.largest import SECONDS_FOR_A_BOUND, Best
+from pmgp_core.search.proof import SECONDS_FOR_A_BOUND, Best
 from pmgp_core.search.shard import Shard, Sweeps, largest_first
 from pmgp_core.search.threads import Deadline, run_on_threads
 

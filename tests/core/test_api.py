@@ -95,7 +95,7 @@ def test_no_service_is_imported_and_nothing_compiles_after_the_warm_up():
     program = """
 import sys, networkx, pmgp_core
 from numba.core import event
-from pmgp_core.warm_up import warm_up
+from pmgp_core.search.warm_up import warm_up
 options = dict(ties=2, per_node=True)
 warm_up(pmgp_core.SearchOptions(**options))
 with event.install_recorder("numba:compiler_lock") as compiling:

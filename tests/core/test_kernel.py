@@ -6,12 +6,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pmgp_core.graph import Graph, listed
+from pmgp_core.graph.adjacency import Graph, listed
 from pmgp_core.kernel import bitsets, branching, enumeration, exact, reductions, subgraph
 from pmgp_core.kernel.board import new_board
 from pmgp_core.kernel.lists import NODE
 from pmgp_core.kernel.workspace import new_workspace
-from pmgp_core.search.core import deepest_first, find_core
+from pmgp_core.search.dense_core import deepest_first, find_core
 from tests.graphs import clique_number, is_clique, skewed_graphs, small_graphs
 
 graphs = small_graphs(30).filter(len)

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmgp_core import InputError, SearchOptions, max_clique
-from pmgp_core.graph import Graph
-from pmgp_core.search import largest
-from pmgp_core.search.roaming import search_locally
+from pmgp_core.graph.adjacency import Graph
+from pmgp_core.search import proof
+from pmgp_core.search.open_regions import search_locally
 from pmgp_core.search.shard import Shard
 from pmgp_core.search.threads import Deadline
 from tests.graphs import (
@@ -92,12 +92,12 @@ def test_pauses_for_local_search_do_not_change_the_members(monkeypatch, seed):
         found.append(search_locally(sweeps, Deadline.after(0.02)))
         return found[-1]
 
-    monkeypatch.setattr(largest, "search_locally", search_long_enough)
-    monkeypatch.setattr(largest, "_PATIENCE_PER_LINK", 0)
-    monkeypatch.setattr(largest, "_PATIENCE", 1000)
+    monkeypatch.setattr(proof, "search_locally", search_long_enough)
+    monkeypatch.setattr(proof, "_PATIENCE_PER_LINK", 0)
+    monkeypatch.setattr(proof, "_PATIENCE", 1000)
     unpaused = max_clique(graph, threads=1)
     assert unpaused.size == nx.max_weight_clique(graph, None)[1]
-    monkeypatch.setattr(largest, "_PATIENCE", 1e-9)
+    monkeypatch.setattr(proof, "_PATIENCE", 1e-9)
     for threads in (1, 2, 3) * 3:
         paused = max_clique(graph, threads=threads)
         assert (paused.clique, paused.proven_optimal) == (unpaused.clique, True)
@@ -113,11 +113,11 @@ def test_a_shard_answers_for_its_own_roots_alone(monkeypatch):
     own = max(nx.max_weight_clique(members_of(whole, root), None)[1] + 1 for root in roots)
     foreign = nx.max_weight_clique(whole, None)[0]
     assert len(foreign) > own
-    monkeypatch.setattr(largest, "search_locally", lambda *_: foreign)
-    monkeypatch.setattr(largest, "_PATIENCE_PER_LINK", 0)
-    monkeypatch.setattr(largest, "_PATIENCE", 1e-9)
+    monkeypatch.setattr(proof, "search_locally", lambda *_: foreign)
+    monkeypatch.setattr(proof, "_PATIENCE_PER_LINK", 0)
+    monkeypatch.setattr(proof, "_PATIENCE", 1e-9)
     for _ in range(10):
-        best = largest.find_largest(shard, shard.sizes, 0, SearchOptions(), 1, Deadline())
+        best = proof.find_largest(shard, shard.sizes, 0, SearchOptions(), 1, Deadline())
         assert len(best.clique) == best.bound == own
 
 

@@ -9,7 +9,7 @@ import networkx as nx
 import pyspark
 import pytest
 
-from pmgp_core.processes import free_port
+from pmgp_core.runtime.processes import free_port
 from tests.graphs import worked_example
 from tests.processes import started, started_pmgp
 

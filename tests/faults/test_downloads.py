@@ -9,8 +9,8 @@ import jgo
 import pytest
 
 from pmgp_core import PmgpError
-from pmgp_core.jars import cached_jars, fetch_jars
-from pmgp_core.java import find_java, find_java_for_spark
+from pmgp_core.runtime.jars import cached_jars, fetch_jars
+from pmgp_core.runtime.java import find_java, find_java_for_spark
 
 POM = "<project><groupId>g</groupId><artifactId>a</artifactId><version>1</version></project>"
 
@@ -73,7 +73,7 @@ def test_a_java_too_new_for_spark_gives_way_to_another_or_is_named(tmp_path, mon
         java.parent.mkdir(parents=True)
         java.write_text(f"#!/bin/sh\necho 'openjdk version \"{version}.0.1\"' >&2\n")
         java.chmod(0o755)
-    monkeypatch.setattr("pmgp_core.java._USUAL_PLACES", ())
+    monkeypatch.setattr("pmgp_core.runtime.java._USUAL_PLACES", ())
     monkeypatch.setenv("JAVA_HOME", str(tmp_path / "25"))
     monkeypatch.setenv("PATH", str(tmp_path / "21" / "bin"))
     assert (find_java()[1], find_java_for_spark()) == (25, tmp_path / "21")

@@ -6,7 +6,7 @@ import sys
 import networkx as nx
 import pytest
 
-from pmgp_core import folders
+from pmgp_core.runtime import folders
 from tests.processes import is_alive, started, started_pmgp, wait_for
 
 pytestmark = pytest.mark.usefixtures("prefect_api")

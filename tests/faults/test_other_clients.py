@@ -8,12 +8,13 @@ from contextlib import contextmanager
 import networkx as nx
 import pytest
 
-from neo4j_plugin import analysis, rows, stages
-from neo4j_plugin.database import Database, connect
+from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.errors import SupersededError
-from neo4j_plugin.local_server import LocalServer
+from neo4j_plugin.local.server import LocalServer
 from neo4j_plugin.options import Request
-from neo4j_plugin.run import open_run
+from neo4j_plugin.pipeline import attempts, publish_stage
+from neo4j_plugin.pipeline.run import open_run
+from neo4j_plugin.store import subgraph_rows
 from pmgp_core import SearchOptions
 from tests.graphs import cliques_of, expected_figures
 
@@ -25,10 +26,10 @@ def run_with_pause(database, pause):
 
     def publish(*arguments):
         pause()
-        return stages.publish_result(*arguments)
+        return publish_stage.publish_result(*arguments)
 
     with open_run(database, LOCAL) as run:
-        return analysis.carry_out(run, publish=publish)
+        return attempts.carry_out(run, publish=publish)
 
 
 @contextmanager
@@ -154,7 +155,7 @@ def test_a_run_that_loses_its_hold_on_the_ids_starts_again(db):
 
 @pytest.mark.slow
 def test_neo4j_restarts_among_the_subgraph_rows(outdated, server, monkeypatch, caplog):
-    before, write, batches = outdated.users_data(), rows._write, []
+    before, write, batches = outdated.users_data(), subgraph_rows._write, []
 
     def restart_then_write(*arguments):
         batches.append(threading.Thread(target=server.start))
@@ -163,7 +164,7 @@ def test_neo4j_restarts_among_the_subgraph_rows(outdated, server, monkeypatch, c
             batches[1].start()
         return write(*arguments)
 
-    monkeypatch.setattr(rows, "_write", restart_then_write)
+    monkeypatch.setattr(subgraph_rows, "_write", restart_then_write)
     with connect(server.running().credentials) as database:
         assert run_with_pause(database, lambda: None).size == 6
     batches[1].join()

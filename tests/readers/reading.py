@@ -1,5 +1,5 @@
-from pmgp_core.readers.formats import read_graph
-from pmgp_core.readers.options import FileOptions
+from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.inputs.files.formats import read_graph
 
 
 def read(folder, content, name="graph", weight=None, **options):

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pmgp_core import InputError
-from pmgp_core.readers.formats import READERS
+from pmgp_core.inputs.files.formats import READERS
 from tests.graphs import small_graphs
 from tests.readers.reading import expect, pairs, read
 from tests.readers.test_tables import SAVED

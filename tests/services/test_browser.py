@@ -2,8 +2,8 @@
 
 import networkx as nx
 
-from neo4j_plugin.browser import ready_queries
-from pmgp_core.colours import MEMBER_COLOUR
+from neo4j_plugin.browser.guide import ready_queries
+from pmgp_core.presentation.colours import MEMBER_COLOUR
 from tests.graphs import cliques_of, expected_figures
 
 

@@ -10,9 +10,10 @@ from prefect.artifacts import Artifact
 from prefect.client.orchestration import get_client
 
 import pmgp_flows
-from neo4j_plugin.credentials import Credentials
-from pmgp_core import SearchOptions, folders
-from pmgp_core.processes import free_port
+from neo4j_plugin.bolt.credentials import Credentials
+from pmgp_core import SearchOptions
+from pmgp_core.runtime import folders
+from pmgp_core.runtime.processes import free_port
 from tests.graphs import AWKWARD_NAMES, PUBLIC, cliques_of, needs_public, worked_example
 from tests.processes import wait_for
 

@@ -13,7 +13,7 @@ import pytest
 import yaml
 from prefect.deployments import run_deployment
 
-from pmgp_core.processes import free_port
+from pmgp_core.runtime.processes import free_port
 from tests.graphs import ROOT, worked_example
 from tests.processes import started
 
@@ -45,7 +45,7 @@ def test_the_wheel_holds_every_file_of_the_packages(wheel):
     files = [file for package in PACKAGES for file in (ROOT / package).rglob("*.*")]
     sources = [file.relative_to(ROOT) for file in files if file.suffix != ".pyc"]
     assert {source.as_posix().removeprefix("flows/") for source in sources} <= packed
-    assert {"neo4j_plugin/queries/1-clique.cypher", "pmgp_core/py.typed"} <= packed
+    assert {"neo4j_plugin/browser/queries/1-clique.cypher", "pmgp_core/py.typed"} <= packed
     assert any(name.endswith("licenses/LICENSE") for name in packed)
 
 

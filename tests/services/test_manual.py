@@ -7,7 +7,7 @@ import subprocess
 import networkx as nx
 import pytest
 
-from neo4j_plugin.browser import ready_queries
+from neo4j_plugin.browser.guide import ready_queries
 from pmgp_cli.main import pmgp as commands
 from tests.graphs import ROOT
 

@@ -4,9 +4,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from neo4j_plugin import Projection, export, rows
-from neo4j_plugin.batches import membership
-from neo4j_plugin.cypher import BLOCK, quote
+from neo4j_plugin import Projection
+from neo4j_plugin.bolt.batches import membership
+from neo4j_plugin.bolt.cypher import BLOCK, quote
+from neo4j_plugin.export import to_parquet
+from neo4j_plugin.store import subgraph_rows
 from pmgp_core import InputError
 from tests.graphs import cliques_of, worked_example
 
@@ -35,7 +37,7 @@ def test_loops_repeats_and_direction_are_ignored(db):
 
 
 def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
-    monkeypatch.setattr(export, "CHUNK", 7)
+    monkeypatch.setattr(to_parquet, "CHUNK", 7)
     made = db("UNWIND range(1, $n) AS i CREATE (n:Person) RETURN id(n)", n=2 * BLOCK)
     kept = [node for (node,) in sorted(made)[::2500]]
     db("MATCH (n) WHERE NOT id(n) IN $kept DELETE n", kept=kept)
@@ -144,9 +146,9 @@ def test_batches_seek_by_id_and_never_scan(db):
     db.put(nx.path_graph(2000))  # for a handful of relationships, a scan is rightly cheaper
     projection = Projection(labels=("Person",), types=("KNOWS",))
     for query in (
-        export.nodes_query(projection),
-        export.links_query(projection),
-        rows.rows_query(["size"]),
+        to_parquet.nodes_query(projection),
+        to_parquet.links_query(projection),
+        subgraph_rows.rows_query(["size"]),
     ):
         plan = " ".join(
             operators(db.driver.execute_query(f"CYPHER replan=force EXPLAIN {query}").summary.plan)

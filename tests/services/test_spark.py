@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmgp_core import InputError, SearchOptions, max_clique
-from pmgp_core.engines.spark.engine import SHARD_MEMORY
+from pmgp_core.engines.spark.driver import SHARD_MEMORY
 from pmgp_core.engines.spark.session import Spark
 from tests.graphs import clique_number, is_clique, public_graphs, small_graphs
 from tests.processes import started

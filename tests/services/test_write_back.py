@@ -5,10 +5,10 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from neo4j_plugin import analysis, stages
-from neo4j_plugin.database import Database
+from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.options import Request
-from neo4j_plugin.run import open_run
+from neo4j_plugin.pipeline import attempts, search_stage
+from neo4j_plugin.pipeline.run import open_run
 from pmgp_core import InputError, PmgpError, SearchOptions
 from tests.graphs import cliques_of, worked_example
 
@@ -179,13 +179,13 @@ def run_disturbed(db, disturb):
     """Calls `disturb` with the clique's names between each search and its publish."""
 
     def search(run, exported):
-        finding = stages.search_graph(run, exported)
+        finding = search_stage.search_graph(run, exported)
         found = db("MATCH (n) WHERE id(n) IN $ids RETURN n.name", ids=finding.result.clique)
         disturb([name for (name,) in found])
         return finding
 
     with open_run(Database(db.driver), LOCAL) as run:
-        return analysis.carry_out(run, search=search)
+        return attempts.carry_out(run, search=search)
 
 
 @pytest.mark.parametrize("loss", ["(:Person {name: 1})-[x]-({name: 2})", "(x:Person {name: 1})"])

@@ -21,16 +21,21 @@ from pyspark import SparkConf, SparkContext
 from pyspark.java_gateway import launch_gateway
 from pyspark.sql import DataFrame, SparkSession
 
-from pmgp_core.engines.spark.checks import SPARK_ERRORS, check_cluster, check_graphframes, explain
-from pmgp_core.engines.spark.engine import SparkEngine, spark_engine
+from pmgp_core.engines.spark.diagnosis import (
+    SPARK_ERRORS,
+    check_cluster,
+    check_graphframes,
+    explain,
+)
+from pmgp_core.engines.spark.driver import SparkEngine, spark_engine
 from pmgp_core.errors import PmgpError
-from pmgp_core.jars import fetch_jars
-from pmgp_core.java import find_java_for_spark
 from pmgp_core.options import LinkRule, SearchOptions
-from pmgp_core.processes import end_process
-from pmgp_core.progress import log, stage
+from pmgp_core.runtime.jars import fetch_jars
+from pmgp_core.runtime.java import find_java_for_spark
+from pmgp_core.runtime.processes import end_process
+from pmgp_core.runtime.progress import log, stage
 from pmgp_core.search.threads import available_cores
-from pmgp_core.warm_up import warm_up
+from pmgp_core.search.warm_up import warm_up
 
 GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 

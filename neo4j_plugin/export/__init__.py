@@ -1,0 +1,1 @@
+"""The projection in Cypher, and its copy in the staging folder."""

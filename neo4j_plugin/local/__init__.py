@@ -1,0 +1,1 @@
+"""The local server, loading a graph, and the demo."""

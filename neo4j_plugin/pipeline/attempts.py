@@ -1,0 +1,38 @@
+"""Carries a run through its stages, again from the export if the graph moves under it."""
+
+from collections.abc import Callable
+
+from neo4j_plugin.errors import GraphChangedError, UnavailableError
+from neo4j_plugin.pipeline.export_stage import Exported, export_graph
+from neo4j_plugin.pipeline.publish_stage import confirm_unchanged, publish_result
+from neo4j_plugin.pipeline.run import Run
+from neo4j_plugin.pipeline.search_stage import Finding, search_graph
+from neo4j_plugin.result import RunResult
+from pmgp_core.errors import PmgpError
+from pmgp_core.runtime.progress import log
+
+ATTEMPTS = 3
+
+
+def carry_out(
+    run: Run,
+    export: Callable[[Run], Exported] = export_graph,
+    search: Callable[[Run, Exported], Finding] = search_graph,
+    publish: Callable[[Run, Exported, Finding], RunResult] = publish_result,
+) -> RunResult:
+    """The flow passes its tasks as the stages."""
+    attempt = 1
+    while True:
+        try:
+            exported = export(run)
+            if exported.unchanged:
+                return confirm_unchanged(run, exported)
+            return publish(run, exported, search(run, exported))
+        except (GraphChangedError, UnavailableError) as error:
+            if attempt == ATTEMPTS:
+                raise PmgpError(
+                    f"{error} That was the last of {ATTEMPTS} attempts, so the previous result "
+                    "stays. Run again when the database is quieter."
+                ) from error
+            attempt += 1
+            log.warning("%s Starting again from the export (attempt %d).", error, attempt)

@@ -1,0 +1,51 @@
+"""The first stage: copy the projection, and tell whether anything has changed."""
+
+from dataclasses import dataclass
+
+from neo4j_plugin.export.to_parquet import Export, export
+from neo4j_plugin.export.validation import find_named
+from neo4j_plugin.pipeline.run import Run, must_search
+from neo4j_plugin.store.read_back import (
+    Stored,
+    count_rows,
+    digest,
+    digest_result,
+    read_stored,
+)
+from pmgp_core.runtime.progress import stage
+
+
+@dataclass(frozen=True)
+class Exported:
+    export: Export
+    before: Stored  # the analysis as this attempt found it
+    required: list[int]
+    fingerprint: str
+    unchanged: bool
+    seconds: float
+
+
+def export_graph(run: Run) -> Exported:
+    """Copy the projection to the staging folder, and tell whether anything has changed."""
+    database, projection, write = run.database, run.request.projection, run.request.write
+    with stage("Exporting the graph") as progress:
+        database.read("RETURN 1")  # unlike the reservation, this waits out a restart
+        run.reservation.renew()
+        before = read_stored(database.read, write.analysis)
+        is_certain = must_search(run.request, before)
+        if is_certain and run.request.uses_spark:
+            run.start_spark()
+        required = find_named(database, projection, run.request.search.containing)
+        copy = export(database, projection, run.staging.new_folder(), progress)
+        fingerprint = digest([copy.fingerprint, copy.missing_weights, required])
+        unchanged = not is_certain and before.run.get("fingerprint") == fingerprint
+        unchanged = unchanged and _is_intact(run, before)
+    return Exported(copy, before, required, fingerprint, unchanged, progress.seconds)
+
+
+def _is_intact(run: Run, before: Stored) -> bool:
+    read, write = run.database.read, run.request.write
+    rows = count_rows(read, write.analysis)
+    expected = before.run["nodes"] if write.subgraphs else 0
+    as_left = digest_result(read, write.analysis, before.label or "", rows)
+    return rows.rows == rows.rooted == expected and as_left == before.run.get("resultDigest")

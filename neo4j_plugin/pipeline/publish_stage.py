@@ -1,0 +1,105 @@
+"""The last stage: write what was found, or note that nothing has changed, and say what happened."""
+
+import time
+from dataclasses import replace
+from typing import Any, cast
+
+from neo4j_plugin.export.projection import identify
+from neo4j_plugin.pipeline.export_stage import Exported
+from neo4j_plugin.pipeline.run import Run, options_digest
+from neo4j_plugin.pipeline.search_stage import Finding
+from neo4j_plugin.result import RunResult, run_facts
+from neo4j_plugin.store.claim import Claim
+from neo4j_plugin.store.cliques import publish_cliques
+from neo4j_plugin.store.read_back import (
+    choose_label,
+)
+from neo4j_plugin.store.run_properties import from_properties, to_properties
+from neo4j_plugin.store.subgraph_rows import link_members, update_rows
+from pmgp_core.presentation.surroundings import Surroundings
+from pmgp_core.result import Seconds
+from pmgp_core.runtime.progress import stage
+from pmgp_core.solver.solve import mentioned_nodes
+
+
+def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
+    """Write the subgraph rows, then publish the cliques in one transaction."""
+    request, before, result = run.request, exported.before, finding.result
+    outcome: dict[str, Any] = {}
+    if not request.write.dry_run:
+        started = time.perf_counter()
+        claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
+        claim.take(
+            before.label or choose_label(run.database.read, request.write, before),
+            before.run.get("id"),
+        )
+        with stage(
+            "Writing the subgraph rows" if finding.figures else "Checking for old rows"
+        ) as progress:
+            rows = update_rows(claim, finding.figures, exported.export.node_ids(), progress)
+            link_members(claim, finding.subgraphs or {})
+        result = replace(
+            result, seconds=replace(result.seconds, write=time.perf_counter() - started)
+        )
+        properties = _run_properties(run, exported, replace(finding, result=result))
+        with stage("Publishing the clique"):
+            cliques = cast(list[list[int]], result.cliques)
+            label = publish_cliques(claim, request, cliques, properties, rows.census)
+        outcome = {"label": label, "run_id": run.id}
+        outcome |= {"rows_written": rows.written, "rows_removed": rows.removed}
+    stayed = set(before.members) & set(result.clique)
+    left = [name for node, name in before.published_names.items() if node not in stayed]
+    return _conclude(run, replace(finding, result=result), stayed, left=left, **outcome)
+
+
+def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
+    """Note on the latest run that it was checked, and return its result."""
+    before = exported.before
+    run.database.write(
+        "MATCH (run:PmgpRun {id: $id}) "
+        "SET run.checkedAt = datetime(), run.checks = coalesce(run.checks, 0) + 1",
+        id=before.run["id"],
+    )
+    result = replace(from_properties(before), seconds=Seconds(read=exported.seconds))
+    finding = Finding(result, Surroundings.from_json(before.run["surroundings"]))
+    outcome = {"label": before.label, "run_id": before.run["id"], "unchanged": True}
+    return _conclude(run, finding, set(before.members), **outcome)
+
+
+def _run_properties(run: Run, exported: Exported, finding: Finding) -> dict[str, Any]:
+    projection, search = run.request.projection, run.request.search
+    return to_properties(finding.result) | {
+        "id": run.id,
+        "labels": list(projection.labels),
+        "types": list(projection.types),
+        "cypher": projection.cypher,
+        "key": projection.key,
+        "mutual": projection.mutual,
+        "weight": projection.weight,
+        "minWeight": projection.min_weight,
+        "containing": list(search.containing),
+        "seed": search.seed,
+        "fingerprint": exported.fingerprint,
+        "optionsDigest": options_digest(run.request),
+        # Lets a run that finds nothing changed write its report without a search.
+        "surroundings": finding.surroundings.to_json(),
+    }
+
+
+def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> RunResult:
+    request, result, surroundings = run.request, finding.result, finding.surroundings
+    nodes = mentioned_nodes(result, surroundings)
+    identities = identify(run.database.read, request.projection, nodes)
+    names = {node: str(node) for node in nodes} | {n: name for n, (_, name) in identities.items()}
+    joined = [names[member] for member in result.clique if member not in stayed]
+    outcome["surroundings"] = surroundings.facts(result.size, names.__getitem__)
+    concluded = RunResult.of(
+        result, identities, analysis=request.write.analysis, joined=joined, **outcome
+    )
+    if request.write.report:
+        from pmgp_core.presentation.report import write_report
+
+        write_report(
+            request.write.report, result, surroundings, names.__getitem__, run_facts(concluded)
+        )
+    return concluded

@@ -1,0 +1,1 @@
+"""What we keep in the database: claiming, writing, reading back and clearing it."""

@@ -1,0 +1,128 @@
+"""Reads what an analysis has in the database."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from neo4j_plugin.bolt.cypher import quote
+from neo4j_plugin.bolt.database import Query
+from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL, WriteOptions
+from pmgp_core.errors import InputError, PmgpError
+
+FORMAT_VERSION = 1
+
+ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
+
+# Either relationship shows that the label is ours, should the user have deleted the other.
+LABELLED_BY_US = (
+    "CALL { MATCH (member)-[:IN_CLIQUE]->(:PmgpClique {analysis: $analysis, rank: 1}) "
+    "  RETURN member UNION "
+    f"MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) RETURN member }}"
+)
+
+_PRIME = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Stored:
+    label: str | None = None
+    claimed: bool = False  # a run is writing, or died while it was
+    run: dict[str, Any] = field(default_factory=dict)  # the latest one's properties
+    cliques: list[list[int]] = field(default_factory=list)  # members that still exist
+    published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, deleted ones too
+
+    @property
+    def members(self) -> list[int]:
+        return self.cliques[0] if self.cliques else []
+
+
+class RowCensus(NamedTuple):
+    rows: int
+    rooted: int
+    checksum: int
+
+
+def read_stored(query: Query, analysis: str) -> Stored:
+    found = query(
+        f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[:LATEST]->(run:PmgpRun) "
+        "RETURN properties(analysis), properties(run), COLLECT { "
+        "  MATCH (run)-[:FOUND]->(clique:PmgpClique) WITH clique ORDER BY clique.rank "
+        "  RETURN clique {.ids, .names, members: [(member)-[:IN_CLIQUE]->(clique) | id(member)]} }",
+        analysis=analysis,
+    )
+    if not found:
+        return Stored()
+    properties, run, cliques = found[0]
+    check_format(properties)
+    first = cliques[0] if cliques else {}
+    return Stored(
+        properties.get("label"),
+        "claim" in properties,
+        run or {},
+        [sorted(clique["members"]) for clique in cliques],
+        dict(zip(first.get("ids") or [], first.get("names") or [], strict=False)),
+    )
+
+
+def check_format(analysis: dict[str, Any]) -> None:
+    version = analysis.get("formatVersion")
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise PmgpError(
+            f"The analysis {analysis['name']!r} has formatVersion {version}, and this pmgp knows "
+            f"only {FORMAT_VERSION}: a newer release wrote it. Upgrade pmgp. Nothing was changed."
+        )
+
+
+def choose_label(query: Query, options: WriteOptions, stored: Stored) -> str:
+    """The members' label, if nobody else uses it."""
+    suffix = "" if options.analysis == DEFAULT_ANALYSIS else f"_{options.analysis}"
+    label = options.result_label or stored.label or DEFAULT_LABEL + suffix
+    [(owners, foreign)] = query(
+        f"{LABELLED_BY_US} WITH [id IN collect(id(member)) WHERE $is_ours] AS ours RETURN "
+        "COLLECT { MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis "
+        "  RETURN a.name }, "
+        f"EXISTS {{ MATCH (n:{quote(label)}) WHERE NOT id(n) IN ours }}",
+        analysis=options.analysis,
+        label=label,
+        is_ours=label == stored.label,
+    )
+    if owners or foreign:
+        user = f"the analysis {owners[0]!r}" if owners else "nodes of your own"
+        raise InputError(
+            f"The label {label!r} is already used by {user}. Choose another with --result-label."
+        )
+    return label
+
+
+def count_rows(query: Query, analysis: str) -> RowCensus:
+    """The checksum ties each row's figures to its root."""
+    figures = (
+        "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
+        "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9)"
+    )
+    [census] = query(
+        "MATCH (row:PmgpSubgraph {analysis: $analysis}) OPTIONAL MATCH (root)-[:ROOT_OF]->(row) "
+        f"RETURN count(*), count(root), sum((id(root) % {_PRIME} + 1) * "
+        f"(({figures}) % {_PRIME} + 1) % {_PRIME})",
+        analysis=analysis,
+    )
+    return RowCensus(*census)
+
+
+def digest_result(query: Query, analysis: str, label: str, rows: RowCensus) -> str:
+    """Changes if anything that the latest run wrote is touched."""
+    [written] = query(
+        "RETURN COLLECT { MATCH (n)-[:IN_CLIQUE]->(c:PmgpClique {analysis: $analysis}) "
+        "  RETURN [id(n), c.rank, c.size, COUNT { (c)<-[:FOUND]-() }] }, "
+        f"COLLECT {{ MATCH (n:{quote(label)}) RETURN id(n) }}, "
+        f"COLLECT {{ MATCH {ANALYSIS}-[:LATEST]->()<-[:FOUND_IN]-(n) RETURN id(n) }}, "
+        "COLLECT { MATCH (n)-[:IN_SUBGRAPH]->(s:PmgpSubgraph {analysis: $analysis}) "
+        "  RETURN [id(n), id(s)] }",
+        analysis=analysis,
+    )
+    return digest([rows, *(sorted(map(str, part)) for part in written)])
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]

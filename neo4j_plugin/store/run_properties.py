@@ -1,0 +1,42 @@
+"""A result as the properties of a :PmgpRun, and back."""
+
+from typing import Any
+
+from neo4j_plugin.store.read_back import Stored
+from pmgp_core.result import Partition, Result, Seconds
+
+_PLAIN = {
+    "method": "method",
+    "engine": "engine",
+    "upper_bound": "upperBound",
+    "nodes": "nodes",
+    "edges": "edges",
+    "links": "links",
+    "containing": "containingIds",
+    "more_ties": "moreTies",
+    "timed_out": "timedOut",
+    "missing_weights": "missingWeights",
+}
+_PARTITION = ("largestSubgraph", "meanSubgraphSize", "meanSubgraphDensity")
+_SECONDS = ("readSeconds", "solveSeconds", "writeSeconds")
+
+
+def to_properties(result: Result) -> dict[str, Any]:
+    partition = vars(result.partition).values() if result.partition else ()
+    return {
+        "size": result.size,
+        "provenOptimal": result.proven_optimal,
+        **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
+        **dict(zip(_PARTITION, partition, strict=False)),
+        **dict(zip(_SECONDS, vars(result.seconds).values(), strict=True)),
+    }
+
+
+def from_properties(stored: Stored) -> Result:
+    run = stored.run
+    return Result(
+        cliques=[list(clique) for clique in stored.cliques],
+        partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
+        seconds=Seconds(*(run[name] for name in _SECONDS)),
+        **{name: run[key] for name, key in _PLAIN.items() if key in run},
+    )

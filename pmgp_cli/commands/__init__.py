@@ -1,0 +1,1 @@
+"""Each file here is a command, which has the file's name."""

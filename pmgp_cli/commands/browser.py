@@ -1,0 +1,39 @@
+"""`pmgp browser`."""
+
+from pathlib import Path
+
+import click
+
+from pmgp_cli.flags import analysis_flag, block_flag, env_file_flag, verbose_flag
+from pmgp_cli.terminal import print_facts
+
+
+@click.command()
+@click.argument("folder", default="pmgp-browser", type=click.Path(file_okay=False, path_type=Path))
+@analysis_flag
+@env_file_flag
+@block_flag
+@verbose_flag
+def browser(folder: Path, analysis: str, env_file: str | None, block: str | None) -> None:
+    """Write the guide, style and queries for Neo4j Browser.
+
+    They go to FOLDER (default: pmgp-browser), and fit the labels of your database.
+    """
+    from neo4j_plugin.bolt.credentials import configured_credentials
+    from neo4j_plugin.browser.guide import write_browser_files
+    from neo4j_plugin.local.server import LocalServer
+    from pmgp_cli.connection import credentials_for, open_database
+
+    if block or configured_credentials(env_file) or LocalServer().running():
+        with open_database(credentials_for(env_file, block)) as database:
+            write_browser_files(folder, database, analysis)
+    else:
+        write_browser_files(folder, None, analysis)
+    steps = [
+        ("Style", f"drag {folder / 'style.grass'} into Browser, and apply it"),
+        ("Queries", "drag the .cypher files into Browser, and add them to Favorites"),
+        ("Guide", "put guide.html on a web server that sends CORS headers, add its host to "
+         "browser.remote_content_hostname_whitelist in neo4j.conf, and run `:play URL`"),
+        ("At login", "set browser.post_connect_cmd=style URL/style.grass; play URL/guide.html"),
+    ]  # fmt: skip
+    print_facts(f"Wrote the guide, the style and the queries to {folder}", steps)

@@ -1,0 +1,56 @@
+"""`pmgp demo`."""
+
+import os
+
+import click
+
+from neo4j_plugin.options import Request
+from pmgp_cli.flags import (
+    flags_of,
+    json_flag,
+    verbose_flag,
+)
+from pmgp_cli.run_flow import print_result, run_flow
+from pmgp_cli.terminal import print_facts
+from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.options import SearchOptions, require
+from pmgp_core.runtime.progress import stage
+
+
+@click.command()
+@click.argument("file", required=False, type=click.Path(allow_dash=True, readable=False))
+@flags_of(FileOptions, "reading")
+@flags_of(SearchOptions, "search")
+@json_flag
+@verbose_flag
+def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json: bool) -> None:
+    """Start the local Neo4j, load a graph, and run the flow.
+
+    Without a FILE, the graph is the characters of Les Misérables. The demo uses only the local
+    server, and replaces only the graph of an earlier demo.
+    """
+    from neo4j_plugin.local.demo import DEMO, les_miserables, load_demo
+    from neo4j_plugin.local.server import LocalServer
+    from pmgp_cli.commands.neo4j import login_facts
+    from pmgp_cli.connection import open_database
+    from pmgp_core.inputs.files.formats import read_graph
+
+    with stage("Reading the graph"):
+        links = (
+            read_graph(file, reading, weight="weight", weight_is_optional=True)
+            if file
+            else les_miserables()
+        )
+    require(len(links.names), f"{file} has no nodes, so there is nothing to show.")
+    server = LocalServer()
+    state = server.start()
+    os.environ.pop("NEO4J_URI", None)  # the flow then takes the local server too
+    with open_database(state.credentials) as database:
+        load_demo(database, server, links)
+        result = run_flow(database, Request(DEMO, search), None, None)
+    print_result(result, as_json=as_json)
+    if not as_json:
+        query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"
+        stop = ("To stop", "pmgp neo4j stop (in a checkout: make stop)")
+        click.echo()
+        print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), stop])

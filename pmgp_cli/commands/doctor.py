@@ -1,0 +1,144 @@
+"""`pmgp doctor`."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import click
+
+from pmgp_cli.flags import block_flag, env_file_flag, json_flag, verbose_flag
+from pmgp_cli.terminal import print_json
+from pmgp_core.errors import PmgpError
+from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.words import printable
+
+if TYPE_CHECKING:
+    from neo4j_plugin.bolt.credentials import Credentials
+
+
+@click.command()
+@click.option("--master", metavar="URL", help="Check this Spark cluster.")
+@click.option("--spark-conf", multiple=True, metavar="KEY=VALUE", help="As for `pmgp run`.")
+@click.option("--staging", metavar="URI", help="Check this staging folder.")
+@env_file_flag
+@block_flag
+@json_flag
+@verbose_flag
+def doctor(
+    master: str | None,
+    spark_conf: tuple[str, ...],
+    staging: str | None,
+    env_file: str | None,
+    block: str | None,
+    as_json: bool,
+) -> None:
+    """Check the set-up, and say how to mend what fails."""
+    options = SearchOptions(master=master, spark_conf=spark_conf)
+    checks: dict[str, tuple[Callable[[], str], str | None]] = {
+        "Java": (_java, None),
+        "Jars": (_jars, None),
+        "Connection": (lambda: _connection(_credentials(env_file, block)), None),
+        "Write rights": (lambda: _write_rights(_credentials(env_file, block)), "Connection"),
+        "Spark": (lambda: _spark(options, staging), "Java"),
+        "Prefect": (_prefect, None),
+    }
+    outcomes: dict[str, dict[str, str]] = {}
+    for name, (check, needs) in checks.items():
+        if needs and outcomes[needs]["status"] != "ok":
+            status, detail = "skipped", f"mend {needs} first"
+        else:
+            try:
+                status, detail = "ok", check()
+            except PmgpError as error:
+                status, detail = "FAILED", str(error)
+        outcomes[name] = {"status": status.lower(), "detail": detail}
+        if not as_json:
+            click.echo(f"{status:8}{name:14}{printable(detail)}")
+    if as_json:
+        print_json(outcomes)
+    if any(outcome["status"] != "ok" for outcome in outcomes.values()):
+        raise click.exceptions.Exit(1)
+
+
+def _java() -> str:
+    from pmgp_core.runtime.java import find_java
+
+    command, version = find_java()
+    return f"version {version} at {command}"
+
+
+def _jars() -> str:
+    import zipfile
+
+    from pmgp_core.engines.spark.session import graphframes_jars
+    from pmgp_core.runtime import folders
+
+    graphframes_jars()
+    jars = list((folders.cache() / "jars").glob("*/*.jar"))
+    for jar in jars:
+        if not zipfile.is_zipfile(jar):
+            raise PmgpError(f"{jar.name} is broken. Delete {jar.parent}, and it is fetched again.")
+    return f"{len(jars)} in {folders.cache() / 'jars'}"
+
+
+def _credentials(env_file: str | None, block: str | None) -> "Credentials":
+    from neo4j_plugin.bolt.credentials import configured_credentials
+    from neo4j_plugin.local.server import LocalServer
+    from pmgp_cli.connection import credentials_for
+
+    if not (block or configured_credentials(env_file) or LocalServer().running()):
+        raise PmgpError(
+            "NEO4J_URI is not set, and the local Neo4j is not running. Set the NEO4J_* settings, "
+            "or run `pmgp neo4j start`."
+        )
+    return credentials_for(env_file, block)
+
+
+def _connection(credentials: "Credentials") -> str:
+    from neo4j_plugin.bolt.database import connect
+
+    with connect(credentials) as database:
+        (version, edition), *_ = database.read(
+            "CALL dbms.components() YIELD versions, edition RETURN versions[0], edition"
+        )
+    return f"Neo4j {version} {edition} at {credentials.uri}"
+
+
+def _write_rights(credentials: "Credentials") -> str:
+    from neo4j_plugin.bolt.database import connect
+
+    with connect(credentials) as database:
+        database.check_writable()
+    return f"{credentials.username} may write"
+
+
+def _spark(options: SearchOptions, staging: str | None) -> str:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    from neo4j_plugin.export.staging_folder import staging_folder
+    from pmgp_core.engines.spark.diagnosis import read_staged
+    from pmgp_core.engines.spark.session import Spark
+    from pmgp_core.options import LinkRule
+
+    with staging_folder(staging) as folder, Spark(options) as spark, spark.session() as session:
+        file, triangle = folder / "triangle.parquet", pa.table({"src": [0, 1, 2], "dst": [1, 2, 0]})
+        with folder.writing():
+            pyarrow.parquet.write_table(triangle, file.path, filesystem=file.files)
+        links = read_staged(session, file.for_spark, "src long, dst long")
+        with spark.engine(links, session.range(3), 3, LinkRule(), str) as engine:
+            found = engine.search(needs_figures=True).best.clique
+        if found != [0, 1, 2]:
+            raise PmgpError(f"Spark found {found} in a triangle. Install pmgp again.")
+        return f"version {session.version} on {session.sparkContext.master} searched a staged graph"
+
+
+def _prefect() -> str:
+    import prefect
+
+    from pmgp_flows.prefect_server import prefect_server
+
+    theirs = prefect.settings.get_current_settings().api.url
+    with prefect_server():
+        return (
+            f"version {prefect.__version__}; {'your' if theirs else 'a temporary'} server answers"
+        )

@@ -1,0 +1,67 @@
+"""`pmgp load`."""
+
+from dataclasses import asdict
+
+import click
+
+from neo4j_plugin.options import check_name
+from pmgp_cli.flags import (
+    block_flag,
+    env_file_flag,
+    file_argument,
+    flags_of,
+    json_flag,
+    verbose_flag,
+)
+from pmgp_cli.terminal import print_json
+from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.words import counted
+
+
+@click.command()
+@file_argument
+@click.option("--label", default="Person", show_default=True, help="The nodes' label.")
+@click.option("--type", "kind", default="KNOWS", show_default=True, help="The relationships' type.")
+@click.option("--weight", metavar="COLUMN", help="Store this column too. Default: weight, if any.")
+@flags_of(FileOptions, "reading")
+@env_file_flag
+@block_flag
+@json_flag
+@verbose_flag
+def load(
+    file: str,
+    label: str,
+    kind: str,
+    weight: str | None,
+    reading: FileOptions,
+    env_file: str | None,
+    block: str | None,
+    as_json: bool,
+) -> None:
+    """Load a FILE into Neo4j.
+
+    Each node's name becomes its property `name`. What is there already is not added again.
+    """
+    check_name("--label", label)
+    check_name("--type", kind)
+    from neo4j_plugin.local import load as loading
+    from pmgp_cli.connection import credentials_for, open_database
+    from pmgp_core.inputs.files.formats import read_graph
+
+    with stage("Reading the graph"):
+        links = read_graph(file, reading, weight=weight or "weight", weight_is_optional=not weight)
+    with open_database(credentials_for(env_file, block)) as database:
+        stored_as = weight if weight and not weight.isdecimal() else "weight"
+        loaded = loading.load(database, links, [label], kind, stored_as)
+    if as_json:
+        print_json(asdict(loaded))
+    else:
+        nodes, relationships = (
+            counted(loaded.nodes, "node"),
+            counted(loaded.relationships, "relationship"),
+        )
+        click.echo(
+            f"Loaded {nodes} ({loaded.new_nodes:,} new) "
+            f"and {relationships} ({loaded.new_relationships:,} new)."
+        )

@@ -1,0 +1,34 @@
+"""`pmgp run`."""
+
+import click
+
+from neo4j_plugin.options import Request
+from pmgp_cli.flags import (
+    block_flag,
+    env_file_flag,
+    json_flag,
+    request_flags,
+    verbose_flag,
+)
+from pmgp_cli.run_flow import print_result, run_flow
+
+
+@click.command()
+@request_flags
+@env_file_flag
+@block_flag
+@json_flag
+@verbose_flag
+def run(request: Request, env_file: str | None, block: str | None, as_json: bool) -> None:
+    """Find the maximum clique in Neo4j, and write it back.
+
+    The connection comes from --env-file, --block or the NEO4J_* settings. Failing those, it is
+    the local server.
+    """
+    from neo4j_plugin.pipeline.run import check_request
+    from pmgp_cli.connection import credentials_for, open_database
+
+    with open_database(credentials_for(env_file, block)) as database:
+        check_request(database, request)  # a mistake should not wait for Prefect to start
+        result = run_flow(database, request, block, env_file)
+    print_result(result, as_json=as_json)

@@ -1,0 +1,61 @@
+"""`pmgp serve`."""
+
+import re
+
+import click
+
+from neo4j_plugin.options import Request
+from pmgp_cli.flags import block_flag, env_file_flag, request_flags, verbose_flag
+from pmgp_cli.terminal import print_facts, show_prefects_log
+from pmgp_core.options import require
+
+
+@click.command()
+@click.option("--cron", metavar="EXPR", help="When to run, such as '0 3 * * *'.")
+@click.option("--interval", type=float, metavar="SECONDS", help="Or how often.")
+@click.option("--timezone", metavar="NAME", help="For --cron. Default: UTC.")
+@request_flags
+@env_file_flag
+@block_flag
+@verbose_flag
+def serve(
+    cron: str | None,
+    interval: float | None,
+    timezone: str | None,
+    request: Request,
+    env_file: str | None,
+    block: str | None,
+) -> None:
+    """Run on a schedule, until stopped.
+
+    Uses the Prefect server at PREFECT_API_URL, or else starts one. Without --block, the
+    connection is saved as the block pmgp-ANALYSIS.
+    """
+    require((cron is None) != (interval is None), "Give either --cron or --interval.")
+    show_prefects_log()
+    from neo4j_plugin.bolt.database import connect
+    from neo4j_plugin.pipeline.run import check_request
+    from pmgp_cli.connection import credentials_for
+    from pmgp_flows import Neo4jCredentials, schedule
+    from pmgp_flows.announce import slug
+    from pmgp_flows.prefect_server import prefect_server
+
+    when = schedule.parse_schedule(cron, interval, timezone)
+    credentials = credentials_for(env_file, block)
+    with connect(credentials) as database:
+        check_request(database, request)
+    name = block or f"pmgp-{slug(request.write.analysis)}"
+    with prefect_server(schedules=True) as api:
+
+        def say_where(deployment: str) -> None:
+            where = [
+                ("Schedule", cron or f"every {interval:g} s"),
+                ("Prefect", f"{schedule.page_address()}/deployments/deployment/{deployment}"),
+                ("API", re.sub(r"//[^/]*@", "//", api)),
+                ("Credentials", f"the block {name}"),
+            ]
+            print_facts(f"Serving the analysis {request.write.analysis}; Ctrl-C stops", where)
+
+        if block is None:
+            Neo4jCredentials.of(credentials).save(name, overwrite=True)
+        schedule.serve(request, when, name, say_where)

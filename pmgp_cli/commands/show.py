@@ -1,0 +1,42 @@
+"""`pmgp show`."""
+
+import click
+
+from pmgp_cli.flags import (
+    analysis_flag,
+    block_flag,
+    env_file_flag,
+    json_flag,
+    verbose_flag,
+)
+from pmgp_cli.terminal import other_analyses, print_facts, print_json
+from pmgp_core.errors import InputError
+from pmgp_core.result import facts, headline
+
+
+@click.command()
+@analysis_flag
+@env_file_flag
+@block_flag
+@json_flag
+@verbose_flag
+def show(analysis: str, env_file: str | None, block: str | None, as_json: bool) -> None:
+    """Print the stored result."""
+    from neo4j_plugin.result import run_facts
+    from neo4j_plugin.store.show import analysis_names, latest_result
+    from pmgp_cli.connection import credentials_for, open_database
+
+    with open_database(credentials_for(env_file, block)) as database:
+        latest = latest_result(database, analysis)
+        if latest is None:
+            others = other_analyses(analysis_names(database), analysis)
+            raise InputError(
+                f"The analysis {analysis!r} has no result yet: `pmgp run` makes one.{others}"
+            )
+    result, history = latest
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_facts(
+            headline(result), [*facts(result, result.name_of), *run_facts(result), *history]
+        )

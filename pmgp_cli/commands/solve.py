@@ -1,0 +1,66 @@
+"""`pmgp solve`."""
+
+import time
+from dataclasses import replace
+
+import click
+
+from pmgp_cli.flags import file_argument, flags_of, json_flag, verbose_flag
+from pmgp_cli.terminal import print_facts, print_json
+from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.options import LinkRule, SearchOptions, require
+from pmgp_core.presentation.figures_csv import write_subgraphs_csv
+from pmgp_core.result import facts, headline
+from pmgp_core.runtime.outputs import check_writable
+
+
+@click.command()
+@file_argument
+@click.option("--subgraphs", metavar="OUT.csv", help="Write each node's subgraph figures.")
+@click.option("--report", metavar="FILE.html", help="Write a report as one offline page.")
+@flags_of(SearchOptions, "search")
+@flags_of(LinkRule, "rule")
+@flags_of(FileOptions, "reading")
+@json_flag
+@verbose_flag
+def solve(
+    file: str,
+    subgraphs: str | None,
+    report: str | None,
+    search: SearchOptions,
+    rule: LinkRule,
+    reading: FileOptions,
+    as_json: bool,
+) -> None:
+    """Find the maximum clique of a FILE, with no database.
+
+    FILE may be - for standard input.
+    """
+    require(
+        subgraphs or not search.per_node,
+        "--per-node writes a column of --subgraphs OUT.csv: add that.",
+    )
+    if subgraphs:
+        check_writable(subgraphs, "--subgraphs", not_over=file)
+        check_writable(subgraphs, "--subgraphs", not_over=report)
+    from pmgp_core.solver import solve as solver
+
+    result = solver.solve(
+        file,
+        search,
+        rule,
+        reading,
+        containing=search.containing,
+        subgraphs=bool(subgraphs),
+        report=report,
+    )
+    if subgraphs:
+        started = time.perf_counter()
+        write_subgraphs_csv(subgraphs, result.subgraphs)
+        result = replace(
+            result, seconds=replace(result.seconds, write=time.perf_counter() - started)
+        )
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_facts(headline(result), facts(result))

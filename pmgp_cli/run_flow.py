@@ -1,0 +1,37 @@
+"""Runs the flow from a command, and prints its result."""
+
+from typing import TYPE_CHECKING
+
+from neo4j_plugin.options import Request
+from pmgp_cli.terminal import print_facts, print_json
+from pmgp_core.result import facts, headline
+from pmgp_core.runtime.progress import stage
+
+if TYPE_CHECKING:
+    from neo4j_plugin.bolt.database import Database
+    from neo4j_plugin.result import RunResult
+
+
+def run_flow(
+    database: "Database", request: Request, block: str | None, env_file: str | None
+) -> "RunResult":
+    from neo4j_plugin.pipeline.run import spark_ahead
+
+    with spark_ahead(database, request):
+        with stage("Loading Prefect"):
+            from pmgp_flows import find_max_clique
+            from pmgp_flows.prefect_server import prefect_server
+
+        with prefect_server():
+            return find_max_clique(
+                request.projection, request.search, request.write, block, env_file
+            )
+
+
+def print_result(result: "RunResult", *, as_json: bool) -> None:
+    from neo4j_plugin.result import run_facts
+
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_facts(headline(result), [*facts(result, result.name_of), *run_facts(result)])

@@ -1,0 +1,69 @@
+"""What the solver asks of an engine. Nodes are 64-bit ids, whose order breaks ties of degree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import pyarrow as pa
+
+from pmgp_core.options import EngineName
+from pmgp_core.result import Partition
+from pmgp_core.runtime.location import Location
+from pmgp_core.search.proof import Best
+
+
+class Figures(Protocol):
+    """One row per node: id, size, edges, density, layers, clique_size, perhaps largest_clique."""
+
+    def partition(self) -> Partition: ...
+
+    def best_roots(self, count: int) -> list[int]:
+        """Of the subgraphs with the largest cliques; ties go to the lower id."""
+
+    def to_arrow(self) -> pa.Table:
+        """In order of id."""
+
+    def write_parquet(self, folder: Location) -> None: ...
+
+
+@dataclass(frozen=True)
+class Outcome:
+    best: Best
+    figures: Figures | None
+
+
+class Engine(Protocol):
+    """A cleaned graph, with the options and the time limit of its searches."""
+
+    @property
+    def name(self) -> EngineName: ...
+
+    @property
+    def nodes(self) -> int: ...
+
+    @property
+    def edges(self) -> int: ...
+
+    def search(self, *, needs_figures: bool) -> Outcome:
+        """Find the largest clique. The article's methods give figures even when not asked."""
+
+    def ties(self, size: int, most: int) -> tuple[list[list[int]], bool]:
+        """Up to `most` cliques of the maximum `size`, and whether time ran out."""
+
+    def without(self, group: Sequence[int]) -> Self:
+        """The graph less these nodes."""
+
+    def around(self, group: Sequence[int]) -> Self:
+        """The graph of the nodes that are linked to all of these."""
+
+    def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
+        """As (lower id, higher id)."""
+
+    def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
+        """The outsiders with the most links into the group, each with the members it reaches."""
+
+    def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
+        """Each root's first-layer subgraph, root included."""
+
+    def subgraph_sizes(self) -> dict[int, int]:
+        """How many first-layer subgraphs have each size."""

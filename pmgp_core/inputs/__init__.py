@@ -1,0 +1,1 @@
+"""Files and objects as edge lists, over one shared choice of columns."""

@@ -1,0 +1,138 @@
+"""From columns of text to nodes and weights."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.inputs.columns import Columns
+from pmgp_core.inputs.files.document import Document
+from pmgp_core.inputs.files.line_splitting import Block
+from pmgp_core.inputs.files.weights import numbers
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.progress import log
+
+
+class MissingEndError(Exception):
+    """A row names one node only. `row` counts from 0."""
+
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+
+def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]) -> EdgeList:
+    """`values` are the columns in `columns.wanted`, as text."""
+    ends = plain_integers(values[:2])
+    if ends is None:
+        values = _tidy(columns, values)
+        ends = plain_integers(values[:2]) or values[:2]
+    links = EdgeList.from_ends(*ends)
+    if columns.weight is not None:
+        links = replace(links, weights=numbers(document, values[2]))
+    if columns.direction is not None:
+        undirected = pc.equal(pc.utf8_lower(pc.utf8_trim_whitespace(values[-1])), "undirected")
+        links = replace(links, two_way=undirected.fill_null(False).to_numpy())
+    return links
+
+
+def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
+    """Links between the nodes 1 to `nodes`. A third wanted column is the weight."""
+    values = block.columns(wanted)
+    try:
+        ends = [column.cast(pa.int64()).to_numpy() for column in values[:2]]
+    except pa.ArrowInvalid:
+        ends = []
+    if not ends or not all(((end >= 1) & (end <= nodes)).all() for end in ends):
+        for line, fields in block.rows():
+            for field in [*fields, "", ""][wanted[0] : wanted[1] + 1]:
+                check_node(block.document, field, nodes, line)
+        raise block.document.error("its links are not pairs of node numbers.", block.first_line)
+    weights = numbers(block.document, values[2]) if wanted[2:] else None
+    return EdgeList(np.arange(1, nodes + 1), ends[0] - 1, ends[1] - 1, weights=weights)
+
+
+def check_node(document: Document, field: str, nodes: int, line: int) -> int:
+    if not (field.isascii() and field.isdecimal() and len(field) < 19 and 1 <= int(field) <= nodes):
+        raise document.error(
+            f"expected a node from 1 to {nodes:,}, but found {field[:40]!r}.", line
+        )
+    return int(field)
+
+
+def labels_or(ids: Array, labels: list[str | None]) -> Array:
+    """A format's labels name its nodes if each has its own; otherwise its ids do."""
+    distinct = {label for label in labels if label}
+    return objects(labels) if len(distinct) == len(ids) else ids
+
+
+def warn_of_lookalikes(document: Document, names: Array) -> None:
+    """They stay different nodes, but are more often one name typed in two ways."""
+    if names.dtype != object or not len(names):
+        return
+    texts = pa.array(map(str, names), pa.large_string())
+    for name in texts.filter(pc.match_substring_regex(texts, r"^\d[.,]\d+[eE]\+\d+$"))[:1]:
+        log.warning(
+            "%s: the name %s looks like an id that a spreadsheet rounded.", document.title, name
+        )
+    keys = pc.utf8_lower(pc.utf8_normalize(texts, "NFKD"))
+    keys = pc.replace_substring_regex(keys, r"\s+|\.0*$", "").dictionary_encode()
+    if spare := len(names) - len(keys.dictionary):
+        groups = keys.indices.to_numpy()
+        one, other = names[groups == np.bincount(groups).argmax()][:2]
+        log.warning(
+            "%s: %a and %a look alike, but are read as different nodes (%d such in all).",
+            *(document.title, one, other, spare),
+        )
+
+
+def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:
+    """The columns as integers, if that loses nothing: 007 and 7 are different names."""
+    try:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            chunks = [pool.map(_plain_integers, column.chunks) for column in columns]
+            return [pa.chunked_array(list(column), pa.int64()) for column in chunks]
+    except pa.ArrowInvalid:
+        return None
+
+
+def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
+    integers = chunk.cast(pa.int64())
+    if len(chunk):
+        _, offsets, characters = chunk.buffers()
+        starts = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
+        if chunk.null_count:
+            raise pa.ArrowInvalid
+        odd = np.flatnonzero(np.frombuffer(characters, np.uint8).take(starts[:-1]) <= ord("0"))
+        if (starts[odd + 1] - starts[odd] > 1).any():
+            raise pa.ArrowInvalid
+    return integers
+
+
+def _tidy(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
+    """Trim the names, and drop blank rows and the repeated header of files that were joined."""
+    ends = [pc.utf8_trim_whitespace(column).fill_null("") for column in values[:2]]
+    empty = [pc.equal(end, "") for end in ends]
+    broken = pc.or_(pc.xor(*empty), pc.or_(*(pc.match_substring(end, "\n") for end in ends)))
+    if pc.any(broken).as_py():
+        raise MissingEndError(pc.index(broken, True).as_py())
+    dropped = empty[0]
+    if len(columns.header) > max(columns.source, columns.target):
+        titles = (columns.header[columns.source], columns.header[columns.target])
+        dropped = pc.or_(dropped, pc.and_(*map(pc.equal, ends, titles)))
+    kept = pc.invert(dropped)
+    return [column.filter(kept) for column in (*ends, *values[2:])]
+
+
+def links_of_cells(
+    document: Document, columns: Columns, values: list[pa.ChunkedArray], rows: list[int] | None
+) -> EdgeList:
+    """For a table whose cells are already apart. `rows` are their numbers, if they have gaps."""
+    try:
+        return links_of(document, columns, values)
+    except MissingEndError as missing:
+        row = rows[missing.row] if rows else missing.row + 1
+        located = replace(document, title=f"{document.title}, row {row}")
+        raise located.error("a link needs two nodes, each named on one line.") from None

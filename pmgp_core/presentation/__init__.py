@@ -1,0 +1,1 @@
+"""A result as a table and as a report."""

@@ -1,0 +1,46 @@
+"""What the report and the artifact add to a result, gathered while the engine is open."""
+
+import json
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self, cast
+
+from pmgp_core.engines.protocol import Engine
+from pmgp_core.result import Result
+from pmgp_core.runtime.words import Fact, counted, list_names
+
+_OUTSIDERS = 16
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    outsiders: dict[int, list[int]]  # the nearest, each with the members that it is linked to
+    subgraph_sizes: dict[int, int]  # how many subgraphs have each size
+
+    @classmethod
+    def of(cls, engine: Engine, result: Result) -> Self:
+        members = cast(list[int], result.clique)
+        outsiders = engine.nearest_outsiders(members, _OUTSIDERS) if members else {}
+        return cls(outsiders, engine.subgraph_sizes())
+
+    def facts(self, size: int, name_of: Callable[[int], str]) -> list[Fact]:
+        """In words, for where there are no pictures. `size` is the clique's."""
+        near = (f"{name_of(node)} ({len(to)} of {size})" for node, to in self.outsiders.items())
+        bands = Counter[int]()
+        for nodes, count in sorted(self.subgraph_sizes.items()):
+            bands[1 << (nodes - 1).bit_length()] += count
+        spread = "; ".join(
+            f"up to {counted(most, 'node')}: {count:,}" for most, count in bands.items()
+        )
+        return [
+            ("Nearest outsiders", list_names(near) or "none"),
+            ("Subgraph sizes", spread or "none"),
+        ]
+
+    def to_json(self) -> str:
+        return json.dumps([list(self.outsiders.items()), list(self.subgraph_sizes.items())])
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls(*map(dict, json.loads(text)))

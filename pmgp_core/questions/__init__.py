@@ -1,0 +1,1 @@
+"""One question to a file, each written once for both engines. `dispatch` chooses."""

@@ -1,0 +1,85 @@
+"""A caller's DataFrame or GraphFrame, numbered for the engine without leaving Spark."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as sql
+from pyspark.sql.types import NumericType
+
+from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.engines.spark.driver import SparkFigures
+from pmgp_core.engines.spark.session import Spark
+from pmgp_core.graph.edge_list import check_some_weight
+from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.inputs.objects import missing_end, table_columns
+from pmgp_core.options import LinkRule
+
+
+class FrameSource:
+    def __init__(self, graph: Any, options: FileOptions, rule: LinkRule, spark: Spark) -> None:
+        has_vertices = not isinstance(graph, DataFrame)
+        table: DataFrame = graph.edges if has_vertices else graph
+        if has_vertices and not options.source:
+            options = FileOptions(source="src", target="dst")
+        columns = table_columns(table.columns, options, rule.weight)
+        # Spark would read a dot in a name as a field of a struct.
+        table = table.toDF(*(f"c{place}" for place in range(len(table.columns))))
+        ends = table[columns.source].alias("source"), table[columns.target].alias("target")
+        links = table.select(*ends, _weight(table, columns.weight).alias("weight"))
+        counts = links.selectExpr(
+            "count(*)", "count_if(source IS NULL OR target IS NULL)", "count_if(weight IS NULL)"
+        ).first()
+        assert counts is not None
+        total, broken, missing = counts
+        if broken:
+            raise missing_end()
+        nodes = links.selectExpr("source AS node").union(links.select("target"))
+        if has_vertices:
+            nodes = nodes.union(graph.vertices.select("id"))
+        if rule.min_weight is not None:
+            check_some_weight(rule, total, missing)
+            links = links.where(sql.col("weight") >= rule.min_weight)
+        # The checkpoint fixes the numbers: computed again, they could come out otherwise.
+        ordered = nodes.distinct().orderBy("node")
+        names = ordered.withColumn("id", sql.monotonically_increasing_id()).localCheckpoint()
+        for end, number in (("source", "src"), ("target", "dst")):
+            links = links.join(names.toDF(end, number).hint("shuffle_hash"), end)
+        self._links, self._count, self._names = links.select("src", "dst"), total, names
+        self._rule, self._spark = rule, spark
+        self.missing_weights: int | None = missing if rule.weight else None
+
+    @contextmanager
+    def open(self) -> Iterator[Engine]:
+        def name_of(node: int) -> str:
+            return str(self.names_of([node])[node])
+
+        with (
+            self._spark.session(),
+            self._spark.engine(
+                self._links, self._names, self._count, self._rule, name_of
+            ) as engine,
+        ):
+            yield engine
+
+    def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
+        if not nodes:
+            return {}
+        texts = sql.col("node").cast("string").isin([str(node) for node in nodes])
+        return {row.node: row.id for row in self._names.where(texts).collect()}
+
+    def names_of(self, ids: Iterable[int]) -> dict[int, Hashable]:
+        rows = self._names.where(sql.col("id").isin(list(ids))).collect()
+        return {row.id: row.node for row in rows}
+
+    def frame_of(self, figures: Figures) -> DataFrame:
+        """Checkpointed, so that it outlives the engine's caches."""
+        assert isinstance(figures, SparkFigures)
+        return self._names.join(figures.frame, "id").drop("id").localCheckpoint()
+
+
+def _weight(table: DataFrame, place: int | None) -> Column:
+    if place is None or not isinstance(table.schema[place].dataType, NumericType):
+        return sql.lit(None).cast("double")
+    return sql.nanvl(table[place].cast("double"), sql.lit(None))

@@ -1,0 +1,80 @@
+"""A file or an object, as an edge list in this process."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.engines.local import LocalEngine
+from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.graph.adjacency import Graph
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.kernel.compiler import Array
+from pmgp_core.options import LinkRule, SearchOptions
+from pmgp_core.search.threads import Deadline
+
+if TYPE_CHECKING:
+    from pmgp_core.engines.spark.session import Spark
+
+
+def local_engine(
+    graph: Graph, ids: Array, options: SearchOptions, name_of: Callable[[int], str]
+) -> Engine:
+    """The time limit starts here."""
+    return LocalEngine(graph, ids, options, Deadline.after(options.time_limit), name_of)
+
+
+class MemorySource:
+    """An edge list in this process. Its nodes' ids are their places in it."""
+
+    def __init__(
+        self,
+        links: EdgeList,
+        rule: LinkRule,
+        options: SearchOptions,
+        spark: "Spark | None",
+        *,
+        as_text: bool,
+    ) -> None:
+        self._names, self._as_text = links.names, as_text
+        self._rule, self._options, self._spark = rule, options, spark
+        sources, targets, self.missing_weights = links.under(rule)
+        self._links: Graph | pa.Table
+        if spark is None:
+            self._links = Graph.from_links(len(links.names), sources, targets, mutual=rule.mutual)
+        else:
+            self._links = pa.table(
+                {"src": sources.astype(np.int64), "dst": targets.astype(np.int64)}
+            )
+
+    @contextmanager
+    def open(self) -> Iterator[Engine]:
+        def name_of(node: int) -> str:
+            return str(self._names[node])
+
+        if isinstance(self._links, Graph):
+            yield local_engine(self._links, np.arange(len(self._names)), self._options, name_of)
+            return
+        assert self._spark is not None
+        with self._spark.session() as session:
+            links, nodes = session.createDataFrame(self._links), session.range(len(self._names))
+            with self._spark.engine(links, nodes, len(self._links), self._rule, name_of) as engine:
+                yield engine
+
+    def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
+        wanted = {str(node) if self._as_text else node: node for node in nodes}
+        names = self._shown(self._names) if wanted else []
+        return {wanted[name]: place for place, name in enumerate(names) if name in wanted}
+
+    def names_of(self, ids: Iterable[int]) -> dict[int, Hashable]:
+        places = list(ids)
+        return dict(zip(places, self._shown(self._names[places]), strict=True))
+
+    def frame_of(self, figures: Figures) -> Any:
+        frame = figures.to_arrow().to_pandas().rename(columns={"id": "node"})
+        return frame.assign(node=self._shown(self._names))
+
+    def _shown(self, names: Array) -> list[Hashable]:
+        return list(map(str, names.tolist())) if self._as_text else list(names.tolist())

@@ -82,7 +82,7 @@ def large(folder: Path) -> None:
 
 def export_rate(database: Database) -> float:
     with staging_folder(None) as folder, stage("Exporting") as progress:
-        links = export(database, Projection(), folder, progress).links
+        links = export(database, Projection(), folder, progress)[0].links
     return links / progress.seconds
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 PLANTED = 40
 

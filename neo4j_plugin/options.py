@@ -102,7 +102,3 @@ class Request:
             "--per-node writes its figure on the subgraph rows, which --no-subgraphs leaves out: "
             "choose one.",
         )
-
-    @property
-    def uses_spark(self) -> bool:
-        return self.search.engine_or("spark") == "spark"

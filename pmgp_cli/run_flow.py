@@ -15,17 +15,18 @@ if TYPE_CHECKING:
 def run_flow(
     database: "Database", request: Request, block: str | None, env_file: str | None
 ) -> "RunResult":
-    from neo4j_plugin.pipeline.run import spark_ahead
+    from neo4j_plugin.pipeline.run import must_search, open_run
+    from neo4j_plugin.store.read_back import read_stored
 
-    with spark_ahead(database, request):
+    with open_run(database, request) as run:
+        if must_search(request, read_stored(database.read, request.write.analysis)):
+            run.expect_search()
         with stage("Loading Prefect"):
-            from pmgp_flows import find_max_clique
+            from pmgp_flows.flow import continue_as_flow
             from pmgp_flows.prefect_server import prefect_server
 
         with prefect_server():
-            return find_max_clique(
-                request.projection, request.search, request.write, block, env_file
-            )
+            return continue_as_flow(run, block, env_file)
 
 
 def print_result(result: "RunResult", *, as_json: bool) -> None:

@@ -46,6 +46,13 @@ class LinkRule:
         require(self.weight != "", "--weight needs a name.")
         require(math.isfinite(self.min_weight or 0), "--min-weight must be a finite number.")
 
+    def check_some_weight(self, links: int, missing: int) -> None:
+        require(
+            not links or missing < links,
+            f"{self.weight!r} is a number on none of the {links:,} links. Check the spelling of "
+            "--weight, and that the values are numbers and not text.",
+        )
+
     def in_words(self, links: str = "any link") -> str:
         strength = f" with {self.weight} at least {self.min_weight:.15g}" if self.weight else ""
         direction = "in both directions" if self.mutual else "in either direction"

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from prefect import flow
 from prefect.logging.handlers import APILogHandler
@@ -18,6 +19,8 @@ from pmgp_core.runtime.progress import log
 from pmgp_flows import tasks
 from pmgp_flows.announce import announce
 from pmgp_flows.credentials import load_credentials
+
+_opened_ahead: ContextVar[plugin.Run | None] = ContextVar("run", default=None)
 
 
 @flow(name="pmgp", persist_result=False)
@@ -55,11 +58,23 @@ def open_run(
     """What the tasks share: the connection, the staging folder and Spark. Use it inside a flow."""
     request = Request(projection, search, write)
     with _stages_in_prefects_log():
+        if run := _opened_ahead.get():
+            yield run
+            return
         login = (
             load_credentials(credentials_block) if credentials_block else find_credentials(env_file)
         )
         with connect(login) as database, plugin.open_run(database, request) as run:
             yield run
+
+
+def continue_as_flow(run: plugin.Run, block: str | None, env_file: str | None) -> RunResult:
+    """For the command, which opens its run first so that a mistake need not wait for Prefect."""
+    request, opened = run.request, _opened_ahead.set(run)
+    try:
+        return find_max_clique(request.projection, request.search, request.write, block, env_file)
+    finally:
+        _opened_ahead.reset(opened)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")

@@ -16,32 +16,13 @@ from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.export.projection import holds, queried_links
 from neo4j_plugin.options import Projection
 from pmgp_core.errors import InputError, PmgpError
-from pmgp_core.graph.edge_list import check_some_weight
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
-
-NODES, LINKS = "nodes.parquet", "links.parquet"
+from pmgp_core.staged import LINKS, NODES, StagedEdges
 
 CHUNK = 100_000  # relationship ids in one query
 _THREADS = 3
-_LINKS_SCHEMA = pa.schema([("src", pa.int64()), ("dst", pa.int64())])
-
-
-@dataclass(frozen=True)
-class Export:
-    folder: Location
-    links: int
-    missing_weights: int | None
-    fingerprint: str
-
-    def node_ids(self) -> Array:
-        """Ascending."""
-        return np.asarray(self.table(NODES)["id"].to_numpy())
-
-    def table(self, name: str) -> pa.Table:
-        with self.folder.files.open_input_file((self.folder / name).path) as file:
-            return pyarrow.parquet.ParquetFile(file).read()
 
 
 class _Links(NamedTuple):
@@ -70,7 +51,11 @@ def _mix(values: Array) -> Array:
     return np.asarray(values ^ values >> 31)
 
 
-def export(database: Database, projection: Projection, folder: Location, progress: Stage) -> Export:
+def export(
+    database: Database, projection: Projection, folder: Location, progress: Stage
+) -> tuple[StagedEdges, str]:
+    """Also returns a fingerprint of the nodes and links."""
+    link_file, node_file = folder / "links.parquet", folder / "nodes.parquet"
     has_own_nodes = projection.labels or not projection.cypher
     nodes = _read_nodes(database, projection) if has_own_nodes else np.empty(0, np.int64)
     if projection.cypher:
@@ -79,22 +64,22 @@ def export(database: Database, projection: Projection, folder: Location, progres
         batches = _stored_links(database, projection, nodes)
     fingerprint, kept, weak, unweighted = _Fingerprint(), 0, 0, 0
     with folder.writing():
-        with _writer(folder / LINKS, _LINKS_SCHEMA) as writer:
+        with _writer(link_file, LINKS) as writer:
             for links in batches:
-                writer.write_table(pa.table([links.sources, links.targets], schema=_LINKS_SCHEMA))
+                writer.write_table(pa.table([links.sources, links.targets], schema=LINKS))
                 fingerprint.add(links.sources, links.targets)
                 kept += len(links.sources)
                 weak, unweighted = weak + links.weak, unweighted + links.unweighted
                 if projection.cypher:
                     nodes = _with_ends(nodes, links)
                 progress.detail = f"{kept:,} links so far"
-        with _writer(folder / NODES, pa.schema([("id", pa.int64())])) as writer:
+        with _writer(node_file, NODES) as writer:
             writer.write_table(pa.table({"id": nodes}))
     fingerprint.add(nodes, np.full_like(nodes, -1))
     if projection.weight:
-        check_some_weight(projection, kept + weak + unweighted, unweighted)
+        projection.check_some_weight(kept + weak + unweighted, unweighted)
     missing = unweighted if projection.weight else None
-    return Export(folder, kept, missing, fingerprint.sums.tobytes().hex())
+    return StagedEdges(link_file, node_file, kept, missing), fingerprint.sums.tobytes().hex()
 
 
 def nodes_query(projection: Projection) -> str:

@@ -9,17 +9,9 @@ from neo4j_plugin.local.load import load
 from neo4j_plugin.local.server import LocalServer
 from neo4j_plugin.options import Projection
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.inputs.objects import from_networkx
 from pmgp_core.runtime.progress import log
 
 DEMO = Projection(labels=("PmgpDemo",))
-
-
-def les_miserables() -> EdgeList:
-    """Characters who appear in the same chapter (Knuth, The Stanford GraphBase, 1993)."""
-    import networkx
-
-    return from_networkx(networkx.les_miserables_graph(), "weight")
 
 
 def load_demo(database: Database, server: LocalServer, links: EdgeList) -> None:

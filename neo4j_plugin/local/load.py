@@ -12,7 +12,7 @@ from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import stage
 
 _LINK_BATCH = 25_000

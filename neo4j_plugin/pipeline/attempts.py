@@ -6,10 +6,11 @@ from neo4j_plugin.errors import GraphChangedError, UnavailableError
 from neo4j_plugin.pipeline.export_stage import Exported, export_graph
 from neo4j_plugin.pipeline.publish_stage import confirm_unchanged, publish_result
 from neo4j_plugin.pipeline.run import Run
-from neo4j_plugin.pipeline.search_stage import Finding, search_graph
+from neo4j_plugin.pipeline.search_stage import search_graph
 from neo4j_plugin.result import RunResult
 from pmgp_core.errors import PmgpError
 from pmgp_core.runtime.progress import log
+from pmgp_core.staged import Finding
 
 ATTEMPTS = 3
 

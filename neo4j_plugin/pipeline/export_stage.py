@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from neo4j_plugin.export.to_parquet import Export, export
-from neo4j_plugin.export.validation import find_named
+from neo4j_plugin.export.to_parquet import export
 from neo4j_plugin.pipeline.run import Run, must_search
 from neo4j_plugin.store.read_back import (
     Stored,
@@ -13,13 +12,13 @@ from neo4j_plugin.store.read_back import (
     read_stored,
 )
 from pmgp_core.runtime.progress import stage
+from pmgp_core.staged import StagedEdges
 
 
 @dataclass(frozen=True)
 class Exported:
-    export: Export
+    edges: StagedEdges
     before: Stored  # the analysis as this attempt found it
-    required: list[int]
     fingerprint: str
     unchanged: bool
     seconds: float
@@ -29,18 +28,19 @@ def export_graph(run: Run) -> Exported:
     """Copy the projection to the staging folder, and tell whether anything has changed."""
     database, projection, write = run.database, run.request.projection, run.request.write
     with stage("Exporting the graph") as progress:
-        database.read("RETURN 1")  # unlike the reservation, this waits out a restart
-        run.reservation.renew()
+        run.exports += 1
+        if run.exports > 1:
+            database.read("RETURN 1")  # unlike the reservation, this waits out a restart
+            run.hold_ids()
         before = read_stored(database.read, write.analysis)
         is_certain = must_search(run.request, before)
-        if is_certain and run.request.uses_spark:
-            run.start_spark()
-        required = find_named(database, projection, run.request.search.containing)
-        copy = export(database, projection, run.staging.new_folder(), progress)
-        fingerprint = digest([copy.fingerprint, copy.missing_weights, required])
+        if is_certain:
+            run.expect_search()
+        edges, content = export(database, projection, run.staging.new_folder(), progress)
+        fingerprint = digest([content, edges.missing_weights, run.required])
         unchanged = not is_certain and before.run.get("fingerprint") == fingerprint
         unchanged = unchanged and _is_intact(run, before)
-    return Exported(copy, before, required, fingerprint, unchanged, progress.seconds)
+    return Exported(edges, before, fingerprint, unchanged, progress.seconds)
 
 
 def _is_intact(run: Run, before: Stored) -> bool:

@@ -7,7 +7,6 @@ from typing import Any, cast
 from neo4j_plugin.export.projection import identify
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run, options_digest
-from neo4j_plugin.pipeline.search_stage import Finding
 from neo4j_plugin.result import RunResult, run_facts
 from neo4j_plugin.store.claim import Claim
 from neo4j_plugin.store.cliques import publish_cliques
@@ -16,10 +15,10 @@ from neo4j_plugin.store.read_back import (
 )
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.subgraph_rows import link_members, update_rows
-from pmgp_core.presentation.surroundings import Surroundings
+from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.result import Seconds
 from pmgp_core.runtime.progress import stage
-from pmgp_core.solver.solve import mentioned_nodes
+from pmgp_core.staged import Finding
 
 
 def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
@@ -36,7 +35,7 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
         with stage(
             "Writing the subgraph rows" if finding.figures else "Checking for old rows"
         ) as progress:
-            rows = update_rows(claim, finding.figures, exported.export.node_ids(), progress)
+            rows = update_rows(claim, finding.figures, exported.edges.node_ids(), progress)
             link_members(claim, finding.subgraphs or {})
         result = replace(
             result, seconds=replace(result.seconds, write=time.perf_counter() - started)

@@ -3,10 +3,8 @@
 import math
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.id_reservation import IdReservation
@@ -16,12 +14,7 @@ from neo4j_plugin.options import Request
 from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
-
-if TYPE_CHECKING:
-    from pmgp_core.engines.spark.session import Spark
-
-
-_started_ahead: "ContextVar[Spark | None]" = ContextVar("spark", default=None)
+from pmgp_core.staged import Searcher
 
 
 @dataclass
@@ -31,16 +24,41 @@ class Run:
     request: Request
     staging: Location
     reservation: IdReservation
-    _resources: ExitStack
-    _spark: "Spark | None"
+    searcher: Searcher
+    required: list[int] = field(default_factory=list)  # the nodes of --containing
+    exports: int = 0
 
-    def start_spark(self) -> "Spark":
-        """Only on demand: a run that finds nothing changed does not even import Spark."""
-        if self._spark is None:
-            self._spark = self._resources.enter_context(
-                _starting_spark(self.database, self.request)
-            )
-        return self._spark
+    def hold_ids(self) -> None:
+        """Ids that were read before this may since have passed to other nodes."""
+        self.reservation.renew()
+        request = self.request
+        self.required = find_named(self.database, request.projection, request.search.containing)
+
+    def expect_search(self) -> None:
+        """Start what a search needs, while other work goes on."""
+        [(relationships,)] = self.database.read("MATCH ()-[r]->() RETURN count(r)")
+        self.searcher.start_ahead(math.inf if self.request.projection.cypher else relationships)
+
+
+@contextmanager
+def open_run(database: Database, request: Request) -> Iterator[Run]:
+    """First refuses all that can be refused before any work."""
+    write = request.write
+    if write.report:
+        check_writable(write.report, "--report")
+    stored = read_stored(database.read, write.analysis)
+    check_projection(database, request.projection)
+    if not write.dry_run:
+        choose_label(database.read, write, stored)
+        database.check_writable()
+    with (
+        staging_folder(write.staging) as staging,
+        IdReservation(database, writes=not write.dry_run) as reservation,
+        Searcher(request.search) as searcher,
+    ):
+        run = Run(str(uuid.uuid4()), database, request, staging, reservation, searcher)
+        run.hold_ids()
+        yield run
 
 
 def options_digest(request: Request) -> str:
@@ -53,57 +71,3 @@ def must_search(request: Request, stored: Stored) -> bool:
     """Whether that is certain even before the export."""
     is_forced = request.write.force or request.write.dry_run or stored.claimed
     return is_forced or stored.run.get("optionsDigest") != options_digest(request)
-
-
-@contextmanager
-def spark_ahead(database: Database, request: Request) -> Iterator[None]:
-    """If a run of this request is sure to need Spark, start it now for the run to find."""
-    with ExitStack() as resources:
-        if request.uses_spark and must_search(
-            request, read_stored(database.read, request.write.analysis)
-        ):
-            spark = resources.enter_context(_starting_spark(database, request))
-            resources.callback(_started_ahead.reset, _started_ahead.set(spark))
-        yield
-
-
-@contextmanager
-def _starting_spark(database: Database, request: Request) -> Iterator["Spark"]:
-    from pmgp_core.engines.spark.session import Spark
-
-    [(relationships,)] = database.read("MATCH ()-[r]->() RETURN count(r)")
-    with Spark(request.search) as spark:
-        spark.start(math.inf if request.projection.cypher else relationships)
-        yield spark
-
-
-def check_request(database: Database, request: Request) -> None:
-    """Everything that can be refused before any work."""
-    write = request.write
-    if write.report:
-        check_writable(write.report, "--report")
-    stored = read_stored(database.read, write.analysis)
-    check_projection(database, request.projection)
-    find_named(database, request.projection, request.search.containing)
-    if not write.dry_run:
-        choose_label(database.read, write, stored)
-        database.check_writable()
-
-
-@contextmanager
-def open_run(database: Database, request: Request) -> Iterator[Run]:
-    check_request(database, request)
-    with ExitStack() as resources:
-        staging = resources.enter_context(staging_folder(request.write.staging))
-        reservation = resources.enter_context(
-            IdReservation(database, writes=not request.write.dry_run)
-        )
-        yield Run(
-            str(uuid.uuid4()),
-            database,
-            request,
-            staging,
-            reservation,
-            resources,
-            _started_ahead.get(),
-        )

@@ -8,7 +8,7 @@ from neo4j_plugin.options import Projection
 from neo4j_plugin.result import RunResult
 from neo4j_plugin.store.read_back import read_stored
 from neo4j_plugin.store.run_properties import from_properties
-from pmgp_core.solver.solve import mentioned_nodes
+from pmgp_core.presentation.surroundings import mentioned_nodes
 
 
 def analysis_names(database: Database) -> list[str]:

@@ -14,7 +14,7 @@ from neo4j_plugin.bolt.cypher import BLOCK, as_filter, by_id, in_block
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.store.claim import Claim
 from neo4j_plugin.store.read_back import RowCensus, count_rows
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
 

@@ -26,20 +26,23 @@ from pmgp_core.runtime.progress import stage
 def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json: bool) -> None:
     """Start the local Neo4j, load a graph, and run the flow.
 
-    Without a FILE, the graph is the characters of Les Misérables. The demo uses only the local
-    server, and replaces only the graph of an earlier demo.
+    Without a FILE, the graph is the characters of Les Misérables (Knuth, 1993). The demo uses only
+    the local server, and replaces only the graph of an earlier demo.
     """
-    from neo4j_plugin.local.demo import DEMO, les_miserables, load_demo
+    import networkx
+
+    from neo4j_plugin.local.demo import DEMO, load_demo
     from neo4j_plugin.local.server import LocalServer
     from pmgp_cli.commands.neo4j import login_facts
     from pmgp_cli.connection import open_database
     from pmgp_core.inputs.files.formats import read_graph
+    from pmgp_core.inputs.objects import from_networkx
 
     with stage("Reading the graph"):
         links = (
             read_graph(file, reading, weight="weight", weight_is_optional=True)
             if file
-            else les_miserables()
+            else from_networkx(networkx.les_miserables_graph(), "weight")
         )
     require(len(links.names), f"{file} has no nodes, so there is nothing to show.")
     server = LocalServer()

@@ -119,7 +119,9 @@ def _spark(options: SearchOptions, staging: str | None) -> str:
     from pmgp_core.engines.spark.diagnosis import read_staged
     from pmgp_core.engines.spark.session import Spark
     from pmgp_core.options import LinkRule
+    from pmgp_core.questions.dispatch import prepare_kernels
 
+    prepare_kernels(options)
     with staging_folder(staging) as folder, Spark(options) as spark, spark.session() as session:
         file, triangle = folder / "triangle.parquet", pa.table({"src": [0, 1, 2], "dst": [1, 2, 0]})
         with folder.writing():

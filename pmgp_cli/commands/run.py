@@ -25,10 +25,8 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
     The connection comes from --env-file, --block or the NEO4J_* settings. Failing those, it is
     the local server.
     """
-    from neo4j_plugin.pipeline.run import check_request
     from pmgp_cli.connection import credentials_for, open_database
 
     with open_database(credentials_for(env_file, block)) as database:
-        check_request(database, request)  # a mistake should not wait for Prefect to start
         result = run_flow(database, request, block, env_file)
     print_result(result, as_json=as_json)

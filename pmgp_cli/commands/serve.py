@@ -34,7 +34,7 @@ def serve(
     require((cron is None) != (interval is None), "Give either --cron or --interval.")
     show_prefects_log()
     from neo4j_plugin.bolt.database import connect
-    from neo4j_plugin.pipeline.run import check_request
+    from neo4j_plugin.pipeline.run import open_run
     from pmgp_cli.connection import credentials_for
     from pmgp_flows import Neo4jCredentials, schedule
     from pmgp_flows.announce import slug
@@ -42,8 +42,8 @@ def serve(
 
     when = schedule.parse_schedule(cron, interval, timezone)
     credentials = credentials_for(env_file, block)
-    with connect(credentials) as database:
-        check_request(database, request)
+    with connect(credentials) as database, open_run(database, request):
+        pass  # a mistake should not wait for the first run
     name = block or f"pmgp-{slug(request.write.analysis)}"
     with prefect_server(schedules=True) as api:
 

@@ -8,18 +8,17 @@ from typing import ClassVar, Self
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.engines.protocol import Outcome
+from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
 from pmgp_core.graph.adjacency import Graph, lengths, listed
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.options import EngineName, SearchOptions
-from pmgp_core.questions.ties import find_ties
 from pmgp_core.result import Partition
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.proof import Best, find_largest
 from pmgp_core.search.shard import Shard, largest_first
-from pmgp_core.search.survey import Columns, Totals, largest_per_node, refuse_oversized_sgp, survey
+from pmgp_core.search.survey import Columns, Totals, refuse_oversized_sgp, survey
 from pmgp_core.search.threads import Deadline, available_cores
 
 
@@ -61,18 +60,18 @@ class LocalEngine:
     def edges(self) -> int:
         return self.graph.edges
 
-    def search(self, *, needs_figures: bool) -> Outcome:
+    def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
         if self.options.method != "exact":
-            return self._survey(self.nodes, needs_figures=needs_figures)
+            return self._survey(self.nodes, more, needs_figures=needs_figures)
         best = self._prove()
         if not needs_figures:
             return Outcome(best, None)
-        surveyed = self._survey(best.bound, needs_figures=True)
+        surveyed = self._survey(best.bound, more, needs_figures=True)
         return replace(surveyed, best=best.joined(surveyed.best))
 
-    def ties(self, size: int, most: int) -> tuple[list[list[int]], bool]:
+    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
         core = find_core(self.graph, at_least=size)
-        cliques, timed_out = find_ties(core.shard, size, most, self.deadline)
+        cliques, timed_out = listing(core.shard, self.deadline)
         return [self._ids_of(core.nodes[clique]) for clique in cliques], timed_out
 
     def without(self, group: Sequence[int]) -> Self:
@@ -119,7 +118,7 @@ class LocalEngine:
         clique = core.nodes[best.clique] if best.clique else core.clique
         return replace(best, clique=self._ids_of(clique))
 
-    def _survey(self, enough: int, *, needs_figures: bool) -> Outcome:
+    def _survey(self, enough: int, more: Sequence[NodeFigure], *, needs_figures: bool) -> Outcome:
         roots = largest_first(np.arange(self.nodes), lengths(self._members))
         shard = Shard(self.graph.forward, self._members, roots)
         if self.options.method == "psgp-smc" and self.nodes:
@@ -139,8 +138,8 @@ class LocalEngine:
         turns = np.empty_like(roots)
         turns[roots] = np.arange(self.nodes)
         by_node = {"id": self.ids} | {name: values[turns] for name, values in columns.items()}
-        if self.options.per_node and needs_figures:
-            by_node["largest_clique"], timed_out = largest_per_node(
+        for figure in more if needs_figures else ():
+            by_node[figure.name], timed_out = figure.in_shard(
                 shard, columns["clique_size"], self._threads, self.deadline
             )
             best = replace(best, timed_out=best.timed_out or timed_out)

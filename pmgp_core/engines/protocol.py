@@ -1,6 +1,6 @@
 """What the solver asks of an engine. Nodes are 64-bit ids, whose order breaks ties of degree."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -8,12 +8,28 @@ import pyarrow as pa
 
 from pmgp_core.options import EngineName
 from pmgp_core.result import Partition
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.search.proof import Best
+from pmgp_core.search.shard import Shard
+from pmgp_core.search.threads import Deadline
+
+# Some cliques of a shard, and whether the deadline cut the list. It must survive pickling.
+Listing = Callable[[Shard, Deadline], tuple[list[list[int]], bool]]
+
+
+@dataclass(frozen=True)
+class NodeFigure:
+    """A further column of the figures. A node gets the highest value that any shard gives it."""
+
+    name: str
+    # From the shard, its roots' clique sizes, the threads and the deadline: a value for each of
+    # the shard's nodes, and whether time ran out.
+    in_shard: Callable[[Shard, Array, int, Deadline], tuple[Array, bool]]
 
 
 class Figures(Protocol):
-    """One row per node: id, size, edges, density, layers, clique_size, perhaps largest_clique."""
+    """One row per node: id, size, edges, density, layers, clique_size, and any NodeFigure."""
 
     def partition(self) -> Partition: ...
 
@@ -44,11 +60,11 @@ class Engine(Protocol):
     @property
     def edges(self) -> int: ...
 
-    def search(self, *, needs_figures: bool) -> Outcome:
+    def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
         """Find the largest clique. The article's methods give figures even when not asked."""
 
-    def ties(self, size: int, most: int) -> tuple[list[list[int]], bool]:
-        """Up to `most` cliques of the maximum `size`, and whether time ran out."""
+    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
+        """Run it on shards that together hold, once each, all cliques of at least this size."""
 
     def without(self, group: Sequence[int]) -> Self:
         """The graph less these nodes."""

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from pmgp_core.errors import InputError
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import (
     NODE,
     Lists,
@@ -18,6 +17,7 @@ from pmgp_core.kernel.lists import (
     scatter,
     sort_and_clean,
 )
+from pmgp_core.runtime.arrays import Array
 
 _MOST_NODES = 2**31 - 1
 

@@ -8,9 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pmgp_core.errors import InputError
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.options import LinkRule
+from pmgp_core.runtime.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class EdgeList:
         if rule.min_weight is not None:
             weights = np.full(len(self.sources), np.nan) if self.weights is None else self.weights
             missing = int(np.isnan(weights).sum())
-            check_some_weight(rule, len(weights), missing)
+            rule.check_some_weight(len(weights), missing)
             links = self._only(weights >= rule.min_weight)
         if not rule.mutual:
             return links.sources, links.targets, missing
@@ -68,14 +67,6 @@ class EdgeList:
             targets=self.targets[kept],
             two_way=two_way,
             weights=None,
-        )
-
-
-def check_some_weight(rule: LinkRule, links: int, missing: int) -> None:
-    if links and missing == links:
-        raise InputError(
-            f"{rule.weight!r} is a number on none of the {links:,} links. Check the spelling of "
-            "--weight, and that the values are numbers and not text."
         )
 
 

@@ -14,7 +14,7 @@ from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.inputs.columns import Columns, Origin, named_columns
 from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 
 def is_instance(value: object, module: str, *classes: str) -> bool:

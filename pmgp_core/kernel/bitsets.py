@@ -1,7 +1,8 @@
 """Sets of small numbers, 64 to a word. Only the first `words` words of a set mean anything."""
 
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.machine import lowest_bit, popcount, without_lowest_bit
+from pmgp_core.runtime.arrays import Array
 
 NONE = -1
 

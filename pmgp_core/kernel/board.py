@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pmgp_core.kernel.compiler import Array, inline
+from pmgp_core.kernel.compiler import inline
 from pmgp_core.kernel.machine import atomic_add, atomic_read
+from pmgp_core.runtime.arrays import Array
 
 # A cache line apart, so that handing out roots does not slow those who only look for the stop.
 STOP, NEXT, BEST = 0, 16, 32

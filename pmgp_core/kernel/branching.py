@@ -10,9 +10,10 @@ from typing import NamedTuple
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import stopped
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.machine import lowest_bit, without_lowest_bit
 from pmgp_core.kernel.subgraph import new_counts, new_sets
+from pmgp_core.runtime.arrays import Array
 
 
 class Tree(NamedTuple):

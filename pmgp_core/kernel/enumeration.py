@@ -4,8 +4,9 @@ from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import stopped
 from pmgp_core.kernel.branching import Tree
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.machine import lowest_bit, without_lowest_bit
+from pmgp_core.runtime.arrays import Array
 
 
 @inline

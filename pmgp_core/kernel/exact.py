@@ -6,10 +6,11 @@ Sizes leave out the root. The nodes `work.cliques.held[:held]` are linked to eve
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.branching import colour, next_clique
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.reductions import order_by_degeneracy, reduce
 from pmgp_core.kernel.subgraph import extract
 from pmgp_core.kernel.workspace import Cliques, Workspace
+from pmgp_core.runtime.arrays import Array
 
 
 @step

@@ -3,11 +3,12 @@
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.board import stopped
 from pmgp_core.kernel.branching import next_clique
-from pmgp_core.kernel.compiler import Array, entry
+from pmgp_core.kernel.compiler import entry
 from pmgp_core.kernel.exact import order_part
 from pmgp_core.kernel.lists import Lists, list_of
 from pmgp_core.kernel.subgraph import build
 from pmgp_core.kernel.workspace import Workspace
+from pmgp_core.runtime.arrays import Array
 
 
 @entry

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import Array, entry, inline, pasted
+from pmgp_core.kernel.compiler import entry, inline, pasted
 from pmgp_core.kernel.machine import prefetch
+from pmgp_core.runtime.arrays import Array
 
 NODE = np.uint32  # unsigned, so that indexing by a node needs no check for a negative
 

@@ -12,9 +12,10 @@ import numpy as np
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import stopped
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.machine import take_flags
 from pmgp_core.kernel.subgraph import new_counts, new_sets
+from pmgp_core.runtime.arrays import Array
 
 TABU_MOVES = 7  # phi
 LEAST_DIRECTED_SHARE = 0.8  # P0

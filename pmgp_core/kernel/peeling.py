@@ -5,8 +5,9 @@ graph. What is left is numbered from the deepest core outwards. A node's forward
 only lower numbers, and is no longer than its core number.
 """
 
-from pmgp_core.kernel.compiler import Array, entry, step
+from pmgp_core.kernel.compiler import entry, step
 from pmgp_core.kernel.lists import Lists, length_of, list_of, prefetch_lists, put_if
+from pmgp_core.runtime.arrays import Array
 
 
 @step

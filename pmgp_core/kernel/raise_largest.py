@@ -6,12 +6,13 @@ is searched for only where the subgraph's own best is above what the member is k
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.board import claim_turns, stopped
-from pmgp_core.kernel.compiler import Array, entry, inline
+from pmgp_core.kernel.compiler import entry, inline
 from pmgp_core.kernel.exact import branch, narrow
 from pmgp_core.kernel.lists import Lists, list_of
 from pmgp_core.kernel.machine import atomic_max
 from pmgp_core.kernel.subgraph import build
 from pmgp_core.kernel.workspace import Workspace
+from pmgp_core.runtime.arrays import Array
 
 
 @inline

@@ -1,8 +1,9 @@
 """What shrinks and orders the candidates of one subgraph before it is branched on."""
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import Array, inline, step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.machine import lowest_bit, without_lowest_bit
+from pmgp_core.runtime.arrays import Array
 
 _GONE = 1 << 30
 

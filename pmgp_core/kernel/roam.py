@@ -1,12 +1,13 @@
 """Local search across a whole dense core, for when a proof is slow or out of reach."""
 
 from pmgp_core.kernel.board import NEXT, stopped
-from pmgp_core.kernel.compiler import Array, entry
+from pmgp_core.kernel.compiler import entry
 from pmgp_core.kernel.lists import Lists, list_of
 from pmgp_core.kernel.local_search import Walk, breakout_search
 from pmgp_core.kernel.machine import atomic_add
 from pmgp_core.kernel.subgraph import build
 from pmgp_core.kernel.workspace import Workspace
+from pmgp_core.runtime.arrays import Array
 
 _STEPS_PER_NODE = 20  # then a fresh start, which forgets the penalties
 

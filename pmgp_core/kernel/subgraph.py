@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import Array, step
+from pmgp_core.kernel.compiler import step
 from pmgp_core.kernel.lists import NODE, Lists, list_of, prefetch_list
 from pmgp_core.kernel.machine import lowest_bit, popcount, take_flags, without_lowest_bit
+from pmgp_core.runtime.arrays import Array
 
 _FEW_LINKS = 48  # fewer are mirrored faster one by one than by a transposition
 

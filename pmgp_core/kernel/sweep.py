@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import BEST, claim_turns, score, size_to_beat, stopped
-from pmgp_core.kernel.compiler import Array, entry, inline, pasted, step
+from pmgp_core.kernel.compiler import entry, inline, pasted, step
 from pmgp_core.kernel.enumeration import enumerate_maximal
 from pmgp_core.kernel.exact import branch, count_colours, keep_if_larger, narrow
 from pmgp_core.kernel.layers import Layers, count_layers, first_part, next_part
@@ -18,6 +18,7 @@ from pmgp_core.kernel.local_search import Budget, Walk, breakout_search, max_ste
 from pmgp_core.kernel.machine import atomic_max
 from pmgp_core.kernel.subgraph import build, extract
 from pmgp_core.kernel.workspace import Workspace
+from pmgp_core.runtime.arrays import Array
 
 PROVE, LOCAL_SEARCH, ENUMERATE, BOUND_ONLY = range(4)
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel.branching import Tree, new_tree
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.subgraph import (
     Builder,
     Subgraph,
@@ -14,6 +13,7 @@ from pmgp_core.kernel.subgraph import (
     new_sets,
     new_subgraph,
 )
+from pmgp_core.runtime.arrays import Array
 
 
 class Cliques(NamedTuple):

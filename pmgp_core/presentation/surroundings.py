@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self, cast
+from typing import Any, Self, cast
 
 from pmgp_core.engines.protocol import Engine
 from pmgp_core.result import Result
@@ -44,3 +44,8 @@ class Surroundings:
     @classmethod
     def from_json(cls, text: str) -> Self:
         return cls(*map(dict, json.loads(text)))
+
+
+def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
+    members = {member for clique in result.cliques for member in clique}
+    return list(members.union(surroundings.outsiders if surroundings else ()))

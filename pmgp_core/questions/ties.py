@@ -1,19 +1,40 @@
-"""Lists a shard's maximum cliques."""
+"""`--ties`: distinct maximum cliques, and whether there are more."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from pmgp_core.engines.protocol import Engine
 from pmgp_core.kernel.board import STOP, new_board
 from pmgp_core.kernel.list_ties import list_ties
+from pmgp_core.questions.terms import Answer, Answerer, Question
 from pmgp_core.search.shard import Shard
 from pmgp_core.search.threads import Deadline, run_on_threads
 
 _FIRST_ROOM = 1024
 
 
-def find_ties(
-    shard: Shard, size: int, most: int, deadline: Deadline
+def answer(inner: Answerer, engine: Engine, question: Question) -> Answer:
+    found, wanted = inner(engine, question), question.options.ties or 0
+    [first] = found.cliques
+    if len(first) < found.bound:
+        return found
+    if not first:
+        return replace(found, more_ties=False)
+    others, cut = engine.list_cliques(partial(_ties_in_shard, len(first), wanted + 1), len(first))
+    cliques = [first, *(clique for clique in others if clique != first)]
+    is_unknown = cut and len(cliques) <= wanted
+    return replace(
+        found,
+        cliques=cliques[:wanted],
+        more_ties=None if is_unknown else len(cliques) > wanted,
+        timed_out=found.timed_out or is_unknown,
+    )
+
+
+def _ties_in_shard(
+    size: int, most: int, shard: Shard, deadline: Deadline
 ) -> tuple[list[list[int]], bool]:
     """Up to `most` cliques of the maximum `size`, and whether the deadline cut the list."""
     roots, room = shard.roots[shard.sizes >= size], min(most, _FIRST_ROOM)

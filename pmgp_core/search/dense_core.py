@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pmgp_core.graph.adjacency import Graph
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import NODE, new_lists
 from pmgp_core.kernel.peeling import colour, greedy_clique, orient, peel
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.shard import Shard
 
 _GREEDY_STARTS = 8

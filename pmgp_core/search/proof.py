@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.sweep import BOUND_ONLY, PROVE
 from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.open_regions import search_locally
 from pmgp_core.search.shard import Shard, Sweeps
 from pmgp_core.search.threads import Deadline

@@ -7,13 +7,13 @@ import numpy as np
 
 from pmgp_core.graph.adjacency import lengths, listed
 from pmgp_core.kernel.board import BEST, TURNS, new_board
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.layers import new_layers
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.kernel.local_search import Budget, new_walk
 from pmgp_core.kernel.sweep import Plan, Roots, sweep
 from pmgp_core.kernel.workspace import Workspace, new_workspace
 from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.threads import NEVER, Deadline, run_on_threads
 
 _PBLS_STEPS = 20

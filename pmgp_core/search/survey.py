@@ -8,15 +8,13 @@ from typing import Self
 import numpy as np
 
 from pmgp_core.errors import InputError
-from pmgp_core.kernel.board import STOP, new_board
-from pmgp_core.kernel.compiler import Array
-from pmgp_core.kernel.raise_largest import raise_largest
 from pmgp_core.kernel.sweep import BOUND_ONLY, ENUMERATE, LOCAL_SEARCH, PROVE
 from pmgp_core.options import SearchOptions
 from pmgp_core.result import Partition
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.proof import SECONDS_FOR_A_BOUND, Best
-from pmgp_core.search.shard import Shard, Sweeps, largest_first
-from pmgp_core.search.threads import Deadline, run_on_threads
+from pmgp_core.search.shard import Shard, Sweeps
+from pmgp_core.search.threads import Deadline
 
 Columns = dict[str, Array]
 
@@ -98,16 +96,3 @@ def survey(
         "layers": known.layers.astype(np.int64),
         "clique_size": known.clique_sizes.astype(np.int64),
     }
-
-
-def largest_per_node(
-    shard: Shard, clique_sizes: Array, threads: int, deadline: Deadline
-) -> tuple[Array, bool]:
-    """Per node, its largest clique within the shard's subgraphs; and whether time ran out."""
-    largest = np.ones(shard.nodes, np.int64)
-    largest[shard.roots] = clique_sizes
-    turns, board = largest_first(np.arange(len(shard.roots)), clique_sizes), new_board()
-    kernel = partial(raise_largest, shard.forward, shard.roots[turns], clique_sizes[turns], largest)
-    jobs = [partial(kernel, shard.workspace(), board) for _ in range(threads)]
-    run_on_threads(jobs, board, deadline)
-    return largest, bool(board[STOP])

@@ -10,7 +10,7 @@ from functools import cache
 from typing import Self, TypeVar
 
 from pmgp_core.kernel.board import NEXT, STOP, TURNS
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 Outcome = TypeVar("Outcome")
 

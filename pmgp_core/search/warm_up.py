@@ -1,17 +1,18 @@
-"""Loads or compiles the kernels that a search needs, before any clock or Spark worker starts."""
+"""Loads or compiles the kernels that every search needs."""
 
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numba.core import event
 
-from pmgp_core.engines.local import LocalEngine
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.options import SearchOptions
-from pmgp_core.questions.dispatch import answer
 from pmgp_core.runtime.progress import log
+from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.open_regions import search_locally
+from pmgp_core.search.proof import find_largest
 from pmgp_core.search.shard import Shard, Sweeps
 from pmgp_core.search.threads import Deadline
 
@@ -28,17 +29,25 @@ class _Notice(event.Listener):  # type: ignore[misc]
         """Nothing to say: the next stage speaks."""
 
 
-def warm_up(options: SearchOptions) -> None:
-    _search_a_pentagon(bool(options.ties), options.per_node)
+_NOTICE = _Notice()
+
+
+def compiling() -> AbstractContextManager[object]:
+    """Inside, the user is told if the cache lacks a kernel."""
+    return cast(AbstractContextManager[object], event.install_listener("numba:compile", _NOTICE))
+
+
+def pentagon() -> Graph:
+    """It needs three colours but has no triangle, so no shortcut skips a kernel."""
+    return Graph.from_links(5, np.arange(5), np.roll(np.arange(5), 1))
 
 
 @cache
-def _search_a_pentagon(ties: bool, per_node: bool) -> None:
-    """It needs three colours but has no triangle, so no shortcut skips a kernel."""
-    options, ids = SearchOptions(ties=1 if ties else None, per_node=per_node), np.arange(5)
-    with event.install_listener("numba:compile", _Notice()):
-        graph = Graph.from_links(5, ids, np.roll(ids, 1))
-        answer(LocalEngine(graph, ids, options, Deadline(), str), options, needs_figures=True)
-        shard = Shard(graph.forward, graph.forward, ids)
+def warm_up() -> None:
+    with compiling():
+        graph, options = pentagon(), SearchOptions()
+        core = find_core(graph)
+        find_largest(core.shard, core.bounds, len(core.clique), options, 1, Deadline())
+        shard = Shard(graph.forward, graph.forward, np.arange(5))
         search_locally(Sweeps(shard, options, 1, shard.sizes), Deadline.after(0))
-        graph.induced(ids)
+        graph.induced(np.arange(5))

@@ -11,7 +11,6 @@ from pyspark.sql.types import NumericType
 from pmgp_core.engines.protocol import Engine, Figures
 from pmgp_core.engines.spark.driver import SparkFigures
 from pmgp_core.engines.spark.session import Spark
-from pmgp_core.graph.edge_list import check_some_weight
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.objects import missing_end, table_columns
 from pmgp_core.options import LinkRule
@@ -39,7 +38,7 @@ class FrameSource:
         if has_vertices:
             nodes = nodes.union(graph.vertices.select("id"))
         if rule.min_weight is not None:
-            check_some_weight(rule, total, missing)
+            rule.check_some_weight(total, missing)
             links = links.where(sql.col("weight") >= rule.min_weight)
         # The checkpoint fixes the numbers: computed again, they could come out otherwise.
         ordered = nodes.distinct().orderBy("node")

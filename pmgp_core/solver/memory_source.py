@@ -1,6 +1,6 @@
 """A file or an object, as an edge list in this process."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +11,12 @@ from pmgp_core.engines.local import LocalEngine
 from pmgp_core.engines.protocol import Engine, Figures
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.options import LinkRule, SearchOptions
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.threads import Deadline
 
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
-
-
-def local_engine(
-    graph: Graph, ids: Array, options: SearchOptions, name_of: Callable[[int], str]
-) -> Engine:
-    """The time limit starts here."""
-    return LocalEngine(graph, ids, options, Deadline.after(options.time_limit), name_of)
 
 
 class MemorySource:
@@ -55,7 +48,8 @@ class MemorySource:
             return str(self._names[node])
 
         if isinstance(self._links, Graph):
-            yield local_engine(self._links, np.arange(len(self._names)), self._options, name_of)
+            ids, deadline = np.arange(len(self._names)), Deadline.after(self._options.time_limit)
+            yield LocalEngine(self._links, ids, self._options, deadline, name_of)
             return
         assert self._spark is not None
         with self._spark.session() as session:

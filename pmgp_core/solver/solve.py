@@ -13,13 +13,14 @@ from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.files.formats import read_graph
 from pmgp_core.inputs.objects import is_instance, to_edge_list
 from pmgp_core.options import LinkRule, SearchOptions, require
-from pmgp_core.presentation.surroundings import Surroundings
-from pmgp_core.questions.dispatch import answer
-from pmgp_core.result import Result, Seconds
+from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.questions.dispatch import prepare_kernels
+from pmgp_core.questions.terms import Question
+from pmgp_core.result import Result
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.runtime.progress import stage
-from pmgp_core.runtime.words import counted, list_names
-from pmgp_core.search.warm_up import warm_up
+from pmgp_core.runtime.words import list_names
+from pmgp_core.solver.asking import asking
 from pmgp_core.solver.memory_source import MemorySource
 from pmgp_core.solver.source import Source
 
@@ -41,36 +42,30 @@ def solve(
         required = source.ids_of(containing)
         if unknown := [repr(node) for node in containing if node not in required]:
             raise InputError(f"--containing: the graph has no node {list_names(unknown)}.")
-        started = time.perf_counter()
-        engine = resources.enter_context(source.open())
-        with stage(f"Searching {counted(engine.nodes, 'node')}, {counted(engine.edges, 'edge')}"):
-            result, figures = answer(
-                engine,
-                options,
-                needs_figures=subgraphs,
+        question = Question(
+            options,
+            needs_figures=subgraphs,
+            required=list(required.values()),
+            name_of=lambda node: str(source.names_of([node])[node]),
+        )
+        engine, result, figures = resources.enter_context(
+            asking(
+                source.open(),
+                question,
+                read,
                 links=rule.in_words(),
-                required=list(required.values()),
-                name_of=lambda node: str(source.names_of([node])[node]),
+                missing_weights=source.missing_weights,
             )
-            seconds = Seconds(read=read, solve=time.perf_counter() - started)
+        )
         surroundings = Surroundings.of(engine, result) if report else None
         names = source.names_of(mentioned_nodes(result, surroundings))
-        result = replace(
-            result,
-            seconds=seconds,
-            missing_weights=source.missing_weights,
-            subgraphs=source.frame_of(figures) if figures and subgraphs else None,
-        )
+        if figures and subgraphs:
+            result = replace(result, subgraphs=source.frame_of(figures))
     if report and surroundings:
         from pmgp_core.presentation.report import write_report
 
         write_report(report, result, surroundings, lambda node: str(names[node]))
     return result.renamed(names.__getitem__)
-
-
-def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
-    members = {member for clique in result.cliques for member in clique}
-    return list(members.union(surroundings.outsiders if surroundings else ()))
 
 
 def _open_source(
@@ -84,6 +79,7 @@ def _open_source(
 
         require(options.engine != "local", "A graph on Spark stays there: drop engine='local'.")
         session = (graph if is_frame else graph.edges).sparkSession
+        prepare_kernels(options)
         with stage("Numbering the nodes") as reading:
             source = FrameSource(
                 graph, file, rule, resources.enter_context(Spark(options, session))
@@ -102,8 +98,7 @@ def _open_source(
 
         spark = resources.enter_context(Spark(options))
         spark.start(len(links.sources))
-    else:
-        warm_up(options)
+    prepare_kernels(options)
     started = time.perf_counter()
     cleaned = MemorySource(links, rule, options, spark, as_text=is_path)
     return cleaned, reading.seconds + time.perf_counter() - started

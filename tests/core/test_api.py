@@ -95,9 +95,9 @@ def test_no_service_is_imported_and_nothing_compiles_after_the_warm_up():
     program = """
 import sys, networkx, pmgp_core
 from numba.core import event
-from pmgp_core.search.warm_up import warm_up
+from pmgp_core.questions.dispatch import prepare_kernels
 options = dict(ties=2, per_node=True)
-warm_up(pmgp_core.SearchOptions(**options))
+prepare_kernels(pmgp_core.SearchOptions(**options))
 with event.install_recorder("numba:compiler_lock") as compiling:
     for graph in networkx.gnp_random_graph(200, 0.9, seed=1), networkx.karate_club_graph():
         pmgp_core.max_clique(graph, containing=[0], time_limit=0.3, **options)

@@ -13,10 +13,10 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from pmgp_core.engines.protocol import Outcome
+from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
 from pmgp_core.engines.spark import partition
 from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS, cause_of
-from pmgp_core.engines.spark.executor import FIGURES, ROWS, Report, Task
+from pmgp_core.engines.spark.executor import FIGURES, Report, Task
 from pmgp_core.engines.spark.partition import Census
 from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
@@ -99,13 +99,14 @@ class SparkEngine:
     def edges(self) -> int:
         return self.census.edges
 
-    def search(self, *, needs_figures: bool) -> Outcome:
+    def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
         if self.options.method == "psgp-smc":
             for hub in self.lists.select("id", "degree").orderBy(sql.desc("degree"), "id").head(1):
                 refuse_oversized_sgp(partial(self.name_of, hub.id), hub.degree + 1)
         prunes = self.options.method == "exact" and not needs_figures
         start = self._scout() if prunes else []
-        task = Task(self.options, None, beat=len(start), needs_figures=needs_figures)
+        more = more if needs_figures else ()
+        task = Task(self.options, None, beat=len(start), needs_figures=needs_figures, more=more)
         rows, reports = self._run(task, self._with_cliques_above(len(start)), self._shards)
         executors = len({report.executor for report in reports})
         log.info(
@@ -118,16 +119,16 @@ class SparkEngine:
         if prunes or len(totals) < len(reports):
             return Outcome(best, None)
         figures = rows.where("size IS NOT NULL").select(*FIGURES)
-        if self.options.per_node and needs_figures:
-            largest = rows.groupBy("id").agg(sql.max("largest_clique").alias("largest_clique"))
-            figures = figures.join(largest, "id")
+        if more:
+            highest = (sql.max(figure.name).alias(figure.name) for figure in more)
+            figures = figures.join(rows.groupBy("id").agg(*highest), "id")
         return Outcome(best, SparkFigures(figures, reduce(add, totals, Totals(0, 0, 0, 0))))
 
-    def ties(self, size: int, most: int) -> tuple[list[list[int]], bool]:
-        task = Task(self.options, None, beat=size - 1, ties=most)
+    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
+        task = Task(self.options, None, listing=listing)
         _, reports = self._run(task, self._with_cliques_above(size - 1), self._shards)
         cliques = sorted(clique for report in reports for clique in report.cliques)
-        return cliques[:most], len(cliques) < most and any(report.timed_out for report in reports)
+        return cliques, any(report.timed_out for report in reports)
 
     def without(self, group: Sequence[int]) -> Self:
         # Any order of the nodes serves a search for the best alone, so the old ranks stay.
@@ -191,7 +192,7 @@ class SparkEngine:
         left, waves = self.shared.seconds_left, -(-shards // self._cores)
         task = replace(task, seconds=None if left is None else left * share / waves)
         shipped = partition.ship(self.lists, roots, shards, self.nodes).groupBy("shard")
-        rows = shipped.applyInArrow(lambda table: task.run(table), from_arrow_schema(ROWS))
+        rows = shipped.applyInArrow(lambda table: task.run(table), from_arrow_schema(task.schema))
         if task.needs_figures or self.options.method != "exact":
             self.shared.persisted.append(rows.persist())
         said = rows.where("report IS NOT NULL").select("report").collect()

@@ -4,33 +4,25 @@ import json
 import os
 import socket
 import time
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pmgp_core.engines.protocol import Listing, NodeFigure
 from pmgp_core.graph.adjacency import lengths
-from pmgp_core.kernel.compiler import Array
 from pmgp_core.kernel.lists import NODE, Lists
 from pmgp_core.options import SearchOptions
-from pmgp_core.questions.ties import find_ties
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.proof import Best, find_largest
 from pmgp_core.search.shard import Shard, largest_first
-from pmgp_core.search.survey import Totals, largest_per_node, survey
+from pmgp_core.search.survey import Totals, survey
 from pmgp_core.search.threads import Deadline
-from pmgp_core.search.warm_up import warm_up
+from pmgp_core.search.warm_up import pentagon, warm_up
 
 FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
-
-# A row holds a root's figures, or a node's `largest_clique` in this shard, or the shard's report.
-ROWS = pa.schema(
-    [
-        *((name, pa.float64() if name == "density" else pa.int64()) for name in FIGURES),
-        ("largest_clique", pa.int64()),
-        ("report", pa.string()),
-    ]
-)
 
 
 @dataclass
@@ -51,14 +43,22 @@ class Task:
     seconds: float | None  # this shard's share of the time limit
     beat: int = 0
     needs_figures: bool = False
-    ties: int = 0  # if above zero, list this many cliques of size `beat` + 1 instead
+    more: Sequence[NodeFigure] = ()
+    listing: Listing | None = None  # to run instead of a search
+
+    @property
+    def schema(self) -> pa.Schema:
+        """A row holds a root's figures, or a node's further one, or the shard's report."""
+        numbers = (*FIGURES, *(figure.name for figure in self.more))
+        kinds = [(name, pa.float64() if name == "density" else pa.int64()) for name in numbers]
+        return pa.schema([*kinds, ("report", pa.string())])
 
     def run(self, rows: pa.Table) -> pa.Table:
-        warm_up(self.options)
+        self._warm_up()
         shard, ids = _to_shard(rows)
         started, deadline = time.monotonic(), Deadline.after(self.seconds)
-        if self.ties:
-            cliques, timed_out = find_ties(shard, self.beat + 1, self.ties, deadline)
+        if self.listing:
+            cliques, timed_out = self.listing(shard, deadline)
             report, tables = Report(cliques, timed_out=timed_out), list[pa.Table]()
         else:
             report, tables = self._search(shard, ids, deadline)
@@ -66,7 +66,17 @@ class Task:
         report.seconds = time.monotonic() - started
         report.executor = f"{socket.gethostname()}:{os.getppid()}"
         tables.append(pa.table({"report": [json.dumps(asdict(report))]}))
-        return pa.concat_tables([ROWS.empty_table(), *tables], promote_options="default")
+        return pa.concat_tables([self.schema.empty_table(), *tables], promote_options="default")
+
+    def _warm_up(self) -> None:
+        """So that no kernel is loaded while the time limit runs."""
+        warm_up()
+        forward = pentagon().forward
+        shard = Shard(forward, forward, np.arange(5))
+        if self.listing:
+            self.listing(shard, Deadline())
+        for figure in self.more:
+            figure.in_shard(shard, shard.sizes, 1, Deadline())
 
     def _search(
         self, shard: Shard, ids: Array, deadline: Deadline
@@ -85,10 +95,10 @@ class Task:
         if columns is not None:
             report.totals = asdict(Totals.of(columns))
             tables.append(pa.table({"id": ids[shard.roots], **columns}))
-            if options.per_node and self.needs_figures:
-                largest, timed_out = largest_per_node(shard, columns["clique_size"], 1, deadline)
+            for figure in self.more:
+                values, timed_out = figure.in_shard(shard, columns["clique_size"], 1, deadline)
                 report.timed_out |= timed_out
-                tables.append(pa.table({"id": ids, "largest_clique": largest}))
+                tables.append(pa.table({"id": ids, figure.name: values}))
         return report, tables
 
 

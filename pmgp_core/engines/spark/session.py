@@ -35,7 +35,6 @@ from pmgp_core.runtime.java import find_java_for_spark
 from pmgp_core.runtime.processes import end_process
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.search.threads import available_cores
-from pmgp_core.search.warm_up import warm_up
 
 GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 
@@ -175,7 +174,6 @@ class Spark:
             session = self._given or self._start_our_own()
             check_graphframes(session, GRAPHFRAMES)
             check_cluster(session)
-            warm_up(self.options)  # before the workers, which would each compile for themselves
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)

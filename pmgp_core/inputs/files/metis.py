@@ -10,7 +10,7 @@ from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.node_names import check_node
 from pmgp_core.inputs.files.weights import numbers
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 HEADING = re.compile(
     rb"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"

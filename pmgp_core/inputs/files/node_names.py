@@ -12,7 +12,7 @@ from pmgp_core.inputs.columns import Columns
 from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.line_splitting import Block
 from pmgp_core.inputs.files.weights import numbers
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
 
 

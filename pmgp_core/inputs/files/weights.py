@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.heading import NUMBER
-from pmgp_core.kernel.compiler import Array
+from pmgp_core.runtime.arrays import Array
 
 _GROUPED_BY_COMMAS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
 

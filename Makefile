@@ -11,7 +11,7 @@ stop: .venv/installed
 	$(BIN)/pmgp neo4j stop
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 test-slow: .venv/installed-dev
 	$(BIN)/python -m pytest -m slow

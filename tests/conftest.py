@@ -8,8 +8,11 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.graphs import cliques_of
 
 # Set before Prefect is imported, so that no test can reach the user's own servers or data.
 SCRATCH = Path(tempfile.mkdtemp(prefix="pmgp tests "))
@@ -35,7 +38,10 @@ settings.load_profile("seeded")
 
 
 def pytest_itemcollected(item):
-    if "server" in item.fixturenames and not item.get_closest_marker("slow"):
+    """One worker takes the shared Neo4j, so that it starts once and serves one test at a time."""
+    uses_neo4j = "server" in item.fixturenames
+    item.add_marker(pytest.mark.xdist_group("neo4j" if uses_neo4j else "others"))
+    if uses_neo4j and not item.get_closest_marker("slow"):
         item.add_marker("database")
 
 
@@ -160,3 +166,21 @@ def page():
         tab.context.route("**/*", stay_local)
         yield tab
         browser.close()
+
+
+@pytest.fixture
+def login(server, monkeypatch):
+    """The local server, reached as if it were the user's own."""
+    credentials = server.running().credentials
+    monkeypatch.setenv("NEO4J_URI", credentials.uri)
+    monkeypatch.setenv("NEO4J_PASSWORD", credentials.password)
+    return credentials
+
+
+@pytest.fixture
+def outdated(db):
+    """A stored clique of 3, in a graph that has since grown by 12,000 nodes and a clique of 6."""
+    db.put(cliques_of("abc"))
+    db.analyse()
+    db.put(nx.compose(nx.path_graph(12_000), cliques_of(range(0, 600, 100))))
+    return db

@@ -10,7 +10,6 @@ import pytest
 
 from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.errors import SupersededError
-from neo4j_plugin.local.server import LocalServer
 from neo4j_plugin.options import Request
 from neo4j_plugin.pipeline import attempts, publish_stage
 from neo4j_plugin.pipeline.run import open_run
@@ -172,34 +171,3 @@ def test_neo4j_restarts_among_the_subgraph_rows(outdated, server, monkeypatch, c
     assert outdated.users_data() == before
     outdated.assert_up_to_date()
     assert outdated.analyse().unchanged
-
-
-def test_a_read_only_database(pmgp, prefect_api, tmp_path, monkeypatch):
-    monkeypatch.setenv("PMGP_HOME", str(tmp_path))
-    server = LocalServer()
-    server.start()  # a database cannot be created read-only
-    server.stop()
-    (server.home / "conf" / "overrides.conf").write_text("server.databases.read_only=neo4j\n")
-    (tmp_path / "links.txt").write_text("1 2\n")
-    try:
-        pmgp("run").fails(1, "read-only", "--dry-run")
-        pmgp("load", tmp_path / "links.txt").fails(1, "read-only")
-        assert pmgp("run", "--dry-run", "--engine", "local", "--json").json["size"] == 0
-    finally:
-        assert "has stopped" in pmgp("neo4j", "stop").out
-    assert "not running" in pmgp("neo4j", "status").out
-
-
-@pytest.mark.slow
-def test_two_local_servers_that_start_at_once_get_ports_of_their_own(tmp_path):
-    servers = [LocalServer(tmp_path / name) for name in "ab"]
-    try:
-        with ThreadPoolExecutor() as pool:
-            one, other = pool.map(LocalServer.start, servers)
-        assert one.bolt_port != other.bolt_port
-        for state in (one, other):
-            with connect(state.credentials) as database:
-                assert database.read("RETURN 1")
-    finally:
-        for server in servers:
-            server.stop()

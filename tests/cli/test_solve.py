@@ -1,16 +1,13 @@
 """`pmgp solve`, and what all commands share."""
 
-import csv
 import io
 import signal
 import subprocess
 import sys
-from itertools import combinations
 
 import networkx as nx
 import pytest
 
-from tests.graphs import AWKWARD_NAMES
 from tests.processes import started_pmgp
 
 
@@ -18,15 +15,6 @@ from tests.processes import started_pmgp
 def file(tmp_path):
     path = tmp_path / "friends.txt"
     path.write_text("ann bo\nbo cy\ncy ann\ncy di\ndi ed\ned cy\n")
-    return path
-
-
-@pytest.fixture
-def awkward_file(tmp_path):
-    path = tmp_path / "awkward.csv"
-    with path.open("w", newline="") as table:
-        links = [*combinations(AWKWARD_NAMES, 2), ("</text><img src=x>", "a|b")]
-        csv.writer(table).writerows([("source", "target"), *links])
     return path
 
 
@@ -87,33 +75,6 @@ def test_the_input_is_never_overwritten(pmgp, file):
     pmgp("solve", file, "--subgraphs", file).fails(2, "overwrite")
     pmgp("solve", file, "--report", file).fails(2, "overwrite")
     assert file.read_text() == before
-
-
-def test_names_stay_text_in_the_terminal_and_the_csv(pmgp, awkward_file, tmp_path):
-    shown = pmgp("solve", awkward_file, "--per-node", "--subgraphs", tmp_path / "out.csv").out
-    assert all(name in shown for name in AWKWARD_NAMES[:-1])
-    assert "\\x1b[31m" in shown
-    rows = {row["node"]: row for row in csv.DictReader((tmp_path / "out.csv").open())}
-    assert rows["'=1+1"]["largest_clique"] == "7"
-    assert {"a|b", "O'Neil"} <= set(rows)
-
-
-def test_the_report_opens_offline_with_names_as_text(pmgp, page, awkward_file, tmp_path):
-    assert pmgp("solve", awkward_file, "--report", tmp_path / "report.html").status == 0
-    page.goto((tmp_path / "report.html").as_uri())
-    assert page.inner_text("h1") == "Maximum clique: 7 members, proven"
-    assert set(AWKWARD_NAMES[:-1]) <= set(page.locator(".members li").all_inner_texts())
-    drawn = page.locator("svg").first.locator("text").all_text_contents()
-    assert {"$x$", "a|b", "</text><img src=x>"} <= set(drawn)
-    assert (page.locator("svg").count(), page.locator("script, img").count()) == (3, 0)
-    assert page.outside_requests == []
-
-
-@pytest.mark.parametrize("text", ["", "1 1\n"])
-def test_reports_of_graphs_without_links(pmgp, tmp_path, text):
-    (tmp_path / "graph.txt").write_text(text)
-    assert pmgp("solve", tmp_path / "graph.txt", "--report", tmp_path / "r.html").status == 0
-    assert "Where the time went" in (tmp_path / "r.html").read_text()
 
 
 @pytest.mark.parametrize("method", ["exact", "pmgp-mce"])

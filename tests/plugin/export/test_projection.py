@@ -1,5 +1,6 @@
 """What is read from Neo4j."""
 
+import neo4j
 import networkx as nx
 import numpy as np
 import pytest
@@ -112,6 +113,21 @@ def test_queries_that_are_refused(db, query, words):
     with pytest.raises(InputError, match=words):
         db.analyse(projection={"cypher": query})
     assert db.everything() == before
+
+
+def test_a_request_is_checked_once(db, pmgp, prefect_api, monkeypatch):
+    db.put(worked_example())
+    queries, run = [], neo4j.ManagedTransaction.run
+
+    def noting(transaction, cypher, parameters):
+        queries.append(cypher)
+        return run(transaction, cypher, parameters)
+
+    monkeypatch.setattr(neo4j.ManagedTransaction, "run", noting)
+    assert pmgp("run", "--engine", "local", "--containing", 5, "--json").json["size"] == 3
+    assert [
+        sum(mark in query for query in queries) for mark in ("$forms", "db.relationshipTypes")
+    ] == [1, 1]
 
 
 def test_containing(db):

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from pmgp_core import InputError
 from pmgp_core.inputs.files.formats import READERS
+from tests.core.inputs.reading import expect, pairs, read
+from tests.core.inputs.test_tables import SAVED
 from tests.graphs import small_graphs
-from tests.readers.reading import expect, pairs, read
-from tests.readers.test_tables import SAVED
 
 LINKS = [(1, 2), (2, 3), (1, 3), (3, 4)]
 LINES = "1 2\n2 3\n1 3\n3 4\n"

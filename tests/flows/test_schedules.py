@@ -9,8 +9,8 @@ from prefect.client.orchestration import get_client
 from prefect.deployments import run_deployment
 from prefect.states import Cancelling
 
-from tests.faults.test_kills import assert_the_next_run_is_clean, staged
 from tests.graphs import ROOT, worked_example
+from tests.plugin.pipeline.test_kills import assert_the_next_run_is_clean, staged
 from tests.processes import is_alive, started, started_pmgp, wait_for
 
 pytestmark = pytest.mark.usefixtures("prefect_api")

@@ -1,6 +1,6 @@
 """`pmgp run`, stalled after the Nth query that holds some text, inside its transaction.
 
-Usage: python -m tests.faults.stalled_run TEXT N ARGUMENTS...
+Usage: python -m tests.plugin.pipeline.stalled_run TEXT N ARGUMENTS...
 """
 
 import sys

@@ -21,7 +21,7 @@ def run_shell(block, pmgp):
         if program == "make":
             subprocess.run([program, "--dry-run", *arguments], cwd=ROOT, check=True)
         elif arguments[0] == "serve" or "--master" in arguments:
-            # These never end, or need a cluster: tests/faults runs their like.
+            # These never end, or need a cluster: other tests run their like.
             commands.commands[arguments[0]].make_context(program, arguments[1:])
         else:
             outcome = pmgp(*arguments)

@@ -12,7 +12,7 @@ import pyarrow.parquet
 import pytest
 
 from pmgp_core import InputError, max_clique
-from tests.readers.reading import expect, pairs, read
+from tests.core.inputs.reading import expect, pairs, read
 
 CLEAN = "Source,Target\nZoë,Bo\nBo,Cy Twombly\nCy Twombly,Zoë\n"
 TRIANGLE = expect(("Zoë", "Bo"), ("Bo", "Cy Twombly"), ("Cy Twombly", "Zoë"))

@@ -33,7 +33,7 @@ def assert_the_next_run_is_clean(db):
 )
 def test_sigkill(outdated, text, turn, rows):
     before = outdated.users_data()
-    command = ("-m", "tests.faults.stalled_run", text, turn, "run", "--engine", "local")
+    command = ("-m", "tests.plugin.pipeline.stalled_run", text, turn, "run", "--engine", "local")
     with started(sys.executable, *command) as run:
         run.wait_to_say("stalled")
         run.process.kill()

@@ -1,0 +1,85 @@
+"""The flow on a real Prefect server."""
+
+import psutil
+import pytest
+from prefect import flow
+from prefect.artifacts import Artifact
+from prefect.client.orchestration import get_client
+
+import pmgp_flows
+from pmgp_core import SearchOptions
+from tests.graphs import AWKWARD_NAMES, cliques_of, worked_example
+from tests.processes import wait_for
+
+pytestmark = pytest.mark.usefixtures("prefect_api")
+
+
+def ask_prefect(path, **body):
+    with get_client(sync_client=True) as client:
+        return client.request("POST", path, json=body).json()
+
+
+def test_the_flow_its_artifact_and_its_event(db, pmgp):
+    db.put(cliques_of(AWKWARD_NAMES, "xyz"))
+    run = ("run", "--engine", "local", "--analysis", "awkward", "--json")
+    assert set(pmgp(*run).json["names"]) == set(AWKWARD_NAMES)
+    tasks = {"export", "partition-and-search", "publish"}
+    wait_for(lambda: tasks <= {task["name"][:-4] for task in ask_prefect("/task_runs/filter")})
+    markdown = Artifact.get("pmgp-awkward").data
+    assert "a&#124;b" in markdown
+    assert "| Subgraph sizes | up to 1 node: 2; up to 2 nodes: 2; up to 4 nodes: 3; " in markdown
+    assert not set("<>[\x1b") & set(markdown)
+    assert all(line.count("|") == 3 for line in markdown.splitlines()[2:])
+
+    assert pmgp(*run).json["unchanged"]
+    db("MATCH (n:Person) WHERE NOT n.name IN ['x', 'y', 'z', 'a|b'] DETACH DELETE n")
+    assert pmgp(*run).json["size"] == 3
+    assert "| Left | " in Artifact.get("pmgp-awkward").data
+
+    def events():
+        wanted = {
+            "event": {"name": ["pmgp.clique.changed"]},
+            "resource": {"id": ["pmgp.analysis.awkward"]},
+        }
+        return [
+            event["payload"] for event in ask_prefect("/events/filter", filter=wanted)["events"]
+        ]
+
+    wait_for(lambda: any(event["size"] == 3 for event in events()))
+    latest, _first = events()
+    assert (sorted(latest["joined"]), set(latest["left"])) == (list("xyz"), set(AWKWARD_NAMES))
+
+
+def test_the_tasks_in_a_flow_of_the_users_own(db):
+    @flow
+    def mine():
+        with pmgp_flows.open_run(search=SearchOptions(engine="local")) as run:
+            exported = pmgp_flows.export_graph(run)
+            return pmgp_flows.publish_result(run, exported, pmgp_flows.search_graph(run, exported))
+
+    db.put(worked_example())
+    assert mine().size == 4
+    db.assert_up_to_date()
+
+
+def test_the_form_describes_every_parameter():
+    schema = pmgp_flows.find_max_clique.parameters.model_dump()
+    forms = [schema, *schema["definitions"].values()]
+    fields = [field for form in forms for field in form["properties"].values()]
+    assert len(forms) == 4
+    assert all(form["description"] for form in forms[1:])
+    assert all("$ref" in field or field["description"] for field in fields)
+
+
+def test_a_block_keeps_the_password_out_of_sight(db, pmgp, login, monkeypatch):
+    db.put(worked_example())
+    assert pmgp("save-credentials", "mine").status == 0
+    monkeypatch.setenv("NEO4J_PASSWORD", "wrong")
+    outcome = pmgp("run", "--block", "mine", "--engine", "local", "--verbose")
+    assert outcome.status == 0
+    wait_for(lambda: "Publishing the clique" in str(ask_prefect("/logs/filter")))
+    kinds = ("flow_runs", "task_runs", "logs", "artifacts", "block_documents")
+    seen = [outcome, [ask_prefect(f"/{kind}/filter") for kind in kinds]]
+    seen += [process.as_dict(["cmdline"]) for process in psutil.Process().children(recursive=True)]
+    assert login.password not in str(seen)
+    pmgp("run", "--block", "absent").fails(2, "no pmgp credentials block 'absent'")

@@ -1,0 +1,96 @@
+"""What was released keeps working. `record.py` wrote each folder, at the commit of its name."""
+
+import json
+from pathlib import Path
+
+import neo4j
+import pytest
+from neo4j.time import DateTime
+
+from tests.database import TestDatabase
+from tests.released.record import FRIENDS, RUNS, interface, keys_of
+
+RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
+
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def recorded(release):
+    def with_moments(value):
+        return DateTime.from_iso_format(value["datetime"]) if "datetime" in value else value
+
+    return json.loads((release / "stored.json").read_text(), object_hook=with_moments)
+
+
+def restore(db, stored):
+    """With the same ids, which a new database gives out in order."""
+    count = stored["nodes"][-1][0] + 1
+    assert db("UNWIND range(1, $n) AS i CREATE (n) RETURN id(n)", n=count) == [
+        (node,) for node in range(count)
+    ]
+    db("MATCH (n) WHERE NOT id(n) IN $kept DELETE n", kept=[node for node, *_ in stored["nodes"]])
+    for node, labels, values in stored["nodes"]:
+        db("MATCH (n) WHERE id(n) = $n SET n = $p, n:$($l)", n=node, p=values, l=labels)
+    db(
+        "UNWIND $links AS link MATCH (a) WHERE id(a) = link[0] MATCH (b) WHERE id(b) = link[2] "
+        "CREATE (a)-[r:$(link[1])]->(b) SET r = link[3]",
+        links=stored["relationships"],
+    )
+    for (statement,) in stored["constraints"]:
+        db(statement)
+
+
+def without_element_ids(shown):
+    """They begin with the id of the database."""
+    prefix = shown["clique"][0].rpartition(":")[0]
+    return json.loads(json.dumps(shown).replace(prefix, ""))
+
+
+def test_every_name_and_option_is_still_there(release):
+    assert set((release / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+
+
+@pytest.mark.usefixtures("prefect_api", "spark")
+def test_every_key_of_the_json_is_still_there(release, db, pmgp, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("friends.csv").write_text(FRIENDS)
+    keys = recorded(release)["keys"]
+    commands = dict.fromkeys(key.partition(":")[0] for key in keys)
+    printed = {key for c in commands for key in keys_of(c, pmgp(*c.split(), "--json").json)}
+    assert set(keys) - printed == set()
+
+
+@pytest.mark.usefixtures("prefect_api")
+def test_what_it_stored_is_shown_repeated_and_cleared(release, pmgp, tmp_path, monkeypatch):
+    stored = recorded(release)
+    monkeypatch.setenv("PMGP_HOME", str(tmp_path))
+    monkeypatch.delenv("PMGP_NEO4J_VERSION", raising=False)
+    (tmp_path / "neo4j").mkdir()
+    (tmp_path / "neo4j" / "server.json").write_text(json.dumps(stored["server"][0]))
+    try:
+        uri = pmgp("neo4j", "start", "--json").json["uri"]
+        auth = ("neo4j", stored["server"][0]["password"])
+        with neo4j.GraphDatabase.driver(uri, auth=auth, notifications_min_severity="OFF") as driver:
+            db = TestDatabase(driver)
+            restore(db, stored)
+            for analysis, then in stored["shown"]:
+                now = pmgp("show", "--analysis", analysis, "--json").json
+                assert without_element_ids(then).items() <= without_element_ids(now).items()
+                repeat = pmgp("run", "--analysis", analysis, *RUNS[analysis], "--json").json
+                assert (repeat["unchanged"], repeat["cliques"]) == (True, now["cliques"])
+            db.link("a", "e")
+            changed = pmgp("run", *RUNS["default"], "--json").json
+            assert (changed["unchanged"], changed["joined"], changed["left"]) == (False, [], [])
+            db.assert_up_to_date()
+            db.unlink("a", "e")
+            assert pmgp("clear", "--all").status == 0
+            nodes, links, constraints, _ = db.everything()
+    finally:
+        pmgp("neo4j", "stop")
+    users = [
+        (node, ["Person"], values) for node, labels, values in stored["nodes"] if "Person" in labels
+    ]
+    assert (nodes, constraints) == (users, [])
+    assert [list(link[1:]) for link in links] == [
+        link for link in stored["relationships"] if link[1] == "KNOWS"
+    ]

@@ -16,6 +16,6 @@ WORKDIR /opt/pmgp/flows
 ENV DO_NOT_TRACK=1 PREFECT_SERVER_ANALYTICS_ENABLED=false
 
 # Fetches GraphFrames and compiles the search now, so that no run has to.
-RUN echo "a b" | pmgp solve - --engine spark
+RUN echo "a b" | pmgp solve - --engine spark --method pmgp-smc
 
 CMD ["pmgp", "run"]

@@ -20,7 +20,7 @@ def run_flow(
 
     with open_run(database, request) as run:
         if must_search(request, read_stored(database.read, request.write.analysis)):
-            run.expect_search()
+            run.searcher.start_ahead()
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow
             from pmgp_flows.prefect_server import prefect_server

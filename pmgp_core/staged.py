@@ -17,8 +17,10 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from pmgp_core.engines.local import LocalEngine
-from pmgp_core.engines.protocol import Engine
+from pmgp_core.engines.protocol import Engine, Figures
 from pmgp_core.graph.adjacency import Graph
+from pmgp_core.graph.numbering import places_in
+from pmgp_core.graph.packing import ends_of, pack, pair_table, unpack
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.presentation.surroundings import Surroundings
 from pmgp_core.questions.dispatch import prepare_kernels
@@ -32,28 +34,56 @@ from pmgp_core.solver.asking import asking
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
 
-__all__ = ["LINKS", "NODES", "Finding", "Question", "Searcher", "StagedEdges"]
+__all__ = ["Finding", "Question", "Searcher", "StagedEdges", "Stager"]
 
-LINKS = pa.schema([("src", pa.int64()), ("dst", pa.int64())])
-NODES = pa.schema([("id", pa.int64())])
+_BLOCKS = pa.schema([("block", pa.binary())])
+_LOOPS_IN_A_BLOCK = 1 << 18
 
 
 @dataclass(frozen=True)
 class StagedEdges:
-    link_file: Location  # LINKS
-    node_file: Location  # NODES, ascending
+    link_file: Location  # packed blocks, in which each node also has a self-loop
+    node_file: Location
+    nodes: int
     links: int
     missing_weights: int | None = None
 
     def node_ids(self) -> Array:
+        """Ascending."""
         return np.asarray(_read(self.node_file)["id"].to_numpy())
+
+
+class Stager(ExitStack):
+    """Writes staged edges into a folder."""
+
+    def __init__(self, folder: Location) -> None:
+        super().__init__()
+        self._links, self._nodes = folder / "links.parquet", folder / "nodes.parquet"
+        self._writer, self.links = self.enter_context(_writer(self._links, _BLOCKS)), 0
+
+    def add(self, sources: Array, targets: Array) -> None:
+        self._write(sources, targets)
+        self.links += len(sources)
+
+    def finish(self, nodes: Array, missing_weights: int | None = None) -> StagedEdges:
+        """`nodes` ascend, and include both ends of every link."""
+        for start in range(0, len(nodes), _LOOPS_IN_A_BLOCK):
+            self._write(*[nodes[start : start + _LOOPS_IN_A_BLOCK]] * 2)
+        table = pa.table({"id": nodes})
+        with _writer(self._nodes, table.schema) as writer:
+            writer.write_table(table)
+        return StagedEdges(self._links, self._nodes, len(nodes), self.links, missing_weights)
+
+    def _write(self, sources: Array, targets: Array) -> None:
+        """A row group each, since Spark reads thousands of a group's rows at once."""
+        self._writer.write_table(pa.table([pack(pair_table(sources, targets))], schema=_BLOCKS))
 
 
 @dataclass(frozen=True)
 class Finding:
     result: Result  # in node ids
     surroundings: Surroundings
-    figures: Location | None = None  # a folder of Parquet files
+    figures: Location | None = None  # a Parquet file; None of a graph with no nodes
     subgraphs: dict[int, list[int]] | None = None  # the best ones' members, by root
 
 
@@ -64,10 +94,10 @@ class Searcher(ExitStack):
         super().__init__()
         self._options, self._on_spark = options, options.engine_or("spark") == "spark"
 
-    def start_ahead(self, most_links: float) -> None:
+    def start_ahead(self) -> None:
         """Returns at once. Without this or a search, Spark is not even imported."""
         if self._on_spark:
-            self._spark.start(most_links)
+            self._spark.start()
         Thread(
             target=copy_context().run, args=(prepare_kernels, self._options), daemon=True
         ).start()
@@ -89,12 +119,11 @@ class Searcher(ExitStack):
             asking(opening, question, read_seconds, **facts) as (engine, result, figures),
         ):
             finding = Finding(result, Surroundings.of(engine, result))
-            if figures is None or figures_in is None:
+            if figures is None or figures_in is None or not engine.nodes:
                 return finding
-            with figures_in.writing():
-                figures.write_parquet(figures_in)
-            best = engine.subgraph_members(figures.best_roots(best_subgraphs))
-            return replace(finding, figures=figures_in, subgraphs=best)
+            file = figures_in / "figures.parquet"
+            best = engine.subgraph_members(_stage_figures(figures, file, best_subgraphs))
+            return replace(finding, figures=file, subgraphs=best)
 
     @cached_property
     def _spark(self) -> "Spark":
@@ -109,18 +138,42 @@ class Searcher(ExitStack):
         """Also yields the seconds that reading took."""
         if self._on_spark:
             from pmgp_core.engines.spark.diagnosis import read_staged
+            from pmgp_core.engines.spark.links import Links
 
             with self._spark.session() as session:
-                links = read_staged(session, edges.link_file.for_spark, "src long, dst long")
-                nodes = read_staged(session, edges.node_file.for_spark, "id long")
-                yield self._spark.engine(links, nodes, edges.links, rule, question.name_of), 0
+                frame = read_staged(session, edges.link_file.for_spark, "block binary")
+                links = Links(frame, edges.links + edges.nodes)
+                yield self._spark.engine(links, rule, question.name_of), 0
             return
         started, ids = time.perf_counter(), edges.node_ids()
-        ends = (np.searchsorted(ids, end.to_numpy()) for end in _read(edges.link_file).columns)
+        pairs = [ends_of(unpack(block.as_buffer())) for block in _read(edges.link_file)["block"]]
+        ends = (
+            places_in(ids, np.concatenate(end)) for end in zip(*pairs or [(ids, ids)], strict=True)
+        )
         graph = Graph.from_links(len(ids), *ends, mutual=rule.mutual)
         deadline = Deadline.after(self._options.time_limit)
         engine = LocalEngine(graph, ids, self._options, deadline, question.name_of)
         yield nullcontext(engine), time.perf_counter() - started
+
+
+def _stage_figures(figures: Figures, file: Location, count: int) -> list[int]:
+    """Returns the roots of the subgraphs with the largest cliques. Ties go to the lower id."""
+    roots = sizes = np.empty(0, np.int64)
+    with file.writing(), ExitStack() as opened:
+        writer = None
+        for table in figures.tables():
+            writer = writer or opened.enter_context(_writer(file, table.schema))
+            writer.write_table(table)
+            roots = np.append(roots, table["id"].to_numpy())
+            sizes = np.append(sizes, table["clique_size"].to_numpy())
+            best = np.lexsort((roots, -sizes))[:count]
+            roots, sizes = roots[best], sizes[best]
+    return list(roots.tolist())
+
+
+def _writer(file: Location, schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
+    plain = {"use_dictionary": False, "compression": "none", "write_statistics": False}
+    return pyarrow.parquet.ParquetWriter(file.path, schema, file.files, **plain)
 
 
 def _read(file: Location) -> pa.Table:

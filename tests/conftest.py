@@ -92,7 +92,12 @@ def spark():
     from pmgp_core import SearchOptions
     from pmgp_core.engines.spark.session import Spark
 
-    options = SearchOptions(threads=2, spark_conf=("spark.sql.shuffle.partitions=2",))
+    quick = (
+        "spark.sql.shuffle.partitions=2",
+        "spark.sql.adaptive.enabled=false",
+        "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1",
+    )
+    options = SearchOptions(method="pmgp-smc", threads=2, spark_conf=quick)  # with GraphFrames
     with Spark(options) as ours, ours.session() as session:
         yield session
 

@@ -6,8 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet
 
 from neo4j_plugin.bolt.batches import in_parallel, membership
 from neo4j_plugin.bolt.cypher import BLOCK, any_of, as_filter, in_block
@@ -19,7 +17,7 @@ from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
-from pmgp_core.staged import LINKS, NODES, StagedEdges
+from pmgp_core.staged import StagedEdges, Stager
 
 CHUNK = 100_000  # relationship ids in one query
 _THREADS = 3
@@ -55,31 +53,26 @@ def export(
     database: Database, projection: Projection, folder: Location, progress: Stage
 ) -> tuple[StagedEdges, str]:
     """Also returns a fingerprint of the nodes and links."""
-    link_file, node_file = folder / "links.parquet", folder / "nodes.parquet"
     has_own_nodes = projection.labels or not projection.cypher
     nodes = _read_nodes(database, projection) if has_own_nodes else np.empty(0, np.int64)
     if projection.cypher:
         batches = _queried_links(database, projection)
     else:
         batches = _stored_links(database, projection, nodes)
-    fingerprint, kept, weak, unweighted = _Fingerprint(), 0, 0, 0
-    with folder.writing():
-        with _writer(link_file, LINKS) as writer:
-            for links in batches:
-                writer.write_table(pa.table([links.sources, links.targets], schema=LINKS))
-                fingerprint.add(links.sources, links.targets)
-                kept += len(links.sources)
-                weak, unweighted = weak + links.weak, unweighted + links.unweighted
-                if projection.cypher:
-                    nodes = _with_ends(nodes, links)
-                progress.detail = f"{kept:,} links so far"
-        with _writer(node_file, NODES) as writer:
-            writer.write_table(pa.table({"id": nodes}))
+    fingerprint, weak, unweighted = _Fingerprint(), 0, 0
+    with folder.writing(), Stager(folder) as stager:
+        for links in batches:
+            stager.add(links.sources, links.targets)
+            fingerprint.add(links.sources, links.targets)
+            weak, unweighted = weak + links.weak, unweighted + links.unweighted
+            if projection.cypher:
+                nodes = _with_ends(nodes, links)
+            progress.detail = f"{stager.links:,} links so far"
+        edges = stager.finish(nodes, unweighted if projection.weight else None)
     fingerprint.add(nodes, np.full_like(nodes, -1))
     if projection.weight:
-        projection.check_some_weight(kept + weak + unweighted, unweighted)
-    missing = unweighted if projection.weight else None
-    return StagedEdges(link_file, node_file, kept, missing), fingerprint.sums.tobytes().hex()
+        projection.check_some_weight(edges.links + weak + unweighted, unweighted)
+    return edges, fingerprint.sums.tobytes().hex()
 
 
 def nodes_query(projection: Projection) -> str:
@@ -96,10 +89,6 @@ def links_query(projection: Projection) -> str:
         f"MATCH (a)-[r]->(b) WHERE id(r) IN range($first, $last){typed} "
         f"RETURN collect(id(a)), collect(id(b)), {strength}"
     )
-
-
-def _writer(file: Location, schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
-    return pyarrow.parquet.ParquetWriter(file.path, schema, file.files, use_dictionary=False)
 
 
 def _read_nodes(database: Database, projection: Projection) -> Array:

@@ -35,7 +35,7 @@ def export_graph(run: Run) -> Exported:
         before = read_stored(database.read, write.analysis)
         is_certain = must_search(run.request, before)
         if is_certain:
-            run.expect_search()
+            run.searcher.start_ahead()
         edges, content = export(database, projection, run.staging.new_folder(), progress)
         fingerprint = digest([content, edges.missing_weights, run.required])
         unchanged = not is_certain and before.run.get("fingerprint") == fingerprint

@@ -1,6 +1,5 @@
 """One run of an analysis: what its stages share, and what is released when it ends."""
 
-import math
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,11 +32,6 @@ class Run:
         self.reservation.renew()
         request = self.request
         self.required = find_named(self.database, request.projection, request.search.containing)
-
-    def expect_search(self) -> None:
-        """Start what a search needs, while other work goes on."""
-        [(relationships,)] = self.database.read("MATCH ()-[r]->() RETURN count(r)")
-        self.searcher.start_ahead(math.inf if self.request.projection.cypher else relationships)
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
-from pyarrow import fs
 
 from neo4j_plugin.bolt.batches import WRITE_BATCH, in_parallel, membership, slices
 from neo4j_plugin.bolt.cypher import BLOCK, as_filter, by_id, in_block
@@ -114,10 +113,8 @@ def rows_query(columns: list[str]) -> str:
 
 
 def _batches(figures: Location) -> Iterator[pa.RecordBatch]:
-    for entry in figures.files.get_file_info(fs.FileSelector(figures.path, allow_not_found=True)):
-        if entry.extension == "parquet":
-            with figures.files.open_input_file(entry.path) as file:
-                yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
+    with figures.files.open_input_file(figures.path) as file:
+        yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
 
 
 def _write(claim: Claim, batch: pa.RecordBatch) -> tuple[int, int]:

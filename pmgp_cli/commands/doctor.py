@@ -69,10 +69,8 @@ def _java() -> str:
 def _jars() -> str:
     import zipfile
 
-    from pmgp_core.engines.spark.session import graphframes_jars
     from pmgp_core.runtime import folders
 
-    graphframes_jars()
     jars = list((folders.cache() / "jars").glob("*/*.jar"))
     for jar in jars:
         if not zipfile.is_zipfile(jar):
@@ -112,26 +110,23 @@ def _write_rights(credentials: "Credentials") -> str:
 
 
 def _spark(options: SearchOptions, staging: str | None) -> str:
-    import pyarrow as pa
-    import pyarrow.parquet
+    from importlib.metadata import version
+
+    import numpy as np
 
     from neo4j_plugin.export.staging_folder import staging_folder
-    from pmgp_core.engines.spark.diagnosis import read_staged
-    from pmgp_core.engines.spark.session import Spark
     from pmgp_core.options import LinkRule
-    from pmgp_core.questions.dispatch import prepare_kernels
+    from pmgp_core.staged import Question, Searcher, Stager
 
-    prepare_kernels(options)
-    with staging_folder(staging) as folder, Spark(options) as spark, spark.session() as session:
-        file, triangle = folder / "triangle.parquet", pa.table({"src": [0, 1, 2], "dst": [1, 2, 0]})
-        with folder.writing():
-            pyarrow.parquet.write_table(triangle, file.path, filesystem=file.files)
-        links = read_staged(session, file.for_spark, "src long, dst long")
-        with spark.engine(links, session.range(3), 3, LinkRule(), str) as engine:
-            found = engine.search(needs_figures=True).best.clique
-        if found != [0, 1, 2]:
-            raise PmgpError(f"Spark found {found} in a triangle. Install pmgp again.")
-        return f"version {session.version} on {session.sparkContext.master} searched a staged graph"
+    with staging_folder(staging) as folder, Searcher(options) as searcher:
+        with folder.writing(), Stager(folder) as stager:
+            stager.add(np.arange(3), np.roll(np.arange(3), 1))
+            triangle = stager.finish(np.arange(3))
+        found = searcher.search(triangle, LinkRule(), Question(options, True)).result.clique
+    if found != [0, 1, 2]:
+        raise PmgpError(f"Spark found {found} in a triangle. Install pmgp again.")
+    master = options.master or "this machine"
+    return f"version {version('pyspark')} on {master} searched a staged graph"
 
 
 def _prefect() -> str:

@@ -1,6 +1,6 @@
 """The engine that holds the graph in memory and searches it on threads."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
@@ -14,7 +14,6 @@ from pmgp_core.kernel.lists import Lists
 from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.runtime.location import Location
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.proof import Best, find_largest
 from pmgp_core.search.shard import Shard, largest_first
@@ -29,18 +28,8 @@ class LocalFigures:
     def partition(self) -> Partition:
         return Totals.of(self.columns).partition()
 
-    def best_roots(self, count: int) -> list[int]:
-        return list(largest_first(self.columns["id"], self.columns["clique_size"])[:count].tolist())
-
-    def to_arrow(self) -> pa.Table:
-        return pa.table(self.columns)
-
-    def write_parquet(self, folder: Location) -> None:
-        import pyarrow.parquet
-
-        folder.files.create_dir(folder.path)
-        file = (folder / "figures.parquet").path
-        pyarrow.parquet.write_table(self.to_arrow(), file, filesystem=folder.files)
+    def tables(self) -> Iterator[pa.Table]:
+        yield pa.table(self.columns)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the solver asks of an engine. Nodes are 64-bit ids, whose order breaks ties of degree."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -9,10 +9,11 @@ import pyarrow as pa
 from pmgp_core.options import EngineName
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.runtime.location import Location
 from pmgp_core.search.proof import Best
 from pmgp_core.search.shard import Shard
 from pmgp_core.search.threads import Deadline
+
+FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
 
 # Some cliques of a shard, and whether the deadline cut the list. It must survive pickling.
 Listing = Callable[[Shard, Deadline], tuple[list[list[int]], bool]]
@@ -29,17 +30,12 @@ class NodeFigure:
 
 
 class Figures(Protocol):
-    """One row per node: id, size, edges, density, layers, clique_size, and any NodeFigure."""
+    """One row per node: FIGURES, and any NodeFigure."""
 
     def partition(self) -> Partition: ...
 
-    def best_roots(self, count: int) -> list[int]:
-        """Of the subgraphs with the largest cliques; ties go to the lower id."""
-
-    def to_arrow(self) -> pa.Table:
-        """In order of id."""
-
-    def write_parquet(self, folder: Location) -> None: ...
+    def tables(self) -> Iterator[pa.Table]:
+        """The rows in pieces, in no set order."""
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class Graph:
         if nodes > _MOST_NODES:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
         if mutual:
-            sources, targets = _given_both_ways(sources, targets)
+            sources, targets = given_both_ways(sources, targets)
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
         raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
         degrees = np.zeros(nodes, np.int64)
@@ -88,7 +88,13 @@ def listed(lists: Lists, node: int) -> Array:
     return lists.nodes[lists.offsets[node] : lists.offsets[node + 1]]
 
 
-def _given_both_ways(sources: Array, targets: Array) -> tuple[Array, Array]:
+def kept_entries(lists: Lists, kept: Array) -> Lists:
+    """With only the entries whose flag is set."""
+    places = np.flatnonzero(kept)
+    return Lists(np.searchsorted(places, lists.offsets), lists.nodes.take(places))
+
+
+def given_both_ways(sources: Array, targets: Array) -> tuple[Array, Array]:
     low = np.minimum(sources, targets).astype(np.int64)
     high = np.maximum(sources, targets).astype(np.int64)
     # Sorted, the two directions of a pair are neighbours that differ in the last bit alone.

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pmgp_core.graph.numbering import distinct, is_dense, places_in
 from pmgp_core.options import LinkRule
 from pmgp_core.runtime.arrays import Array
 
@@ -23,11 +24,13 @@ class EdgeList:
     @classmethod
     def from_ends(cls, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> Self:
         """The nodes are the values that occur, in ascending order."""
-        if pa.types.is_integer(sources.type) and len(sources):
+        if pa.types.is_integer(sources.type):
             ends = [column.to_numpy() for column in (sources, targets)]
-            low, high = min(end.min() for end in ends), max(end.max() for end in ends)
-            if low >= 0 and high < 4 * len(sources) + 2**20:
-                return cls(*_number_by_table(ends[0], ends[1], int(high)))
+            if is_dense(*ends):
+                names = distinct(*ends)
+                if len(names) and names[-1] >= len(names):
+                    ends = [places_in(names, end) for end in ends]
+                return cls(names, ends[0], ends[1])
         ends = pa.chunked_array([*sources.chunks, *targets.chunks], sources.type)
         encoded = ends.dictionary_encode().combine_chunks()
         order = pc.sort_indices(encoded.dictionary)
@@ -73,14 +76,3 @@ class EdgeList:
 def objects(values: Sequence[Hashable]) -> Array:
     """A flat array, even of tuples."""
     return np.fromiter(values, dtype=object, count=len(values))
-
-
-def _number_by_table(sources: Array, targets: Array, highest: int) -> tuple[Array, Array, Array]:
-    present = np.zeros(highest + 1, np.bool_)
-    present[sources] = True
-    present[targets] = True
-    names = np.flatnonzero(present)
-    if len(names) == len(present):
-        return names, sources, targets
-    places = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
-    return names, places.take(sources), places.take(targets)

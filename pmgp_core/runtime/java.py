@@ -33,15 +33,15 @@ def find_java(at_least: int = 17) -> tuple[str, int]:
     raise PmgpError(f"{problem}. {_how_to_install(at_least)}")
 
 
-def find_java_for_spark() -> Path | None:
-    """None if the user's Java will do. If it is too new, the folder of another installed one."""
+def find_java_for_spark() -> tuple[str, Path | None]:
+    """The command; and its folder, if the user's Java is too new and this is another."""
     java, version = find_java()
     if version <= NEWEST_FOR_SPARK:
-        return None
+        return java, None
     others = (str(found) for place in _USUAL_PLACES for found in sorted(Path("/").glob(place)))
     for other in filter(None, (shutil.which("java"), *others)):
         if 17 <= _version_of(other) <= NEWEST_FOR_SPARK:
-            return Path(other).resolve().parent.parent
+            return other, Path(other).resolve().parent.parent
     raise PmgpError(
         f"{java} is Java {version}, and Spark runs only on 17 to {NEWEST_FOR_SPARK}. "
         f"{_how_to_install(21)} Or search without Spark, by --engine local."

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pmgp_core.engines.local import LocalEngine
-from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.engines.protocol import FIGURES, Engine, Figures
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.options import LinkRule, SearchOptions
@@ -34,13 +34,9 @@ class MemorySource:
         self._names, self._as_text = links.names, as_text
         self._rule, self._options, self._spark = rule, options, spark
         sources, targets, self.missing_weights = links.under(rule)
-        self._links: Graph | pa.Table
+        self._links: Graph | tuple[Array, Array] = (sources, targets)
         if spark is None:
             self._links = Graph.from_links(len(links.names), sources, targets, mutual=rule.mutual)
-        else:
-            self._links = pa.table(
-                {"src": sources.astype(np.int64), "dst": targets.astype(np.int64)}
-            )
 
     @contextmanager
     def open(self) -> Iterator[Engine]:
@@ -51,10 +47,12 @@ class MemorySource:
             ids, deadline = np.arange(len(self._names)), Deadline.after(self._options.time_limit)
             yield LocalEngine(self._links, ids, self._options, deadline, name_of)
             return
+        from pmgp_core.engines.spark.links import Links
+
         assert self._spark is not None
         with self._spark.session() as session:
-            links, nodes = session.createDataFrame(self._links), session.range(len(self._names))
-            with self._spark.engine(links, nodes, len(self._links), self._rule, name_of) as engine:
+            links = Links.from_driver(session, len(self._names), *self._links)
+            with self._spark.engine(links, self._rule, name_of) as engine:
                 yield engine
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
@@ -67,8 +65,19 @@ class MemorySource:
         return dict(zip(places, self._shown(self._names[places]), strict=True))
 
     def frame_of(self, figures: Figures) -> Any:
-        frame = figures.to_arrow().to_pandas().rename(columns={"id": "node"})
-        return frame.assign(node=self._shown(self._names))
+        import pandas
+
+        tables = list(figures.tables()) or [
+            pa.table({name: self._names[:0].astype(int) for name in FIGURES})
+        ]
+        rows = pa.concat_tables(tables)
+        order = np.argsort(rows["id"].to_numpy(), kind="stable")
+        columns = {name: rows[name].to_numpy()[order] for name in rows.column_names[1:]}
+        if self._as_text and self._names.dtype != object:
+            names = pa.array(self._names).cast(pa.string()).to_pandas()
+        else:
+            names = self._shown(self._names)
+        return pandas.DataFrame({"node": names, **columns}, copy=False)
 
     def _shown(self, names: Array) -> list[Hashable]:
         return list(map(str, names.tolist())) if self._as_text else list(names.tolist())

@@ -71,7 +71,7 @@ def solve(
 def _open_source(
     graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
 ) -> tuple[Source, float]:
-    """Returns the source and the seconds that reading took, without any compiling."""
+    """Returns the source and the seconds that reading took, without any start-up."""
     is_frame = is_instance(graph, "pyspark.sql", "DataFrame")
     if is_frame or is_instance(graph, "graphframes", "GraphFrame"):
         from pmgp_core.engines.spark.session import Spark
@@ -80,10 +80,9 @@ def _open_source(
         require(options.engine != "local", "A graph on Spark stays there: drop engine='local'.")
         session = (graph if is_frame else graph.edges).sparkSession
         prepare_kernels(options)
-        with stage("Numbering the nodes") as reading:
-            source = FrameSource(
-                graph, file, rule, resources.enter_context(Spark(options, session))
-            )
+        given = resources.enter_context(Spark(options, session))
+        with given.session(), stage("Numbering the nodes") as reading:
+            source = FrameSource(graph, file, rule, given)
         return source, reading.seconds
 
     is_path = isinstance(graph, str | os.PathLike)
@@ -97,8 +96,10 @@ def _open_source(
         from pmgp_core.engines.spark.session import Spark
 
         spark = resources.enter_context(Spark(options))
-        spark.start(len(links.sources))
+        spark.start()
     prepare_kernels(options)
+    if spark is not None:
+        spark.wait()
     started = time.perf_counter()
     cleaned = MemorySource(links, rule, options, spark, as_text=is_path)
     return cleaned, reading.seconds + time.perf_counter() - started

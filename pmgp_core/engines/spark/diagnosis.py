@@ -5,36 +5,51 @@ import sys
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
+from typing import Any
 
 from py4j.protocol import Py4JError, Py4JJavaError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
-from pmgp_core.errors import PmgpError, SparkFailedError
+from pmgp_core.errors import InputError, PmgpError, SparkFailedError
 
+GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 SPARK_ERRORS = (PySparkException, Py4JError)
 
 _PATIENCE = "spark.scheduler.maxRegisteredResourcesWaitingTime"
 
 
-def check_graphframes(session: SparkSession, coordinate: str) -> None:
+def cores_of(session: SparkSession) -> int:
+    if not _is_connect(session):
+        return session.sparkContext.defaultParallelism
+    return session.range(1 << 16).selectExpr("spark_partition_id()").distinct().count()
+
+
+def check_graphframes(session: SparkSession) -> None:
+    if _is_connect(session):
+        raise InputError(
+            "The article's methods need GraphFrames in a classic session, and this one is of "
+            "Spark Connect. Use the default method, exact."
+        )
     jvm = session.sparkContext._jvm
     assert jvm is not None
     try:
         jvm.Thread.currentThread().getContextClassLoader().loadClass("org.graphframes.GraphFrame")
     except Py4JJavaError:
         raise PmgpError(
-            "This SparkSession has no GraphFrames. Start it with "
-            f'.config("spark.jars.packages", "{coordinate}").'
+            "The article's methods need GraphFrames, which this SparkSession lacks. Start it with "
+            f'.config("spark.jars.packages", "{GRAPHFRAMES}"), or use the default method, exact.'
         ) from None
 
 
 def check_cluster(session: SparkSession) -> None:
     """Left alone, Spark would wait for executors for ever, and fail only at the last step."""
-    context = session.sparkContext
     if _is_local(session):
         return
-    if context.getConf().get("spark.dynamicAllocation.enabled") != "true":
+    if (
+        not _is_connect(session)
+        and session.conf.get("spark.dynamicAllocation.enabled", None) != "true"
+    ):
         _wait_for_an_executor(session)
     if problem := _executor_problem(session):
         raise problem
@@ -46,7 +61,7 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
         # Spark reads a path as a pattern.
         staged = session.read.schema(schema).parquet(re.sub(r"[\\*?{}\[\]]", r"\\\g<0>", file))
         if not _is_local(session):
-            staged.head()
+            staged.count()
     except SPARK_ERRORS as error:
         raise PmgpError(
             f"Spark cannot read {file}: {cause_of(error)} Give --staging a URI that the driver "
@@ -62,8 +77,12 @@ def explain(session: SparkSession, error: Exception) -> PmgpError:
     )
 
 
+def _is_connect(session: SparkSession) -> bool:
+    return not hasattr(session, "sparkContext")
+
+
 def _is_local(session: SparkSession) -> bool:
-    return str(session.sparkContext.master).startswith("local")
+    return not _is_connect(session) and str(session.sparkContext.master).startswith("local")
 
 
 def _wait_for_an_executor(session: SparkSession) -> None:
@@ -88,26 +107,27 @@ def _executor_problem(session: SparkSession) -> PmgpError | None:
     ours = version("pmgp")
 
     # Nested, so that it travels by value to executors that may not have our package.
-    def installed(_rows: object) -> Iterator[str]:
+    def installed(_batches: object) -> Iterator[Any]:
         from importlib.metadata import distributions
 
-        yield next((found.version for found in distributions(name="pmgp")), "no pmgp")
+        import pyarrow
+
+        theirs = next((found.version for found in distributions(name="pmgp")), "no pmgp")
+        yield pyarrow.record_batch({"version": [theirs]})
 
     try:
-        context = session.sparkContext
-        tasks = context.defaultParallelism
-        found = set(context.parallelize(range(tasks), tasks).mapPartitions(installed).collect())
-    except Py4JJavaError as error:
-        if context._jsc.sc().isStopped():
+        probe = session.range(cores_of(session)).mapInArrow(installed, "version string")
+        found = {theirs for (theirs,) in probe.collect()}
+    except (*SPARK_ERRORS, ConnectionError) as error:
+        if not re.search("Python|Cannot run program", str(error)):
             return None
         found = {f"no working Python ({cause_of(error)})"}
-    except (Py4JError, ConnectionError):
-        return None
     if found == {ours}:
         return None
+    place = "" if _is_connect(session) else f" at {session.sparkContext.pythonExec}"
     return PmgpError(
-        f"Spark's executors need pmgp {ours}, but have {', '.join(sorted(found - {ours}))} at "
-        f"{context.pythonExec}. Install it on every worker, and name that Python in PYSPARK_PYTHON."
+        f"Spark's executors need pmgp {ours}, but have {', '.join(sorted(found - {ours}))}{place}. "
+        "Install it on every worker, and name that Python in PYSPARK_PYTHON."
     )
 
 

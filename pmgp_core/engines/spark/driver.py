@@ -1,217 +1,192 @@
 """The driver's side of the Spark engine. It sees counts and cliques, and never the edges."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
 from typing import ClassVar, Self
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as sql
-from pyspark.sql.pandas.types import from_arrow_schema
 
 from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
-from pmgp_core.engines.spark import partition
-from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS, cause_of
-from pmgp_core.engines.spark.executor import FIGURES, Report, Task
-from pmgp_core.engines.spark.partition import Census
+from pmgp_core.engines.spark import block_plan, blocks, holdings
+from pmgp_core.engines.spark.census import Census, in_waves
+from pmgp_core.engines.spark.executor import Report, Task, merge_figures
+from pmgp_core.engines.spark.holdings import Roots
+from pmgp_core.engines.spark.links import Links
 from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
-from pmgp_core.runtime.location import Location
-from pmgp_core.runtime.progress import log, stage
+from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import counted
 from pmgp_core.search.proof import Best
 from pmgp_core.search.survey import Totals, refuse_oversized_sgp
 
-SHARD_MEMORY = "spark.pmgp.shardMemory"
-_BYTES_PER_ENTRY = 64  # of a list, through all its copies from Arrow's batches to the kernel
-_SCOUTED_ROOTS = 64
+_FEW_NODES = 4_000_000
+_BYTES_PER_ENTRY = 64  # of a list, through all its copies from Spark's rows to the kernel
 
 
 @dataclass(frozen=True)
 class SparkFigures:
-    frame: DataFrame
+    frame: DataFrame  # of blocks
     totals: Totals
+    columns: list[str]
 
     def partition(self) -> Partition:
         return self.totals.partition()
 
-    def best_roots(self, count: int) -> list[int]:
-        return [row.id for row in self.frame.orderBy(sql.desc("clique_size"), "id").head(count)]
-
-    def to_arrow(self) -> pa.Table:
-        return self.frame.toArrow().sort_by("id")
-
-    def write_parquet(self, folder: Location) -> None:
-        try:
-            self.frame.sortWithinPartitions("id").write.parquet(folder.for_spark)
-        except SPARK_ERRORS as error:
-            raise OSError(cause_of(error)) from error
+    def tables(self) -> Iterator[pa.Table]:
+        return blocks.to_driver(self.frame, at_once=self.totals.count <= _FEW_NODES)
 
 
 @dataclass
-class _Shared:
+class Means:
     """What an engine shares with those made from it."""
 
+    cores: int
+    shard_bytes: int
     seconds_left: float | None  # only the executors' searching counts against the time limit
-    persisted: list[DataFrame] = field(default_factory=list)
+    caches: ExitStack
 
+    @property
+    def entries_per_shard(self) -> int:
+        return max(1, self.shard_bytes // _BYTES_PER_ENTRY)
 
-@contextmanager
-def spark_engine(
-    links: DataFrame,
-    nodes: DataFrame | None,
-    options: SearchOptions,
-    *,
-    mutual: bool,
-    name_of: Callable[[int], str],
-) -> Iterator["SparkEngine"]:
-    """`links` has the long columns `src` and `dst`; `nodes`, if given, a distinct long `id`."""
-    shared = _Shared(options.time_limit)
-    with stage("Partitioning on Spark"):
-        edges, single_layer = partition.clean(links, mutual=mutual), options.method == "psgp-smc"
-        lists, census = partition.rank_and_orient(edges, nodes, with_neighbours=single_layer)
-    shared.persisted.append(lists)
-    try:
-        yield SparkEngine(partition.without_plan(lists), census, options, name_of, shared)
-    finally:
-        for frame in reversed(shared.persisted):
-            frame.unpersist()
+    def owners_for(self, links: Links) -> int:
+        return in_waves(2 * links.count, self.entries_per_shard, self.cores)
+
+    def cached(self, frame: DataFrame) -> DataFrame:
+        self.caches.callback(frame.unpersist)
+        return frame.persist()
 
 
 @dataclass(frozen=True)
 class SparkEngine:
-    lists: DataFrame
+    holdings: DataFrame
     census: Census
     options: SearchOptions
     name_of: Callable[[int], str]
-    shared: _Shared
+    means: Means
     name: ClassVar[EngineName] = "spark"
+
+    @classmethod
+    def of(
+        cls, links: Links, options: SearchOptions, name_of: Callable[[int], str], means: Means
+    ) -> Self:
+        with ExitStack() as interim:
+            if options.method == "exact":
+                ranked = block_plan.rank(links, means.owners_for(links))
+            else:
+                from pmgp_core.engines.spark import graphframes_plan
+
+                ranked = graphframes_plan.rank(links, options.method == "psgp-smc", interim)
+            return cls(
+                ranked, Census.of(blocks.notes(means.cached(ranked))), options, name_of, means
+            )
 
     @property
     def nodes(self) -> int:
-        return self.census.nodes
+        return self.census.sizes.total()
 
     @property
     def edges(self) -> int:
-        return self.census.edges
+        return self.census.edges_by_band.total()
 
     def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
-        if self.options.method == "psgp-smc":
-            for hub in self.lists.select("id", "degree").orderBy(sql.desc("degree"), "id").head(1):
-                refuse_oversized_sgp(partial(self.name_of, hub.id), hub.degree + 1)
-        prunes = self.options.method == "exact" and not needs_figures
-        start = self._scout() if prunes else []
-        more = more if needs_figures else ()
-        task = Task(self.options, None, beat=len(start), needs_figures=needs_figures, more=more)
-        rows, reports = self._run(task, self._with_cliques_above(len(start)), self._shards)
-        executors = len({report.executor for report in reports})
-        log.info(
-            "Searched %s on %s", counted(len(reports), "shard"), counted(executors, "executor")
-        )
-        clique = _largest(reports) or start
-        bound = max([len(clique), *(report.bound for report in reports)])
-        best = Best(clique, bound, any(report.timed_out for report in reports))
+        if self.options.method == "exact" and not needs_figures:
+            return Outcome(self._prove(), None)
+        if self._single_layer:
+            degree, hub = self.census.hub
+            refuse_oversized_sgp(partial(self.name_of, hub), degree + 1)
+        task = Task(self.options, needs_figures=needs_figures, more=more if needs_figures else ())
+        figures, reports = self._run(task, Roots())
         totals = [Totals(**report.totals) for report in reports if report.totals]
-        if prunes or len(totals) < len(reports):
-            return Outcome(best, None)
-        figures = rows.where("size IS NOT NULL").select(*FIGURES)
-        if more:
-            highest = (sql.max(figure.name).alias(figure.name) for figure in more)
-            figures = figures.join(rows.groupBy("id").agg(*highest), "id")
-        return Outcome(best, SparkFigures(figures, reduce(add, totals, Totals(0, 0, 0, 0))))
+        if len(totals) < len(reports):
+            return Outcome(_best(reports), None)
+        if task.more:
+            figures = blocks.step(
+                blocks.exchange(figures, self._shards), partial(merge_figures, task.columns)
+            )
+        total = reduce(add, totals, Totals(0, 0, 0, 0))
+        return Outcome(_best(reports), SparkFigures(figures, total, task.columns))
 
     def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
-        task = Task(self.options, None, listing=listing)
-        _, reports = self._run(task, self._with_cliques_above(size - 1), self._shards)
+        _, reports = self._run(Task(self.options, listing=listing), Roots(least_size=size))
         cliques = sorted(clique for report in reports for clique in report.cliques)
         return cliques, any(report.timed_out for report in reports)
 
     def without(self, group: Sequence[int]) -> Self:
-        # Any order of the nodes serves a search for the best alone, so the old ranks stay.
-        kept = sql.array_except("forward", sql.lit(list(group)).cast("array<long>"))
-        lists = self.lists.where(~sql.col("id").isin(group)).withColumn("forward", kept)
-        return replace(self, lists=lists, census=partition.take_census(lists))
+        read = partial(holdings.links_without, list(group))
+        links = Links(self.holdings, self.nodes + self.edges, read)
+        return self.of(links, self.options, self.name_of, self.means)
 
     def around(self, group: Sequence[int]) -> Self:
-        common = self._reach_into(group).where(sql.size("members") == len(group)).select("id")
-        common = partition.without_plan(common)
-        edges = partition.edges_of(self.lists)
-        for end in ("src", "dst"):
-            ends = partition.per_node(common.toDF(end), self.census.highest_degree)
-            edges = edges.join(ends, end, "semi")
-        lists, census = partition.rank_and_orient(edges, common, with_neighbours=False)
-        self.shared.persisted.append(lists)
-        return replace(self, lists=partition.without_plan(lists), census=census)
+        read = partial(holdings.links_from_common_neighbours, list(group))
+        links = Links(self.holdings, self.nodes + 2 * self.edges, read)
+        links = links.mutual(self.means.owners_for(links), keeps_targets=False)
+        return self.of(links, self.options, self.name_of, self.means)
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
-        inside = sql.array_intersect("forward", sql.lit(list(group)).cast("array<long>"))
-        rows = self.lists.where(sql.col("id").isin(group)).select("id", inside).collect()
-        return {(min(node, other), max(node, other)) for node, others in rows for other in others}
+        lists = self._ask(partial(holdings.members_of, roots=list(group), single_layer=False))
+        pairs = ((node, other) for node, *others in lists for other in set(others) & set(group))
+        return {(min(pair), max(pair)) for pair in pairs}
 
     def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
-        outsiders = self._reach_into(group).where(~sql.col("id").isin(group))
-        nearest = outsiders.orderBy(sql.size("members").desc(), "id").head(most)
-        return {row.id: sorted(row.members) for row in nearest}
+        lists = self._ask(partial(holdings.nearest_outsiders, group=list(group), most=most))
+        lists.sort(key=lambda listed: (-len(listed), listed[0]))
+        return {outsider: members for outsider, *members in lists[:most]}
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
-        rows = self.lists.where(sql.col("id").isin(roots))
-        listed = rows.select("id", partition.members_column(rows)).collect()
-        return {root: [root, *sorted(members)] for root, members in listed}
+        ask = partial(holdings.members_of, roots=list(roots), single_layer=self._single_layer)
+        return {listed[0]: listed for listed in self._ask(ask)}
 
     def subgraph_sizes(self) -> dict[int, int]:
-        sizes = self.lists.groupBy(sql.size(partition.members_column(self.lists)) + 1).count()
-        return dict(sorted(map(tuple, sizes.collect())))
+        return dict(sorted(self.census.sizes.items()))
 
     @property
-    def _cores(self) -> int:
-        return self.lists.sparkSession.sparkContext.defaultParallelism
+    def _single_layer(self) -> bool:
+        return self.options.method == "psgp-smc"
 
     @property
     def _shards(self) -> int:
-        session = self.lists.sparkSession
-        assert session._jvm is not None
-        memory = session.conf.get(SHARD_MEMORY, "1g")
-        size = session._jvm.org.apache.spark.network.util.JavaUtils.byteStringAsBytes(memory)
-        return self.census.shards_for(self._cores, max(1, size // _BYTES_PER_ENTRY))
+        return self.census.shards_for(self.means.cores, self.means.entries_per_shard)
 
-    def _with_cliques_above(self, size: int) -> DataFrame:
-        return self.lists.where(sql.size(partition.members_column(self.lists)) >= size)
+    def _prove(self) -> Best:
+        """The well-linked nodes go first. Their clique rules out most others before they travel."""
+        floor = self.census.well_linked()
+        _, reports = self._run(Task(self.options), Roots(least_degree=floor), 0.5 if floor else 1)
+        beat = len(_best(reports).clique)
+        if beat < floor:
+            rest = Roots(least_size=beat + 1, degree_below=floor)
+            reports += self._run(Task(self.options, beat=beat), rest)[1]
+        return _best(reports)
 
-    def _scout(self) -> list[int]:
-        """A clique from the largest subgraphs, which every shard then has to beat."""
-        roots = self.lists.orderBy(sql.size("forward").desc(), "id").limit(_SCOUTED_ROOTS)
-        return _largest(self._run(Task(self.options, None), roots, 1, share=0.1)[1])
-
-    def _run(
-        self, task: Task, roots: DataFrame, shards: int, share: float = 1.0
-    ) -> tuple[DataFrame, list[Report]]:
-        left, waves = self.shared.seconds_left, -(-shards // self._cores)
-        task = replace(task, seconds=None if left is None else left * share / waves)
-        shipped = partition.ship(self.lists, roots, shards, self.nodes).groupBy("shard")
-        rows = shipped.applyInArrow(lambda table: task.run(table), from_arrow_schema(task.schema))
+    def _run(self, task: Task, roots: Roots, share: float = 1) -> tuple[DataFrame, list[Report]]:
+        """`share` is of the time that is left."""
+        left, cores, shards = self.means.seconds_left, self.means.cores, self._shards
+        seconds = None if left is None else left * share / -(-shards // cores)
+        ship = partial(holdings.ship, roots=roots, shards=shards, single_layer=self._single_layer)
+        shipped = blocks.exchange(blocks.step(self.holdings, ship), shards)
+        searched = blocks.step(shipped, replace(task, seconds=seconds, shards=shards).run)
         if task.needs_figures or self.options.method != "exact":
-            self.shared.persisted.append(rows.persist())
-        said = rows.where("report IS NOT NULL").select("report").collect()
-        reports = [Report(**json.loads(row.report)) for row in said]
+            self.means.cached(searched)
+        reports = [Report(**note) for note in blocks.notes(searched)]
+        executors = counted(len({report.executor for report in reports}), "executor")
+        log.info("Searched %s on %s", counted(len(reports), "shard"), executors)
         if left is not None:
-            seconds = [report.seconds for report in reports]
-            self.shared.seconds_left = max(0, left - max(0, sum(seconds) / self._cores, *seconds))
-        return rows, reports
+            took = [report.seconds for report in reports]
+            self.means.seconds_left = max(0, left - max(0, sum(took) / cores, *took))
+        return searched, reports
 
-    def _reach_into(self, group: Sequence[int]) -> DataFrame:
-        """For each node with a link into the group, the `members` that it reaches."""
-        edges = partition.edges_of(self.lists)
-        both_ways = edges.union(edges.select("dst", "src")).where(sql.col("dst").isin(group))
-        members = sql.collect_list("dst").alias("members")
-        return both_ways.groupBy(sql.col("src").alias("id")).agg(members)
+    def _ask(self, lists_in: Callable[[pa.Table], list[list[int]]]) -> list[list[int]]:
+        asked = blocks.step(self.holdings, lambda held: ({"lists": lists_in(h)} for h in held))
+        return [listed for note in blocks.notes(asked) for listed in note["lists"]]
 
 
-def _largest(reports: list[Report]) -> list[int]:
+def _best(reports: list[Report]) -> Best:
     """Whatever order the reports came in, the same one."""
-    return max(
-        sorted(clique for report in reports for clique in report.cliques), key=len, default=[]
-    )
+    cliques = sorted(clique for report in reports for clique in report.cliques)
+    clique = max(cliques, key=len, default=[])
+    bound = max([len(clique), *(report.bound for report in reports)])
+    return Best(clique, bound, any(report.timed_out for report in reports))

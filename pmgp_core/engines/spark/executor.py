@@ -1,19 +1,21 @@
-"""What an executor does with one shard: turn its rows into lists, and run the kernel."""
+"""What an executor does with one shard: turn its blocks into lists, and run the kernel."""
 
-import json
 import os
 import socket
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from pmgp_core.engines.protocol import Listing, NodeFigure
-from pmgp_core.graph.adjacency import lengths
-from pmgp_core.kernel.lists import NODE, Lists
+from pmgp_core.engines.protocol import FIGURES, Listing, NodeFigure
+from pmgp_core.engines.spark import blocks
+from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
+from pmgp_core.engines.spark.holdings import lists_of
+from pmgp_core.graph.adjacency import kept_entries, lengths
+from pmgp_core.graph.numbering import ABSENT, places_in
+from pmgp_core.kernel.lists import Lists
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.proof import Best, find_largest
@@ -21,8 +23,6 @@ from pmgp_core.search.shard import Shard, largest_first
 from pmgp_core.search.survey import Totals, survey
 from pmgp_core.search.threads import Deadline
 from pmgp_core.search.warm_up import pentagon, warm_up
-
-FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
 
 
 @dataclass
@@ -40,22 +40,24 @@ class Report:
 @dataclass(frozen=True)
 class Task:
     options: SearchOptions
-    seconds: float | None  # this shard's share of the time limit
     beat: int = 0
     needs_figures: bool = False
     more: Sequence[NodeFigure] = ()
     listing: Listing | None = None  # to run instead of a search
+    seconds: float | None = None  # this shard's share of the time limit
+    shards: int = 1
 
     @property
-    def schema(self) -> pa.Schema:
-        """A row holds a root's figures, or a node's further one, or the shard's report."""
-        numbers = (*FIGURES, *(figure.name for figure in self.more))
-        kinds = [(name, pa.float64() if name == "density" else pa.int64()) for name in numbers]
-        return pa.schema([*kinds, ("report", pa.string())])
+    def columns(self) -> list[str]:
+        return [*FIGURES, *(figure.name for figure in self.more)]
 
-    def run(self, rows: pa.Table) -> pa.Table:
+    def run(self, shipped: Tables) -> Iterator[Parcel | Note]:
+        """Figures are addressed to their nodes' shards, where `merge_figures` can join them."""
+        if (rows := blocks.joined(shipped)) is None:
+            return
         self._warm_up()
         shard, ids = _to_shard(rows)
+        del rows
         started, deadline = time.monotonic(), Deadline.after(self.seconds)
         if self.listing:
             cliques, timed_out = self.listing(shard, deadline)
@@ -65,8 +67,12 @@ class Task:
         report.cliques = [sorted(ids[clique].tolist()) for clique in report.cliques if clique]
         report.seconds = time.monotonic() - started
         report.executor = f"{socket.gethostname()}:{os.getppid()}"
-        tables.append(pa.table({"report": [json.dumps(asdict(report))]}))
-        return pa.concat_tables([self.schema.empty_table(), *tables], promote_options="default")
+        yield asdict(report)
+        for table in tables:
+            for block in blocks.in_blocks(table, table.num_columns):
+                yield from blocks.parcels(
+                    block, blocks.shard_of(block["id"].to_numpy(), self.shards)
+                )
 
     def _warm_up(self) -> None:
         """So that no kernel is loaded while the time limit runs."""
@@ -94,7 +100,7 @@ class Task:
         report = Report([best.clique], best.bound, best.timed_out)
         if columns is not None:
             report.totals = asdict(Totals.of(columns))
-            tables.append(pa.table({"id": ids[shard.roots], **columns}))
+            tables.append(pa.table({"id": ids[shard.roots], **columns}).take(shard.roots.argsort()))
             for figure in self.more:
                 values, timed_out = figure.in_shard(shard, columns["clique_size"], 1, deadline)
                 report.timed_out |= timed_out
@@ -102,21 +108,26 @@ class Task:
         return report, tables
 
 
+def merge_figures(columns: list[str], tables: Tables) -> Iterator[Parcel]:
+    """Give each node the highest value that any shard found for it."""
+    if (rows := blocks.joined(tables)) is not None:
+        merged = rows.group_by("id").aggregate([(name, "max") for name in columns[1:]])
+        merged = merged.rename_columns(columns).sort_by("id")
+        yield from ((0, block) for block in blocks.in_blocks(merged, len(columns)))
+
+
 def _to_shard(rows: pa.Table) -> tuple[Shard, Array]:
     """Numbered in order of id, so that the kernel sees what the local engine would."""
-    rows = rows.sort_by("id")
-    ids = rows["id"].combine_chunks()
-    forward = _to_lists(rows["forward"], ids)
-    members = _to_lists(rows["neighbours"], ids) if "neighbours" in rows.column_names else forward
+    rows = rows.take(np.argsort(rows["id"].to_numpy(), kind="stable"))
+    ids = rows["id"].to_numpy().astype(np.int64)
+    forward = _numbered(rows["forward"], ids)
+    members = _numbered(rows["neighbours"], ids) if "neighbours" in rows.column_names else forward
     roots = np.flatnonzero(rows["is_root"].to_numpy())
-    return Shard(forward, members, largest_first(roots, lengths(members)[roots])), ids.to_numpy()
+    return Shard(forward, members, largest_first(roots, lengths(members)[roots])), ids
 
 
-def _to_lists(column: pa.ChunkedArray, ids: pa.Array) -> Lists:
+def _numbered(column: pa.ChunkedArray, ids: Array) -> Lists:
     """Nodes that were not shipped are in no subgraph of this shard, so they are left out."""
-    lists = column.combine_chunks()
-    nodes = pc.index_in(lists.flatten(), ids)
-    owners = pc.list_parent_indices(lists).filter(nodes.is_valid()).to_numpy()
-    offsets = np.concatenate(([0], np.cumsum(np.bincount(owners, minlength=len(ids)))))
-    ordered = np.sort(owners << 32 | nodes.drop_null().to_numpy())
-    return Lists(offsets, ordered.astype(NODE))
+    lists = lists_of(column)
+    places = places_in(ids, lists.nodes)
+    return kept_entries(Lists(lists.offsets, places), places != ABSENT)

@@ -3,18 +3,28 @@
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 from graphframes import GraphFrame
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pmgp_core import InputError, SearchOptions, max_clique
-from pmgp_core.engines.spark.driver import SHARD_MEMORY
-from pmgp_core.engines.spark.session import Spark
-from tests.graphs import clique_number, is_clique, public_graphs, small_graphs
+from pmgp_core.engines.spark.blocks import ENTRIES_IN_A_BLOCK
+from pmgp_core.engines.spark.session import SHARD_MEMORY, Spark
+from tests.graphs import (
+    clique_number,
+    expected_figures,
+    is_clique,
+    public_graphs,
+    skewed_graphs,
+    small_graphs,
+)
 from tests.processes import started
 
 pytestmark = pytest.mark.usefixtures("spark")
+
+TURAN = nx.turan_graph(30, 3)  # high degrees, and no more than triangles
 
 
 def on_both(graph, **options):
@@ -128,16 +138,39 @@ def test_an_interrupt_is_not_taken_for_a_failure_of_spark(spark):
         interrupted_then_broken()
 
 
-def test_a_session_without_graphframes_is_told_which_jar():
-    program = """
-import pmgp_core, pyspark.sql
-builder = pyspark.sql.SparkSession.builder.config("spark.ui.enabled", "false")
-builder.master("local[1]").config("spark.driver.host", "127.0.0.1").getOrCreate()
-pmgp_core.max_clique([(1, 2)], engine="spark")
-"""
-    with started(sys.executable, "-c", program, SPARK_LOCAL_IP="127.0.0.1") as running:
-        assert running.wait() == 1
-        assert '"io.graphframes:graphframes-spark4_2.13:0.12.3"' in running.said
+@pytest.mark.parametrize("kind", ["classic", "connect"])
+def test_a_users_session_needs_no_jar(kind):
+    program = (sys.executable, "-m", "tests.core.engines.bare_session", kind)
+    with started(*program, SPARK_LOCAL_IP="127.0.0.1") as running:
+        assert running.wait() == 0, running.said
+        advice = '"io.graphframes:graphframes-spark4_2.13:0.12.3"'
+        assert (advice if kind == "classic" else "Use the default method") in running.said
+
+
+def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):
+    core = nx.powerlaw_cluster_graph(60, 7, 0.8, seed=3)
+    ids = np.sort(np.random.default_rng(0).integers(-(2**63), 2**63, 60))
+    leaves = ENTRIES_IN_A_BLOCK + 5
+    pairs = spark.createDataFrame(ids[np.array(core.edges)].tolist(), "src long, dst long")
+    star = spark.range(leaves).selectExpr("id * 4294967296 AS src", f"{ids[0]}L AS dst")
+    result = max_clique(pairs.union(star), subgraphs=True)
+    assert (result.nodes, result.edges) == (60 + leaves, core.number_of_edges() + leaves)
+    core.add_edges_from((0, leaf) for leaf in range(100, 200))  # enough to rank it highest
+    rows = result.subgraphs.where(result.subgraphs.node.isin(ids.tolist())).collect()
+    found = {row.node: {k: v for k, v in row.asDict().items() if k != "node"} for row in rows}
+    assert found == {int(ids[n]): f for n, f in expected_figures(core).items() if n < 60}
+    assert is_clique(core, np.searchsorted(ids, result.clique).tolist())
+    assert result.size == clique_number(core)
+
+
+@settings(max_examples=2)
+@given(skewed_graphs())
+def test_the_well_linked_nodes_rule_out_others_but_never_the_best(graph):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pmgp_core.engines.spark.census._WORTH_TWO_PASSES", 0)
+        patch.setattr("pmgp_core.engines.spark.census._SHARE_OF_THE_FIRST_PASS", 0.5)
+        ours, _ = on_both(nx.compose(graph, nx.relabel_nodes(TURAN, lambda node: node + 1000)))
+    assert ours.size == max(3, clique_number(graph))
 
 
 @pytest.mark.slow
@@ -145,3 +178,7 @@ pmgp_core.max_clique([(1, 2)], engine="spark")
 def test_public_graphs(path, nodes, edges, size):
     ours, _ = on_both(path, subgraphs=True)
     assert (ours.nodes, ours.edges, ours.size, ours.proven_optimal) == (nodes, edges, size, True)
+    assert max_clique(path, engine="spark").size == size
+    by_graphframes = max_clique(path, engine="spark", method="pmgp-smc", subgraphs=True)
+    partition = ["node", "size", "edges", "density", "layers"]
+    assert by_graphframes.subgraphs[partition].equals(ours.subgraphs[partition])

@@ -76,7 +76,7 @@ def test_a_java_too_new_for_spark_gives_way_to_another_or_is_named(tmp_path, mon
     monkeypatch.setattr("pmgp_core.runtime.java._USUAL_PLACES", ())
     monkeypatch.setenv("JAVA_HOME", str(tmp_path / "25"))
     monkeypatch.setenv("PATH", str(tmp_path / "21" / "bin"))
-    assert (find_java()[1], find_java_for_spark()) == (25, tmp_path / "21")
+    assert (find_java()[1], find_java_for_spark()[1]) == (25, tmp_path / "21")
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PmgpError, match="Java 25, and Spark runs only on 17 to 22"):
         find_java_for_spark()

@@ -60,7 +60,7 @@ def test_no_process_outlives_a_run_with_its_own_spark_and_prefect(db, tmp_path, 
     before = db.users_data()
     with started_pmgp("run", PREFECT_API_URL=None, PREFECT_HOME=str(tmp_path)) as run:
         run.wait_to_say(moment)
-        wanted = "pyspark.daemon" if moment == "Searching" else "SparkSubmit"
+        wanted = "'pmgp_core.engines.spark.daemon'" if moment == "Searching" else "SparkSubmit"
         run.wait_until(
             lambda: any(wanted in str(p.as_dict(["cmdline"])) for p in run.descendants())
         )

@@ -1,0 +1,89 @@
+"""The default method's way from links to holdings: three steps, with no join and no jar.
+
+Each node has an owner, by a hash of its id. A link goes to the owners of both its ends. Each owner
+cleans its nodes' lists, and tells their degrees to the owners of their neighbours. Then each knows
+which of its nodes' neighbours rank higher.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+
+from pmgp_core.engines.spark import blocks
+from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
+from pmgp_core.engines.spark.census import counted_holdings
+from pmgp_core.engines.spark.holdings import as_column, cut, lists_of, reached
+from pmgp_core.engines.spark.links import Links
+from pmgp_core.errors import PmgpError
+from pmgp_core.graph.adjacency import lengths
+from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
+from pmgp_core.graph.packing import ends_of, pair_table
+from pmgp_core.kernel.lists import Lists
+from pmgp_core.runtime.arrays import Array
+
+_MOST_NEIGHBOURS = 100_000_000  # one node's list is never cut, and a block must stay below 2 GB
+
+
+def rank(links: Links, owners: int) -> DataFrame:
+    dealt = links.deal(owners, partial(_to_both_owners, owners))
+    return blocks.step(blocks.exchange(blocks.step(dealt, partial(_clean, owners)), owners), _flag)
+
+
+def _to_both_owners(owners: int, sources: Array, targets: Array) -> Iterator[Parcel]:
+    halves = pair_table(np.append(sources, targets), np.append(targets, sources))
+    return blocks.parcels(halves, blocks.shard_of(halves["src"].to_numpy(), owners))
+
+
+def _clean(owners: int, tables: Tables) -> Iterator[Parcel]:
+    if (halves := blocks.joined(tables)) is None:
+        return
+    ids, neighbours = _sorted_lists(*ends_of(halves))
+    del halves
+    if (highest := int(lengths(neighbours).max())) > _MOST_NEIGHBOURS:
+        raise PmgpError(
+            f"A node has {highest:,} neighbours, and Spark can hold {_MOST_NEIGHBOURS:,} in one "
+            "list. Leave that node out of the graph, or use --engine local."
+        )
+    owner = int(blocks.shard_of(ids[:1], owners)[0])
+    for block in cut(pa.table({"id": ids, "neighbours": as_column(neighbours)})):
+        yield owner, block
+        ids, neighbours = block["id"].to_numpy(), lists_of(block["neighbours"])
+        degrees = pa.table({"id": ids, "degree": lengths(neighbours).astype(np.uint32)})
+        yield from ((other, degrees.take(rows)) for other, rows in reached(ids, neighbours, owners))
+
+
+def _sorted_lists(own: Array, others: Array) -> tuple[Array, Lists]:
+    """The distinct `own` ids, and the others of each, without repeats and loops."""
+    if own.dtype != np.uint32:
+        known = distinct(own, others)
+        ids, lists = _sorted_lists(places_in(known, own), places_in(known, others))
+        return known[ids], Lists(lists.offsets, known[lists.nodes])
+    # Sorting whole pairs is vectorised, and beats scattering them into their lists.
+    keys = own.astype(np.uint64)
+    keys <<= np.uint64(32)
+    keys |= others
+    keys.sort()
+    own, others = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
+    ids, kept = own[differs_from_previous(own)], differs_from_previous(keys) & (own != others)
+    own = own[kept]
+    return ids, Lists(np.append(np.searchsorted(own, ids), len(own)), others[kept])
+
+
+def _flag(tables: Tables) -> Iterator[Parcel | Note]:
+    received = list(tables)
+    told = blocks.joined(table for table in received if "degree" in table.column_names)
+    own = blocks.joined(table for table in received if "neighbours" in table.column_names)
+    if told is None or own is None:
+        return
+    ids, neighbours = own["id"].to_numpy(), lists_of(own["neighbours"])
+    theirs = told["degree"].to_numpy().take(places_in(told["id"].to_numpy(), neighbours.nodes))
+    counts = lengths(neighbours)
+    # Ties of degree go to the higher id.
+    higher = theirs + (neighbours.nodes > ids.repeat(counts)) > counts.astype(np.uint32).repeat(
+        counts
+    )
+    columns = [ids, as_column(neighbours), as_column(Lists(neighbours.offsets, higher))]
+    yield from counted_holdings(pa.table(columns, ["id", "neighbours", "higher"]), False)

@@ -1,0 +1,119 @@
+"""Moves Arrow tables between tasks, as packed blocks, through Spark's public DataFrame API."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+
+from pmgp_core.graph.packing import pack, unpack
+from pmgp_core.runtime.arrays import Array
+
+ENTRIES_IN_A_BLOCK = 1 << 20
+
+Note = dict[str, Any]  # small, and for the driver
+Parcel = tuple[int, pa.Table]  # a table, and the shard that is to get it
+Tables = Iterable[pa.Table]
+
+_SCHEMA = pa.schema([("shard", pa.int32()), ("block", pa.binary()), ("note", pa.string())])
+_SPARK_SCHEMA = "shard int, block binary, note string"
+
+
+def step(frame: DataFrame, work: Callable[[Tables], Iterable[Parcel | Note]]) -> DataFrame:
+    """Run `work` on each partition, be it of blocks or of plain rows."""
+
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        return map(_as_row, work(_tables(batches)))
+
+    return _input(frame).mapInArrow(run, _SPARK_SCHEMA)
+
+
+def exchange(frame: DataFrame, shards: int) -> DataFrame:
+    """One partition for each shard, with the blocks that were sent to it."""
+    return frame.where("shard IS NOT NULL").repartitionById(shards, "shard")
+
+
+def notes(frame: DataFrame) -> list[Note]:
+    return [json.loads(note) for (note,) in frame.select("note").dropna().collect()]
+
+
+def as_rows(frame: DataFrame, schema: str, read: Callable[[Tables], Tables] = iter) -> DataFrame:
+    """Unpacked. Integers come as longs, and `schema` names the columns in order."""
+
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for table in read(_tables(batches)):
+            wide = [f.with_type(pa.int64()) if f.type == pa.uint32() else f for f in table.schema]
+            yield from table.cast(pa.schema(wide)).to_batches(ENTRIES_IN_A_BLOCK >> 2)
+
+    return _input(frame).mapInArrow(run, schema)
+
+
+def to_driver(frame: DataFrame, *, at_once: bool) -> Iterator[pa.Table]:
+    """Or else a partition at a time, which is slower."""
+    if at_once:
+        return _tables(_input(frame).toArrow().to_batches())
+    return (unpack(block) for (block,) in _input(frame).toLocalIterator(True) if block)
+
+
+def from_driver(tables: Tables) -> pa.Table:
+    """For `createDataFrame`."""
+    return pa.Table.from_batches((_as_row((0, table)) for table in tables), _SCHEMA)
+
+
+def shard_of(ids: Array, shards: int) -> Array:
+    """By a multiplicative hash, since ids often come in strides."""
+    hashed = ids.astype(np.uint64)
+    hashed *= np.uint64(0x9E3779B97F4A7C15)
+    hashed >>= np.uint64(32)
+    hashed *= np.uint64(shards)
+    hashed >>= np.uint64(32)
+    return hashed.astype(np.min_scalar_type(shards))
+
+
+def parcels(table: pa.Table, shards: Array) -> Iterator[Parcel]:
+    """The table's rows, by the shard of each."""
+    order = np.argsort(shards, kind="stable")
+    ordered = pa.table(
+        [column.to_numpy().take(order) for column in table.columns], table.column_names
+    )
+    return ((shard, ordered[rows]) for shard, rows in runs(shards.take(order)))
+
+
+def runs(ascending: Array) -> Iterator[tuple[int, slice]]:
+    """Each value, and where it stands."""
+    ends = [*(np.flatnonzero(ascending[1:] != ascending[:-1]) + 1).tolist(), len(ascending)]
+    for start, end in zip([0, *ends], ends, strict=False):
+        if start < end:
+            yield int(ascending[start]), slice(start, end)
+
+
+def joined(tables: Tables) -> pa.Table | None:
+    """Blocks may differ in the width of their ids."""
+    listed = list(tables)
+    return pa.concat_tables(listed, promote_options="permissive") if listed else None
+
+
+def in_blocks(table: pa.Table, columns: int = 1) -> Iterator[pa.Table]:
+    rows = max(1, ENTRIES_IN_A_BLOCK // columns)
+    return (table.slice(start, rows) for start in range(0, len(table), rows))
+
+
+def _input(frame: DataFrame) -> DataFrame:
+    return frame.select("block") if "block" in frame.columns else frame
+
+
+def _tables(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    for batch in batches:
+        if "block" in batch.column_names:
+            yield from (unpack(block.as_buffer()) for block in batch["block"] if block.is_valid)
+        else:
+            yield pa.table(batch)
+
+
+def _as_row(output: Parcel | Note) -> pa.RecordBatch:
+    if isinstance(output, dict):
+        return pa.record_batch([[None], [None], [json.dumps(output)]], _SCHEMA)
+    shard, table = output
+    return pa.record_batch([[shard], pack(table), [None]], _SCHEMA)

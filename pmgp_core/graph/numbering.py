@@ -1,0 +1,47 @@
+"""From integer ids to places: through a table where the ids are dense, else by sort and hash."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.runtime.arrays import Array
+
+ABSENT = np.uint32(2**32 - 1)
+
+
+def distinct(*columns: Array) -> Array:
+    """Ascending."""
+    if size := _table_size(*columns):
+        present = np.zeros(size, np.bool_)
+        for column in columns:
+            present[column] = True
+        return np.flatnonzero(present)
+    ordered = np.sort(np.concatenate(columns))
+    return ordered[differs_from_previous(ordered)]
+
+
+def places_in(known: Array, ids: Array) -> Array:
+    """Each id's place among the distinct `known` ones, or ABSENT."""
+    if size := _table_size(known, ids):
+        table = np.full(size, ABSENT)
+        table[known] = np.arange(len(known), dtype=np.uint32)
+        return table.take(ids)
+    places = pc.index_in(pa.array(ids), pa.array(known)).fill_null(-1)
+    return np.asarray(places.to_numpy().astype(np.uint32))
+
+
+def differs_from_previous(values: Array) -> Array:
+    differs = np.ones(len(values), np.bool_)
+    np.not_equal(values[1:], values[:-1], out=differs[1:])
+    return differs
+
+
+def is_dense(*columns: Array) -> bool:
+    return _table_size(*columns) > 0
+
+
+def _table_size(*columns: Array) -> int:
+    """Zero if a table would be much larger than the columns."""
+    size = max(int(column.max(initial=0)) for column in columns) + 1
+    is_small = size < 2 * sum(map(len, columns)) + 2**20
+    return size if is_small and all(column.min(initial=0) >= 0 for column in columns) else 0

@@ -1,0 +1,33 @@
+"""An Arrow table packed into one binary cell. Spark's cost is per row, so we give it few."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.runtime.arrays import Array
+
+
+def pack(table: pa.Table) -> pa.Array:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    packed = sink.getvalue()
+    ends = pa.py_buffer(np.array([0, packed.size], np.int32))
+    return pa.Array.from_buffers(pa.binary(), 1, [None, ends, packed])
+
+
+def unpack(block: Any) -> pa.Table:
+    return pa.ipc.open_stream(block).read_all()
+
+
+def pair_table(sources: Array, targets: Array) -> pa.Table:
+    """In 32 bits where they fit, which halves what travels."""
+    ends = (sources, targets)
+    fits = all(end.min(initial=0) >= 0 and int(end.max(initial=0)) < 2**32 for end in ends)
+    kind = np.uint32 if fits else np.int64
+    return pa.table([end.astype(kind, copy=False) for end in ends], ["src", "dst"])
+
+
+def ends_of(table: pa.Table) -> tuple[Array, Array]:
+    return table["src"].to_numpy(), table["dst"].to_numpy()

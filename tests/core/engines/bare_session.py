@@ -1,0 +1,42 @@
+"""Searches in a session that has none of our settings, and prints why the article's method fails.
+
+Usage: python -m tests.core.engines.bare_session classic|connect
+"""
+
+import sys
+
+import networkx as nx
+from pyspark.sql import SparkSession
+
+from pmgp_core import PmgpError, max_clique
+from pmgp_core.runtime.processes import free_port
+from tests.graphs import expected_figures
+
+settings = {
+    "spark.ui.enabled": "false",
+    "spark.driver.host": "127.0.0.1",
+    "spark.sql.shuffle.partitions": "2",
+    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
+}
+builder = SparkSession.builder.master("local[1]").config(map=settings)
+if sys.argv[1] == "connect":
+    port = free_port()
+    builder.config("spark.plugins", "org.apache.spark.sql.connect.SparkConnectPlugin")
+    builder.config("spark.connect.grpc.binding.address", "127.0.0.1")
+    builder.config("spark.connect.grpc.binding.port", port).getOrCreate()
+    from pyspark.sql.connect.session import SparkSession as Client
+
+    session = Client(f"sc://127.0.0.1:{port}")
+else:
+    session = builder.getOrCreate()
+
+graph = nx.les_miserables_graph()
+links = session.createDataFrame(list(graph.edges), "src string, dst string")
+result = max_clique(links, subgraphs=True)
+figures = {row.node: row.asDict() for row in result.subgraphs.collect()}
+assert figures == {node: {"node": node, **row} for node, row in expected_figures(graph).items()}
+assert (result.size, result.proven_optimal) == (10, True)
+try:
+    max_clique(links, method="pmgp-smc")
+except PmgpError as error:
+    print(error)

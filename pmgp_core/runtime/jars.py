@@ -3,9 +3,7 @@
 import os
 import shutil
 import tempfile
-import zipfile
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock
 
@@ -27,7 +25,7 @@ def fetch_jars(coordinate: str, title: str) -> list[Path]:
             folder.parent.mkdir(parents=True, exist_ok=True)
             with (
                 stage(f"Downloading {title} (once)") as progress,
-                FileLock(folder.parent / ".lock"),
+                FileLock(f"{folder}.lock"),
             ):
                 if not cached_jars(coordinate):
                     _download(coordinate, folder, progress)
@@ -45,41 +43,14 @@ def _folder(coordinate: str) -> Path:
 
 
 def _download(coordinate: str, folder: Path, progress: Stage) -> None:
-    import jgo
-    from jgo.maven import PythonResolver
-
-    # jgo writes straight to a file's final name and trusts whatever it finds there later.
-    unfinished = folder.parent / "unfinished"
-    if unfinished.exists() and (name := unfinished.read_text()):
-        Path(name).unlink(missing_ok=True)
-
-    class Resolver(PythonResolver):
-        files = size = 0
-
-        def download(self, artifact: Any) -> Path | None:
-            unfinished.write_text(str(artifact.cached_path))
-            path = super().download(artifact)
-            unfinished.unlink()
-            self.files, self.size = self.files + 1, self.size + (path.stat().st_size if path else 0)
-            progress.detail = f"{self.files} files, {self.size / 1e6:.0f} MB so far"
-            return path
-
-        def resolve(self, *args: Any, **options: Any) -> Any:
-            asked, needed = super().resolve(*args, **options)
-            for dependency in (*asked, *needed):
-                path = dependency.artifact.cached_path
-                if path and path.suffix == ".jar" and not zipfile.is_zipfile(path):
-                    path.unlink(missing_ok=True)
-            return asked, needed
+    from pmgp_core.runtime.maven import ParallelResolver
 
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         whole = Path(scratch, "whole")
         whole.mkdir()
-        for jar in jgo.build(coordinate, cache_dir=Path(scratch), resolver=Resolver()).all_jars:
-            if not zipfile.is_zipfile(jar):
-                raise RuntimeError(f"{jar.name} arrived broken")
+        for jar in ParallelResolver(progress).jars_for(coordinate):
             try:
-                os.link(jar.resolve(), whole / jar.name)
+                os.link(jar, whole / jar.name)
             except OSError:
                 shutil.copyfile(jar, whole / jar.name)
         whole.replace(folder)

@@ -67,10 +67,8 @@ class MemorySource:
     def frame_of(self, figures: Figures) -> Any:
         import pandas
 
-        tables = list(figures.tables()) or [
-            pa.table({name: self._names[:0].astype(int) for name in FIGURES})
-        ]
-        rows = pa.concat_tables(tables)
+        empty = {name: np.empty(0, float if name == "density" else int) for name in FIGURES}
+        rows = pa.concat_tables(list(figures.tables()) or [pa.table(empty)])
         order = np.argsort(rows["id"].to_numpy(), kind="stable")
         columns = {name: rows[name].to_numpy()[order] for name in rows.column_names[1:]}
         if self._as_text and self._names.dtype != object:

@@ -1,23 +1,26 @@
 """Opens the database that a command's options name."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from neo4j_plugin.bolt.credentials import Credentials
 from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.browser.site import refresh_site
 from neo4j_plugin.local.server import LocalServer, find_credentials
+from pmgp_cli.prefect_server import PrefectServer
 from pmgp_core.options import require
 
 
-def credentials_for(env_file: str | None, block: str | None) -> Credentials:
+def credentials_for(
+    env_file: str | None, block: str | None, prefect: PrefectServer | None = None
+) -> Credentials:
     require(not (env_file and block), "--env-file and --block both name a database: choose one.")
     if block is None:
         return find_credentials(env_file)
-    from pmgp_flows.credentials import load_credentials
-    from pmgp_flows.prefect_server import prefect_server
+    with nullcontext(prefect) if prefect else PrefectServer() as server:
+        from pmgp_flows.credentials import load_credentials
 
-    with prefect_server():
+        server.use()
         return load_credentials(block)
 
 

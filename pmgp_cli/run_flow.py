@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from neo4j_plugin.options import Request
+from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.progress import stage
@@ -13,7 +14,11 @@ if TYPE_CHECKING:
 
 
 def run_flow(
-    database: "Database", request: Request, block: str | None, env_file: str | None
+    database: "Database",
+    prefect: PrefectServer,
+    request: Request,
+    block: str | None,
+    env_file: str | None,
 ) -> "RunResult":
     from neo4j_plugin.pipeline.run import must_search, open_run
     from neo4j_plugin.store.read_back import read_stored
@@ -23,10 +28,9 @@ def run_flow(
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow
-            from pmgp_flows.prefect_server import prefect_server
 
-        with prefect_server():
-            return continue_as_flow(run, block, env_file)
+        prefect.use()
+        return continue_as_flow(run, block, env_file)
 
 
 def print_result(result: "RunResult", *, as_json: bool) -> None:

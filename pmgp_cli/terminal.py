@@ -11,19 +11,12 @@ from typing import Any
 
 import click
 
+from pmgp_cli.live_line import LiveLine
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import Fact, list_names, printable
 
 _PREFECT_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
-_OTHERS = (
-    "py4j",
-    "neo4j",
-    "dotenv",
-    "jgo",
-    "matplotlib",
-    "SQLQueryContextLogger",
-    "DataFrameQueryContextLogger",
-)
+_OTHERS = ("py4j", "neo4j", "dotenv", "jgo", "matplotlib")
 
 
 class _PlainLines(logging.Formatter):
@@ -33,7 +26,8 @@ class _PlainLines(logging.Formatter):
 
 def show_logs(*, verbose: bool) -> None:
     """Call this before Prefect is imported, which reads its settings then."""
-    handler = logging.StreamHandler(sys.stderr)
+    is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not verbose
+    handler = LiveLine(sys.stderr) if is_live else logging.StreamHandler(sys.stderr)
     handler.setFormatter(_PlainLines())
     log.handlers, log.propagate = [handler], False
     log.setLevel(logging.DEBUG if verbose else logging.INFO)

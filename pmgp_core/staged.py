@@ -6,10 +6,8 @@ Not public. The plugin searches through nothing else.
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from contextvars import copy_context
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Thread
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -95,12 +93,10 @@ class Searcher(ExitStack):
         self._options, self._on_spark = options, options.engine_or("spark") == "spark"
 
     def start_ahead(self) -> None:
-        """Returns at once. Without this or a search, Spark is not even imported."""
+        """Loads the kernels, while Spark starts. Without this or a search, neither is imported."""
         if self._on_spark:
             self._spark.start()
-        Thread(
-            target=copy_context().run, args=(prepare_kernels, self._options), daemon=True
-        ).start()
+        prepare_kernels(self._options)
 
     def search(
         self,

@@ -22,6 +22,7 @@ os.environ |= {
     "PMGP_HOME": str(SCRATCH / "home"),
     "PREFECT_HOME": str(SCRATCH / "prefect"),
     "DO_NOT_TRACK": "1",
+    "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1",  # no JVM here lives to repay more compiling
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
     "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "1",
@@ -95,7 +96,6 @@ def spark():
     quick = (
         "spark.sql.shuffle.partitions=2",
         "spark.sql.adaptive.enabled=false",
-        "spark.driver.extraJavaOptions=-XX:TieredStopAtLevel=1",
     )
     options = SearchOptions(method="pmgp-smc", threads=2, spark_conf=quick)  # with GraphFrames
     with Spark(options) as ours, ours.session() as session:
@@ -140,7 +140,7 @@ def db(shared_driver):
 
 @pytest.fixture(scope="session")
 def prefect_api():
-    from pmgp_flows.prefect_server import prefect_server
+    from pmgp_cli.prefect_server import prefect_server
 
     with pytest.MonkeyPatch.context() as patch, prefect_server(schedules=True) as address:
         patch.setenv("PREFECT_API_URL", address)

@@ -27,15 +27,15 @@ class Exported:
 def export_graph(run: Run) -> Exported:
     """Copy the projection to the staging folder, and tell whether anything has changed."""
     database, projection, write = run.database, run.request.projection, run.request.write
-    with stage("Exporting the graph") as progress:
-        run.exports += 1
-        if run.exports > 1:
+    run.exports += 1
+    if run.exports > 1:
+        with stage("Waiting for Neo4j"):
             database.read("RETURN 1")  # unlike the reservation, this waits out a restart
-            run.hold_ids()
-        before = read_stored(database.read, write.analysis)
-        is_certain = must_search(run.request, before)
-        if is_certain:
-            run.searcher.start_ahead()
+        run.hold_ids()
+    before = read_stored(database.read, write.analysis)
+    if is_certain := must_search(run.request, before):
+        run.searcher.start_ahead()
+    with stage("Exporting the graph") as progress:
         edges, content = export(database, projection, run.staging.new_folder(), progress)
         fingerprint = digest([content, edges.missing_weights, run.required])
         unchanged = not is_certain and before.run.get("fingerprint") == fingerprint

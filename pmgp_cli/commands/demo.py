@@ -10,6 +10,7 @@ from pmgp_cli.flags import (
     json_flag,
     verbose_flag,
 )
+from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 from pmgp_cli.terminal import print_facts
 from pmgp_core.inputs.file_options import FileOptions
@@ -37,6 +38,7 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     from pmgp_cli.connection import open_database
     from pmgp_core.inputs.files.formats import read_graph
     from pmgp_core.inputs.objects import from_networkx
+    from pmgp_core.search.warm_up import compiling_aside
 
     with stage("Reading the graph"):
         links = (
@@ -46,11 +48,14 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
         )
     require(len(links.names), f"{file} has no nodes, so there is nothing to show.")
     server = LocalServer()
-    state = server.start()
     os.environ.pop("NEO4J_URI", None)  # the flow then takes the local server too
-    with open_database(state.credentials) as database:
-        load_demo(database, server, links)
-        result = run_flow(database, Request(DEMO, search), None, None)
+    with PrefectServer() as prefect:
+        with compiling_aside():
+            state = server.start()
+            prefect.use()
+        with open_database(state.credentials) as database:
+            load_demo(database, server, links)
+            result = run_flow(database, prefect, Request(DEMO, search), None, None)
     print_result(result, as_json=as_json)
     if not as_json:
         query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"

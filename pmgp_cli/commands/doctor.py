@@ -132,7 +132,7 @@ def _spark(options: SearchOptions, staging: str | None) -> str:
 def _prefect() -> str:
     import prefect
 
-    from pmgp_flows.prefect_server import prefect_server
+    from pmgp_cli.prefect_server import prefect_server
 
     theirs = prefect.settings.get_current_settings().api.url
     with prefect_server():

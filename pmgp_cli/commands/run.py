@@ -10,6 +10,7 @@ from pmgp_cli.flags import (
     request_flags,
     verbose_flag,
 )
+from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 
 
@@ -25,8 +26,9 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
     The connection comes from --env-file, --block or the NEO4J_* settings. Failing those, it is
     the local server.
     """
-    from pmgp_cli.connection import credentials_for, open_database
+    with PrefectServer() as prefect:
+        from pmgp_cli.connection import credentials_for, open_database
 
-    with open_database(credentials_for(env_file, block)) as database:
-        result = run_flow(database, request, block, env_file)
+        with open_database(credentials_for(env_file, block, prefect)) as database:
+            result = run_flow(database, prefect, request, block, env_file)
     print_result(result, as_json=as_json)

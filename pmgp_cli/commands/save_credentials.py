@@ -17,8 +17,8 @@ def save_credentials(name: str, env_file: str | None) -> None:
     require(re.fullmatch(r"[a-z0-9-]+", name), "A block's name takes only a-z, 0-9 and dashes.")
     from neo4j_plugin.bolt.database import connect
     from neo4j_plugin.local.server import find_credentials
+    from pmgp_cli.prefect_server import prefect_server
     from pmgp_flows import Neo4jCredentials
-    from pmgp_flows.prefect_server import prefect_server
 
     credentials = find_credentials(env_file)
     with connect(credentials), prefect_server():

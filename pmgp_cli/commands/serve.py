@@ -36,9 +36,9 @@ def serve(
     from neo4j_plugin.bolt.database import connect
     from neo4j_plugin.pipeline.run import open_run
     from pmgp_cli.connection import credentials_for
+    from pmgp_cli.prefect_server import prefect_server
     from pmgp_flows import Neo4jCredentials, schedule
     from pmgp_flows.announce import slug
-    from pmgp_flows.prefect_server import prefect_server
 
     when = schedule.parse_schedule(cron, interval, timezone)
     credentials = credentials_for(env_file, block)

@@ -9,7 +9,6 @@ from pmgp_cli.flags import file_argument, flags_of, json_flag, verbose_flag
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.options import LinkRule, SearchOptions, require
-from pmgp_core.presentation.figures_csv import write_subgraphs_csv
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.outputs import check_writable
 
@@ -43,6 +42,7 @@ def solve(
     if subgraphs:
         check_writable(subgraphs, "--subgraphs", not_over=file)
         check_writable(subgraphs, "--subgraphs", not_over=report)
+    from pmgp_core.presentation.figures_csv import write_subgraphs_csv
     from pmgp_core.solver import solve as solver
 
     result = solver.solve(

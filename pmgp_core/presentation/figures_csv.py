@@ -1,17 +1,36 @@
 """Each node's subgraph figures as CSV."""
 
-import re
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from pmgp_core.runtime.outputs import replacing
 
-# A spreadsheet runs a cell that opens like this, unless it is a plain number.
-_FORMULA = re.compile(r"^(?![-+]?\d+(?:\.\d+)?$)(?=[-+=@\t\r])")
+_ROWS_AT_ONCE = 1 << 16
 
 
 def write_subgraphs_csv(path: str | Path, frame: Any) -> None:
     """A name that a spreadsheet would run as a formula gets an apostrophe in front."""
-    names = [_FORMULA.sub("'", name) for name in frame["node"]]
     with replacing(path) as file:
-        frame.assign(node=names).to_csv(file, index=False, lineterminator="\n")
+        file.write(",".join(frame.columns) + "\n")
+        for batch in pa.Table.from_pandas(frame, preserve_index=False).to_batches(_ROWS_AT_ONCE):
+            names, *figures = batch.columns
+            cells = [_as_cells(names.cast(pa.string())), *map(_spelt, figures)]
+            lines = pc.binary_join_element_wise(*cells, ",")
+            file.write("\n".join(lines.to_pylist()) + "\n")
+
+
+def _as_cells(names: pa.Array) -> pa.Array:
+    """Arrow's own writer would quote every name."""
+    is_number = pc.match_substring_regex(names, r"^[-+]?\d+(\.\d+)?$")
+    names = pc.if_else(is_number, names, pc.replace_substring_regex(names, "^[-+=@\t\r]", r"'\0"))
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(names, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(names, '[,"\r\n]'), quoted, names)
+
+
+def _spelt(figures: pa.Array) -> pa.Array:
+    """As Python spells them. Few values are distinct."""
+    encoded = figures.dictionary_encode()
+    return pa.array(map(str, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)

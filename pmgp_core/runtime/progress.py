@@ -3,38 +3,67 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain, repeat
 
 log = logging.getLogger("pmgp")
 
-_SECONDS_BETWEEN_SIGNS_OF_LIFE = 5
+IS_PROGRESS = "is_progress"  # set on the records that a live display makes needless
+
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = (10, 20, 30), 60  # at first, and from then on
 
 
-@dataclass
+@dataclass(eq=False)
 class Stage:
     """Work under way. Set `detail` to say how far it has come."""
 
-    detail: str = "still working"
-    seconds: float = 0.0
+    title: str
+    detail: str = ""
+    started: float = field(default_factory=time.perf_counter)
+    ended: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return (self.ended or time.perf_counter()) - self.started
+
+    def __str__(self) -> str:
+        return f"{self.title}{': ' if self.detail else ''}{self.detail} ({self.seconds:.0f} s)"
+
+
+under_way: list[Stage] = []
+watchers: list[Callable[[], None]] = []  # called as a stage begins and as it ends
 
 
 @contextmanager
 def stage(title: str) -> Iterator[Stage]:
     """Announce a stage, time it, and never let it stay silent for long."""
-    current, ended, started = Stage(), threading.Event(), time.perf_counter()
+    current, ended = Stage(title), threading.Event()
 
     def show_signs_of_life() -> None:
-        while not ended.wait(_SECONDS_BETWEEN_SIGNS_OF_LIFE):
-            log.info("  %s: %s (%.0f s)", title, current.detail, time.perf_counter() - started)
+        first, later = _SECONDS_BETWEEN_SIGNS_OF_LIFE
+        for seconds in chain(first, repeat(later)):
+            if ended.wait(seconds):
+                return
+            log.info("  %s", current, extra={IS_PROGRESS: True})
 
-    log.info("%s", title)
+    log.info("%s", title, extra={IS_PROGRESS: True})
     # The copied context lets Prefect file these lines under the running task.
     threading.Thread(target=copy_context().run, args=(show_signs_of_life,), daemon=True).start()
+    under_way.append(current)
     try:
+        _tell_watchers()
+        current.started = time.perf_counter()
         yield current
     finally:
-        current.seconds = time.perf_counter() - started
+        current.ended = time.perf_counter()
         ended.set()
+        under_way.remove(current)
+        _tell_watchers()
+
+
+def _tell_watchers() -> None:
+    for watcher in watchers:
+        watcher()

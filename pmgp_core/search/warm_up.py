@@ -1,40 +1,61 @@
 """Loads or compiles the kernels that every search needs."""
 
-from contextlib import AbstractContextManager
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numba.core import event
 
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.options import SearchOptions
-from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.progress import stage
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.open_regions import search_locally
 from pmgp_core.search.proof import find_largest
 from pmgp_core.search.shard import Shard, Sweeps
 from pmgp_core.search.threads import Deadline
 
+_COMPILING = "Compiling the search for this machine (once)"
+
 
 class _Notice(event.Listener):  # type: ignore[misc]
-    given = False
+    def __init__(self, stages: ExitStack) -> None:
+        self._stages: ExitStack | None = stages
 
     def on_start(self, _event: Any) -> None:
-        if not self.given:
-            self.given = True
-            log.info("Compiling the search for this machine: up to a minute, and only once")
+        if stages := self._stages:
+            self._stages = None
+            stages.enter_context(stage(_COMPILING))
 
     def on_end(self, _event: Any) -> None:
-        """Nothing to say: the next stage speaks."""
+        """The stage lasts until all kernels are done."""
 
 
-_NOTICE = _Notice()
-
-
-def compiling() -> AbstractContextManager[object]:
+@contextmanager
+def compiling() -> Iterator[None]:
     """Inside, the user is told if the cache lacks a kernel."""
-    return cast(AbstractContextManager[object], event.install_listener("numba:compile", _NOTICE))
+    with ExitStack() as stages, event.install_listener("numba:compile", _Notice(stages)):
+        yield
+
+
+@contextmanager
+def compiling_aside() -> Iterator[None]:
+    """Fills the cache meanwhile. In a process of its own, since compiling holds Python's lock."""
+    program = f"from {__name__} import warm_up; warm_up()"
+    with subprocess.Popen(
+        [sys.executable, "-P", "-c", program], stderr=subprocess.DEVNULL
+    ) as aside:
+        try:
+            yield
+            if aside.poll() is None:
+                with stage(_COMPILING):
+                    aside.wait()
+        finally:
+            aside.kill()
 
 
 def pentagon() -> Graph:

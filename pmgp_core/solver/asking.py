@@ -20,8 +20,11 @@ def asking(
     """The result is in the engine's ids, and has `facts` as its other fields."""
     started = time.perf_counter()
     with opening as engine:
-        with stage(f"Searching {counted(engine.nodes, 'node')}, {counted(engine.edges, 'edge')}"):
+        opened = time.perf_counter() - started
+        sizes = f"{counted(engine.nodes, 'node')}, {counted(engine.edges, 'edge')}"
+        with stage(f"Searching {sizes}") as searching:
             found = answer(engine, question)
+            seconds = Seconds(read_seconds, opened + searching.seconds)
             result = Result(
                 cliques=[[*clique] for clique in found.cliques if clique],
                 upper_bound=found.bound,
@@ -33,7 +36,7 @@ def asking(
                 more_ties=found.more_ties,
                 timed_out=found.timed_out,
                 partition=found.figures.partition() if found.figures else None,
-                seconds=Seconds(read_seconds, time.perf_counter() - started),
+                seconds=seconds,
                 **facts,
             )
         yield engine, result, found.figures

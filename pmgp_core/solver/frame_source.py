@@ -62,7 +62,7 @@ class FrameSource:
                 links = links.join(self._names.toDF(end, number).hint("shuffle_hash"), end).drop(
                     end
                 )
-        pairs = links.toDF("src", "dst").selectExpr("long(src) AS src", "long(dst) AS dst")
+        pairs = links.toDF("src", "dst").selectExpr("bigint(src) AS src", "bigint(dst) AS dst")
         self._links = Links(pairs, total if lone is None else pairs.count())
         self._rule, self._spark = rule, spark
         self.missing_weights: int | None = missing if rule.weight else None

@@ -17,6 +17,7 @@ import psutil
 from py4j.protocol import Py4JError
 from pyspark import SparkConf, SparkContext
 from pyspark.java_gateway import launch_gateway
+from pyspark.logger import PySparkLogger
 from pyspark.sql import SparkSession
 
 from pmgp_core.engines.spark.class_archive import ClassArchive
@@ -73,6 +74,9 @@ class OwnSession:
         self._scratch = tempfile.mkdtemp(prefix="pmgp-spark-")
 
     def start(self) -> SparkSession:
+        for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
+            # They print each error as JSON, and we explain it anyway.
+            PySparkLogger.getLogger(name).disabled = not log.isEnabledFor(logging.DEBUG)
         java, java_home = find_java_for_spark()
         self._archive = ClassArchive(Path(java))
         # With a folder of its own for all its files, the JVM need not be asked to tidy up.

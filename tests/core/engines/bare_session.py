@@ -16,7 +16,6 @@ settings = {
     "spark.ui.enabled": "false",
     "spark.driver.host": "127.0.0.1",
     "spark.sql.shuffle.partitions": "2",
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
 }
 builder = SparkSession.builder.master("local[1]").config(map=settings)
 if sys.argv[1] == "connect":

@@ -1,0 +1,110 @@
+"""The Prefect server to use: the user's if one is set, and else one that we start and stop.
+
+Prefect takes seconds to import, in the server as here. So this imports it only after the launch.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from pmgp_core.errors import PmgpError
+from pmgp_core.runtime.processes import end_process
+from pmgp_core.runtime.progress import stage
+
+_SECONDS_TO_START = 180  # the first start creates its database
+
+
+class PrefectServer(ExitStack):
+    """Launch it early. Without `schedules`, ours has no page and no background work."""
+
+    def __init__(self, *, schedules: bool = False) -> None:
+        super().__init__()
+        self._title = f"Starting a {'' if schedules else 'temporary '}Prefect server"
+        self._address: str | None = None
+        self._process: subprocess.Popen[str] | None = None
+        if not os.environ.get("PREFECT_API_URL"):
+            self._process = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "pmgp_cli.prefect_process",
+                    *["schedules"] * schedules,
+                ],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                text=True,
+                start_new_session=True,
+            )
+            self.enter_context(self._process)
+            self.callback(self._end)
+
+    def use(self) -> str:
+        """Waits until it answers, and points Prefect at it. Returns the API's address."""
+        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+        if address := get_current_settings().api.url:  # a profile may name one too
+            if self._address is None:
+                self._end()
+                _check_reachable(address)
+            return address
+        with stage(self._title):
+            address = self._open()
+        self.enter_context(temporary_settings({PREFECT_API_URL: address}))
+        self.callback(_flush)
+        return address
+
+    def _open(self) -> str:
+        import httpx
+        from filelock import FileLock
+        from prefect.settings import get_current_settings
+
+        process, home = self._process, get_current_settings().home
+        assert process and process.stdin and process.stdout
+        home.mkdir(parents=True, exist_ok=True)
+        # Two servers that create the same database at once would break it.
+        with FileLock(home / "pmgp-server.lock"), suppress(OSError, httpx.TransportError):
+            self._address = process.stdout.readline().strip()
+            print(home / "pmgp-server.log", file=process.stdin, flush=True)
+            # It listens already, so this waits in line until it is up.
+            with httpx.Client(trust_env=False, verify=False, timeout=_SECONDS_TO_START) as client:
+                if client.get(f"{self._address}/health").is_success:
+                    return self._address
+        raise PmgpError(f"The Prefect server did not start. See {home / 'pmgp-server.log'}.")
+
+    def _end(self) -> None:
+        if self._process and self._process.poll() is None:
+            end_process(self._process.pid, patience=5 if self._address else 0)
+
+
+@contextmanager
+def prefect_server(*, schedules: bool = False) -> Iterator[str]:
+    """For those who have nothing to do meanwhile."""
+    with PrefectServer(schedules=schedules) as server:
+        yield server.use()
+
+
+def _check_reachable(address: str) -> None:
+    import httpx
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        problem = client.api_healthcheck()
+    if problem is not None:
+        shown = httpx.URL(address).copy_with(username=None, password=None)
+        raise PmgpError(
+            f"Cannot reach the Prefect server at {shown} ({type(problem).__name__}). Start it, "
+            "correct PREFECT_API_URL, or unset that to use a temporary server."
+        )
+
+
+def _flush() -> None:
+    """Events and logs are sent in the background, and would find the server gone."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    for worker in (EventsWorker, APILogWorker):
+        worker.drain_all(timeout=10)

@@ -9,7 +9,7 @@ from benchmarks.measure import graph_files, name_of, print_table
 from pmgp_core import Result, SearchOptions, max_clique
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.options import Method
-from pmgp_core.search.threads import available_cores
+from pmgp_core.runtime.processes import available_cores
 
 _ROUNDS = 3
 _LONG_ENOUGH_ALONE = 10  # seconds
@@ -30,7 +30,9 @@ def compare(file: Path, methods: tuple[Method, ...], **options: Any) -> dict[Met
 
 
 def compare_on_spark(files: dict[str, Path], cores: int, limit: float) -> Results:
-    options = SearchOptions(threads=cores, spark_conf=(f"spark.sql.shuffle.partitions={cores}",))
+    options = SearchOptions(
+        method="pmgp-smc", threads=cores, spark_conf=(f"spark.sql.shuffle.partitions={cores}",)
+    )
     with Spark(options) as spark, spark.session() as session:
         assert session.sparkContext.defaultParallelism == cores
         compare(files[_ON_SPARK[0]], SYSTEMS[:2], engine="spark")  # Java is slow until it is warm

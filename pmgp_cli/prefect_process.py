@@ -11,6 +11,16 @@ import sys
 from pathlib import Path
 from threading import Thread
 
+# A temporary server lives for seconds, and each of these would add to them.
+_ONLY_TO_RECORD = {
+    "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "orphans",  # which it leaves to a lasting server
+}
+_OF_A_RUN = ("/flows", "/flow_runs", "/logs", "/artifacts", "/events", "/admin", "/csrf-token")
+
 
 def main(*, schedules: bool) -> None:
     gc.disable()
@@ -24,12 +34,15 @@ def main(*, schedules: bool) -> None:
     os.environ |= {"DO_NOT_TRACK": "1", "PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
     os.environ["PREFECT_UI_API_URL"] = address
     if not schedules:
-        os.environ["PREFECT_UI_ENABLED"] = "0"
+        os.environ |= _ONLY_TO_RECORD | os.environ
 
     import uvicorn
-    from prefect.server.api.server import create_app
+    from prefect.server.api import server
 
-    app = create_app(ephemeral=not schedules)
+    # FastAPI prepares each router that it passes on its way to a route, so those of a run go first.
+    routers = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _OF_A_RUN)
+    vars(server)["API_ROUTERS"] = tuple(routers)
+    app = server.create_app(ephemeral=not schedules)
     if not (log_file := sys.stdin.readline().removesuffix("\n")):
         return
     with Path(log_file).open("wb") as log:

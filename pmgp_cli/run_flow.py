@@ -27,8 +27,9 @@ def run_flow(
         if must_search(request, read_stored(database.read, request.write.analysis)):
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
-            from pmgp_flows.flow import continue_as_flow
+            from pmgp_flows.flow import continue_as_flow, load_engines
 
+            load_engines()
         prefect.use()
         return continue_as_flow(run, block, env_file)
 

@@ -1,6 +1,6 @@
 """The core's face for a database: edges staged in Parquet go in, and a finding comes out.
 
-Not public. The plugin searches through nothing else.
+Not public. The plugin searches through nothing else. Only a search imports Numba and Spark.
 """
 
 import time
@@ -14,20 +14,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from pmgp_core.engines.local import LocalEngine
 from pmgp_core.engines.protocol import Engine, Figures
-from pmgp_core.graph.adjacency import Graph
 from pmgp_core.graph.numbering import places_in
 from pmgp_core.graph.packing import ends_of, pack, pair_table, unpack
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.presentation.surroundings import Surroundings
-from pmgp_core.questions.dispatch import prepare_kernels
 from pmgp_core.questions.terms import Question
 from pmgp_core.result import Result
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
-from pmgp_core.search.threads import Deadline
-from pmgp_core.solver.asking import asking
 
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
@@ -96,6 +91,8 @@ class Searcher(ExitStack):
         """Loads the kernels, while Spark starts. Without this or a search, neither is imported."""
         if self._on_spark:
             self._spark.start()
+        from pmgp_core.questions.dispatch import prepare_kernels
+
         prepare_kernels(self._options)
 
     def search(
@@ -108,7 +105,9 @@ class Searcher(ExitStack):
         best_subgraphs: int = 0,
     ) -> Finding:
         """With `figures_in`, the figures are staged there."""
-        prepare_kernels(self._options)
+        self.start_ahead()
+        from pmgp_core.solver.asking import asking
+
         facts = {"links": rule.in_words(), "missing_weights": edges.missing_weights}
         with (
             self._opening(edges, rule, question) as (opening, read_seconds),
@@ -141,6 +140,10 @@ class Searcher(ExitStack):
                 links = Links(frame, edges.links + edges.nodes)
                 yield self._spark.engine(links, rule, question.name_of), 0
             return
+        from pmgp_core.engines.local import LocalEngine
+        from pmgp_core.graph.adjacency import Graph
+        from pmgp_core.search.threads import Deadline
+
         started, ids = time.perf_counter(), edges.node_ids()
         pairs = [ends_of(unpack(block.as_buffer())) for block in _read(edges.link_file)["block"]]
         ends = (

@@ -14,11 +14,12 @@ from pmgp_core.kernel.lists import Lists
 from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.processes import available_cores
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.proof import Best, find_largest
 from pmgp_core.search.shard import Shard, largest_first
 from pmgp_core.search.survey import Columns, Totals, refuse_oversized_sgp, survey
-from pmgp_core.search.threads import Deadline, available_cores
+from pmgp_core.search.threads import Deadline
 
 
 @dataclass(frozen=True)

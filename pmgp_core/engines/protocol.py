@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import pyarrow as pa
 
 from pmgp_core.options import EngineName
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.search.proof import Best
-from pmgp_core.search.shard import Shard
-from pmgp_core.search.threads import Deadline
+
+if TYPE_CHECKING:  # a run that finds nothing changed need not load Numba
+    from pmgp_core.search.proof import Best
+    from pmgp_core.search.shard import Shard
+    from pmgp_core.search.threads import Deadline
 
 FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
 
 # Some cliques of a shard, and whether the deadline cut the list. It must survive pickling.
-Listing = Callable[[Shard, Deadline], tuple[list[list[int]], bool]]
+Listing = Callable[["Shard", "Deadline"], tuple[list[list[int]], bool]]
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class NodeFigure:
     name: str
     # From the shard, its roots' clique sizes, the threads and the deadline: a value for each of
     # the shard's nodes, and whether time ran out.
-    in_shard: Callable[[Shard, Array, int, Deadline], tuple[Array, bool]]
+    in_shard: Callable[["Shard", Array, int, "Deadline"], tuple[Array, bool]]
 
 
 class Figures(Protocol):
@@ -40,7 +42,7 @@ class Figures(Protocol):
 
 @dataclass(frozen=True)
 class Outcome:
-    best: Best
+    best: "Best"
     figures: Figures | None
 
 

@@ -1,6 +1,7 @@
-"""Helpers for the servers that we start."""
+"""This machine's cores, and the servers that we start on it."""
 
 import contextlib
+import os
 import socket
 
 import psutil
@@ -40,3 +41,9 @@ def end_process(pid: int, *, patience: float) -> None:
             with contextlib.suppress(psutil.NoSuchProcess):
                 member.kill()
         psutil.wait_procs([process], timeout=0.5)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

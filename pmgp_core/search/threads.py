@@ -37,12 +37,6 @@ class Deadline:
 NEVER = Deadline()
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 @cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """Threads start on demand and are reused. A forked process gets a pool of its own."""

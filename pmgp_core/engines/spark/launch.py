@@ -26,9 +26,8 @@ from pmgp_core.errors import PmgpError
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.jars import fetch_jars
 from pmgp_core.runtime.java import find_java_for_spark
-from pmgp_core.runtime.processes import end_process
+from pmgp_core.runtime.processes import available_cores, end_process
 from pmgp_core.runtime.progress import log, stage
-from pmgp_core.search.threads import available_cores
 
 _SECONDS_TO_ARCHIVE = 120
 
@@ -49,9 +48,10 @@ def session_settings(options: SearchOptions, java_options: list[str]) -> dict[st
         "spark.sql.execution.arrow.localRelationThreshold": "0",
     }
     if options.method == "exact":
-        # Java only hands blocks on. Its optimising compiler, and planning again, would not pay.
+        # Java only hands blocks on. Optimising, generating code and planning again would not pay.
         java_options.append("-XX:TieredStopAtLevel=1")
         settings |= {"spark.sql.adaptive.enabled": "false", "spark.sql.codegen.wholeStage": "false"}
+        settings["spark.sql.codegen.factoryMode"] = "NO_CODEGEN"
     else:
         jars = [jar for jar in fetch_jars(GRAPHFRAMES, "GraphFrames") if "graphframes" in jar.name]
         settings["spark.jars"] = ",".join(jar.as_uri() for jar in jars)  # Spark has the others

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from threading import Thread
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
-from pmgp_core.engines.spark.census import in_waves
+from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.diagnosis import (
     SPARK_ERRORS,
     check_cluster,
@@ -20,12 +20,14 @@ from pmgp_core.engines.spark.diagnosis import (
     cores_of,
     explain,
 )
-from pmgp_core.engines.spark.driver import Means, SparkEngine
 from pmgp_core.engines.spark.launch import OwnSession
-from pmgp_core.engines.spark.links import Links
 from pmgp_core.errors import InputError
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.runtime.progress import log, stage
+
+if TYPE_CHECKING:  # they load Numba, which the JVM's launch should not wait for
+    from pmgp_core.engines.spark.driver import SparkEngine
+    from pmgp_core.engines.spark.links import Links
 
 SHARD_MEMORY = "spark.pmgp.shardMemory"
 
@@ -76,8 +78,11 @@ class Spark:
 
     @contextmanager
     def engine(
-        self, links: Links, rule: LinkRule, name_of: Callable[[int], str]
-    ) -> Iterator[SparkEngine]:
+        self, links: "Links", rule: LinkRule, name_of: Callable[[int], str]
+    ) -> Iterator["SparkEngine"]:
+        from pmgp_core.engines.spark.census import in_waves
+        from pmgp_core.engines.spark.driver import Means, SparkEngine
+
         session = self.wait()
         cores = cores_of(session)
         # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
@@ -117,9 +122,19 @@ class Spark:
             if self.options.method != "exact":
                 check_graphframes(session)
             check_cluster(session)
+            if self._own:
+                _rehearse(session)
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)
+
+
+def _rehearse(session: SparkSession) -> None:
+    """A first job loads Java's classes and starts Python's workers: start-up, and not search."""
+    cores = cores_of(session)
+    shards = session.range(cores, numPartitions=cores).selectExpr("int(id) AS shard")
+    with suppress(*SPARK_ERRORS):  # the search will meet the same fault, and explain it
+        blocks.notes(blocks.step(blocks.exchange(shards, cores), lambda _tables: [{}]))
 
 
 def _shard_bytes(session: SparkSession) -> int:

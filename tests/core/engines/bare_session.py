@@ -1,8 +1,9 @@
 """Searches in a session that has none of our settings, and prints why the article's method fails.
 
-Usage: python -m tests.core.engines.bare_session classic|connect
+Usage: python -m tests.core.engines.bare_session classic|connect|sc://ADDRESS
 """
 
+import subprocess
 import sys
 
 import networkx as nx
@@ -23,11 +24,10 @@ if sys.argv[1] == "connect":
     builder.config("spark.plugins", "org.apache.spark.sql.connect.SparkConnectPlugin")
     builder.config("spark.connect.grpc.binding.address", "127.0.0.1")
     builder.config("spark.connect.grpc.binding.port", port).getOrCreate()
-    from pyspark.sql.connect.session import SparkSession as Client
-
-    session = Client(f"sc://127.0.0.1:{port}")
-else:
-    session = builder.getOrCreate()
+    sys.exit(subprocess.call([*sys.orig_argv[:-1], f"sc://127.0.0.1:{port}"]))
+if sys.argv[1] != "classic":
+    builder = SparkSession.builder.remote(sys.argv[1])
+session = builder.getOrCreate()
 
 graph = nx.les_miserables_graph()
 links = session.createDataFrame(list(graph.edges), "src string, dst string")

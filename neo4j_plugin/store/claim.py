@@ -72,10 +72,10 @@ class Claim:
         return self.transact(lambda query: query(cypher, analysis=self.analysis, **parameters))
 
     def confirm(self, query: Query) -> None:
+        self.reservation.confirm(query)
         holders = query(f"MATCH {ANALYSIS} {_LOCK} RETURN analysis.claim", analysis=self.analysis)
         if [token for (token,) in holders] != [self.token]:
             raise self._superseded()
-        self.reservation.confirm(query)
 
     def _make_names_unique(self) -> None:
         """Without this, two first runs could each create the analysis node."""

@@ -22,6 +22,12 @@ LABELLED_BY_US = (
 )
 
 _PRIME = 2**31 - 1
+_FIGURES = (
+    "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
+    "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9)"
+)
+# It ties each row's figures to its root.
+ROWS_CHECKSUM = f"sum((id(root) % {_PRIME} + 1) * (({_FIGURES}) % {_PRIME} + 1) % {_PRIME})"
 
 
 @dataclass(frozen=True)
@@ -96,15 +102,9 @@ def choose_label(query: Query, options: WriteOptions, stored: Stored) -> str:
 
 
 def count_rows(query: Query, analysis: str) -> RowCensus:
-    """The checksum ties each row's figures to its root."""
-    figures = (
-        "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
-        "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9)"
-    )
     [census] = query(
         "MATCH (row:PmgpSubgraph {analysis: $analysis}) OPTIONAL MATCH (root)-[:ROOT_OF]->(row) "
-        f"RETURN count(*), count(root), sum((id(root) % {_PRIME} + 1) * "
-        f"(({figures}) % {_PRIME} + 1) % {_PRIME})",
+        f"RETURN count(*), count(root), {ROWS_CHECKSUM}",
         analysis=analysis,
     )
     return RowCensus(*census)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,12 +14,12 @@ from neo4j_plugin.bolt.batches import WRITE_BATCH, in_parallel, membership, slic
 from neo4j_plugin.bolt.cypher import BLOCK, as_filter, by_id, in_block
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.store.claim import Claim
-from neo4j_plugin.store.read_back import RowCensus, count_rows
+from neo4j_plugin.store.read_back import ROWS_CHECKSUM, RowCensus, count_rows
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
 
-_THREADS = 2
+_THREADS = 3
 _PROPERTIES = {"clique_size": "cliqueSize", "largest_clique": "largestClique"}
 _IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 _ROW_OF_ROOT = f"head([(root)-[:ROOT_OF]->(row) WHERE {_IS_OUR_ROW} | row])"
@@ -30,15 +32,26 @@ class RowChanges:
     census: RowCensus
 
 
+class _Written(NamedTuple):
+    found: int
+    changed: int
+    checksum: int
+
+
 def update_rows(
     claim: Claim, figures: Location | None, nodes: Array, progress: Stage
 ) -> RowChanges:
     """Afterwards each of `nodes` has one row; or, without `figures`, no node has any."""
-    present = written = removed = 0
-    if figures is not None:
-        for found, changed in in_parallel(partial(_write, claim), _batches(figures), _THREADS):
-            present, written = present + found, written + changed
-            progress.detail = f"{present:,} of {len(nodes):,} nodes"
+    [(is_first,)] = claim.database.read(
+        "RETURN NOT EXISTS { (:PmgpSubgraph {analysis: $analysis}) }", analysis=claim.analysis
+    )
+    present = written = checksum = removed = 0
+    for batch in in_parallel(partial(_write, claim, is_first), _batches(figures), _THREADS):
+        present, written = present + batch.found, written + batch.changed
+        checksum += batch.checksum
+        progress.detail = f"{present:,} of {len(nodes):,} nodes"
+    if is_first:
+        return RowChanges(written, removed, RowCensus(present, present, checksum))
     census = count_rows(claim.database.read, claim.analysis)
     if not census.rows == census.rooted == present:
         progress.detail = "removing old rows"
@@ -99,32 +112,42 @@ def link_members(claim: Claim, subgraphs: dict[int, list[int]]) -> None:
         )
 
 
-def rows_query(columns: list[str]) -> str:
+def rows_query(columns: list[str], *, is_new: bool = False) -> str:
+    """Rows that are known to be new need not be looked for among their roots' relationships."""
     figures = ", ".join(f"{_PROPERTIES.get(name, name)}: ${name}[place]" for name in columns)
+    figures = f"{{analysis: $analysis, {figures}}}"
+    roots = "UNWIND range(0, size($id) - 1) AS place MATCH (root) WHERE id(root) = $id[place]"
+    if is_new:
+        return (
+            f"{roots} CREATE (root)-[:ROOT_OF]->(:PmgpSubgraph {figures}) "
+            f"WITH root, {figures} AS row RETURN count(*), count(root), {ROWS_CHECKSUM}"
+        )
     return (
-        "UNWIND range(0, size($id) - 1) AS place MATCH (root) WHERE id(root) = $id[place] "
-        f"WITH root, {_ROW_OF_ROOT} AS row, {{analysis: $analysis, {figures}}} AS figures "
-        "WITH root, row, figures, row IS NULL OR properties(row) <> figures AS changed "
-        "FOREACH (_ IN CASE WHEN row IS NULL THEN [1] ELSE [] END | "
-        "  CREATE (root)-[:ROOT_OF]->(new:PmgpSubgraph) SET new = figures) "
-        "FOREACH (_ IN CASE WHEN changed THEN [1] ELSE [] END | SET row = figures) "
-        "RETURN count(*), sum(toInteger(changed))"
+        f"{roots} WITH root, {_ROW_OF_ROOT} AS old, {figures} AS row "
+        "WITH root, old, row, old IS NULL OR properties(old) <> row AS changed "
+        "FOREACH (_ IN CASE WHEN old IS NULL THEN [1] ELSE [] END | "
+        "  CREATE (root)-[:ROOT_OF]->(new:PmgpSubgraph) SET new = row) "
+        "FOREACH (_ IN CASE WHEN changed THEN [1] ELSE [] END | SET old = row) "
+        f"RETURN count(*), sum(toInteger(changed)), {ROWS_CHECKSUM}"
     )
 
 
-def _batches(figures: Location) -> Iterator[pa.RecordBatch]:
-    with figures.files.open_input_file(figures.path) as file:
-        yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
+def _batches(figures: Location | None) -> Iterator[pa.RecordBatch]:
+    if figures is not None:
+        with figures.files.open_input_file(figures.path) as file:
+            yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
 
 
-def _write(claim: Claim, batch: pa.RecordBatch) -> tuple[int, int]:
+def _write(claim: Claim, is_first: bool, batch: pa.RecordBatch) -> _Written:
     columns = {name: batch[name].to_numpy().tolist() for name in batch.column_names}
-    cypher = rows_query([name for name in columns if name != "id"])
+    names, tries = [name for name in columns if name != "id"], count()
 
-    def write(query: Query) -> tuple[int, int]:
-        [(found, changed)] = query(cypher, analysis=claim.analysis, **columns)
-        if changed:
+    def write(query: Query) -> _Written:
+        # A try that seemed to fail may have been committed.
+        cypher = rows_query(names, is_new=is_first and next(tries) == 0)
+        [outcome] = query(cypher, analysis=claim.analysis, **columns)
+        if (written := _Written(*outcome)).changed:
             claim.confirm(query)
-        return found, changed
+        return written
 
     return claim.database.transact(write)

@@ -13,6 +13,7 @@ from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.board import stopped
 from pmgp_core.kernel.compiler import inline, step
+from pmgp_core.kernel.lists import put_if
 from pmgp_core.kernel.machine import take_flags
 from pmgp_core.kernel.subgraph import new_counts, new_sets
 from pmgp_core.runtime.arrays import Array
@@ -20,6 +21,7 @@ from pmgp_core.runtime.arrays import Array
 TABU_MOVES = 7  # phi
 LEAST_DIRECTED_SHARE = 0.8  # P0
 RANDOM_MOVE_LINKS = 0.6  # alpha
+_DRAWS_FOR_A_START = 4
 _INSIDE = 1 << 30  # taken from a member's count of links, which keeps it out of PA and OM
 _SIZE, _MOVES = 0, 1
 
@@ -89,16 +91,19 @@ def _pool(walk: Walk, size: int, least_links: int, most_links: int) -> int:
 
 
 @step
-def _least_penalised(walk: Walk, size: int, links: int, ignore_tabu: bool) -> int:
-    """Of the outside nodes with that many links to C, one of least penalty, ties at random."""
-    ties, least = 0, _INSIDE
+def _least_penalised(rows: Array, size: int, walk: Walk, links: int, ignore_tabu: bool) -> int:
+    """Of the outside nodes with that many links to C, one of least penalty.
+
+    A tie goes to the node with the most links among those candidates, and then to chance.
+    """
+    ties, least, most = 0, _INSIDE, 0
     for node in walk.pool[: _pool(walk, size, links, links)]:
         allowed = ignore_tabu or walk.tabu_until[node] <= walk.tally[_MOVES]
         if allowed and walk.penalties[node] <= least:
-            if walk.penalties[node] < least:
-                ties, least = 0, walk.penalties[node]
-            walk.pool[ties] = node
-            ties += 1
+            among = bitsets.count_common(rows[node], walk.sets[0], bitsets.words_for(size))
+            if walk.penalties[node] < least or among > most:
+                ties, least, most = 0, walk.penalties[node], among
+            ties = put_if(among == most, node, walk.pool, ties)
     return int(walk.pool[_random_below(walk.random, ties)]) if ties else NONE
 
 
@@ -130,10 +135,22 @@ def _insert(rows: Array, size: int, walk: Walk, node: int) -> None:
 
 
 @inline
+def _start(rows: Array, size: int, walk: Walk) -> int:
+    """A random node, with a bias to the well linked: a small subgraph has no step to undo it."""
+    start, most = 0, NONE
+    for _ in range(_DRAWS_FOR_A_START):
+        node = _random_below(walk.random, size)
+        links = bitsets.count(rows[node], bitsets.words_for(size))
+        if links > most:
+            start, most = node, links
+    return start
+
+
+@inline
 def _climb(rows: Array, size: int, walk: Walk, best: int) -> None:
     """Add from PA while it has a node that is not tabu, or one that beats the best."""
     while True:
-        node = _least_penalised(walk, size, walk.tally[_SIZE], walk.tally[_SIZE] >= best)
+        node = _least_penalised(rows, size, walk, walk.tally[_SIZE], walk.tally[_SIZE] >= best)
         if node == NONE:
             return
         _insert(rows, size, walk, node)
@@ -142,9 +159,9 @@ def _climb(rows: Array, size: int, walk: Walk, best: int) -> None:
 @inline
 def _directed_move(rows: Array, size: int, walk: Walk) -> None:
     members = walk.tally[_SIZE]
-    node = _least_penalised(walk, size, members, False)
+    node = _least_penalised(rows, size, walk, members, False)
     if node == NONE:
-        node = _least_penalised(walk, size, members - 1, False)
+        node = _least_penalised(rows, size, walk, members - 1, False)
     if node != NONE:
         _insert(rows, size, walk, node)
         return
@@ -186,7 +203,7 @@ def breakout_search(rows: Array, size: int, walk: Walk, steps: int, seed: int, b
     bitsets.clear(walk.sets[1], words)
     weakest, strongest, patience = math.ceil(0.01 * size), math.ceil(0.1 * size), steps / 2
     best, stagnation, strength = 0, 0, weakest
-    _insert(rows, size, walk, _random_below(walk.random, size))
+    _insert(rows, size, walk, _start(rows, size, walk))
     for steps_left in range(steps - 1, -1, -1):
         _climb(rows, size, walk, best)
         stagnation += 1

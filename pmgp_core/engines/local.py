@@ -60,7 +60,7 @@ class LocalEngine:
         return replace(surveyed, best=best.joined(surveyed.best))
 
     def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
-        core = find_core(self.graph, at_least=size)
+        core = find_core(self.graph, self._threads, at_least=size)
         cliques, timed_out = listing(core.shard, self.deadline)
         return [self._ids_of(core.nodes[clique]) for clique in cliques], timed_out
 
@@ -98,7 +98,7 @@ class LocalEngine:
         return self.graph.lists if self.options.method == "psgp-smc" else self.graph.forward
 
     def _prove(self) -> Best:
-        core = find_core(self.graph)
+        core = find_core(self.graph, self._threads)
         size = len(core.clique)
         if not len(core.shard.roots):
             return Best(self._ids_of(core.clique), size)
@@ -136,7 +136,7 @@ class LocalEngine:
         return Outcome(best, LocalFigures(by_node))
 
     def _induced(self, kept: Array) -> Self:
-        return replace(self, graph=self.graph.induced(np.flatnonzero(kept)), ids=self.ids[kept])
+        return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])
 
     def _links_into(self, group: Sequence[int]) -> Array:
         links = np.zeros(self.nodes, np.int64)

@@ -10,9 +10,11 @@ from pmgp_core.errors import InputError
 from pmgp_core.kernel.lists import (
     NODE,
     Lists,
+    choose_nodes,
     count_nodes,
+    keep_chosen,
     keep_higher_ranked,
-    keep_nodes,
+    new_chosen,
     new_lists,
     scatter,
     sort_and_clean,
@@ -71,11 +73,12 @@ class Graph:
         keep_higher_ranked(self.lists, self.degrees, forward)
         return forward
 
-    def induced(self, kept: Array) -> Self:
-        """The graph of these nodes, which ascend, renumbered in order."""
-        wanted, places = np.zeros(self.nodes // 64 + 1, np.int64), np.empty(self.nodes, NODE)
-        lists = new_lists(len(kept), int(self.degrees[kept].sum()))
-        keep_nodes(self.lists, kept, wanted, places, lists)
+    def induced(self, is_kept: Array) -> Self:
+        """The graph of the flagged nodes, renumbered in order."""
+        count = int(np.count_nonzero(is_kept))
+        chosen = new_chosen(count, self.nodes)
+        lists = new_lists(count, choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
+        keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
         return type(self)(Lists(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 
 

@@ -24,6 +24,19 @@ class Lists(NamedTuple):
     nodes: Array
 
 
+class Chosen(NamedTuple):
+    """Some of a graph's nodes. A filter asks the set, which fits the cache when numbers do not."""
+
+    nodes: Array  # ascending, and one spare entry
+    wanted: Array  # the same as a set
+    places: Array  # per node of the graph
+
+
+def new_chosen(count: int, nodes: int) -> Chosen:
+    wanted = np.zeros(nodes // 64 + 1, np.int64)
+    return Chosen(np.empty(count + 1, NODE), wanted, np.empty(nodes, NODE))
+
+
 def new_lists(count: int, entries: int) -> Lists:
     """Room for `count` lists, and for the spare entry that `put_if` overwrites."""
     return Lists(np.zeros(count + 1, np.int64), np.empty(entries + 1, NODE))
@@ -107,23 +120,38 @@ def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
 
 
 @entry
-def keep_nodes(graph: Lists, nodes: Array, wanted: Array, places: Array, kept: Lists) -> None:
-    """List the links among `nodes`, by their places in it.
+def count_at_least(values: Array, least: int) -> int:
+    count = 0
+    for place in range(len(values)):
+        count += values[place] >= least
+    return count
 
-    `wanted` is an empty set and `places` room for a number per node of the graph. The filter asks
-    the set, which fits the cache when the numbers do not.
-    """
-    for place in range(len(nodes)):
-        bitsets.add(wanted, nodes[place])
-        places[nodes[place]] = place
+
+@entry
+def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> int:
+    """Those whose value is at least `least`. Returns the sum of their degrees."""
+    count = entries = 0
+    for node in range(len(values)):
+        count = put_if(values[node] >= least, node, chosen.nodes, count)
+    for place in range(count):
+        node = chosen.nodes[place]
+        bitsets.add(chosen.wanted, node)
+        chosen.places[node] = place
+        entries += length_of(graph, node)
+    return entries
+
+
+@entry
+def keep_chosen(graph: Lists, nodes: Array, chosen: Chosen, kept: Lists) -> None:
+    """List the chosen neighbours of `nodes`, by their places."""
     filled = 0
     for place in range(len(nodes)):
         prefetch_lists(graph, nodes, place, len(nodes))
         for other in list_of(graph, nodes[place]):
-            filled = put_if(bitsets.has(wanted, other), other, kept.nodes, filled)
+            filled = put_if(bitsets.has(chosen.wanted, other), other, kept.nodes, filled)
         kept.offsets[place + 1] = filled
     for place in range(filled):
-        kept.nodes[place] = places[kept.nodes[place]]
+        kept.nodes[place] = chosen.places[kept.nodes[place]]
 
 
 @entry

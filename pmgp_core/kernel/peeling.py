@@ -5,9 +5,30 @@ graph. What is left is numbered from the deepest core outwards. A node's forward
 only lower numbers, and is no longer than its core number.
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
 from pmgp_core.kernel.compiler import entry, step
-from pmgp_core.kernel.lists import Lists, length_of, list_of, prefetch_lists, put_if
+from pmgp_core.kernel.lists import NODE, Lists, length_of, list_of, prefetch_lists, put_if
 from pmgp_core.runtime.arrays import Array
+
+_GREEDY_STARTS = 8
+
+
+class Peeled(NamedTuple):
+    order: Array  # the nodes, deepest first
+    depths: Array  # per node: how many were removed before it
+    cores: Array  # per node: its core number
+
+
+def new_peeled(nodes: int) -> Peeled:
+    return Peeled(np.empty(nodes, NODE), np.empty(nodes, np.int32), np.empty(nodes, np.int32))
+
+
+def new_scratch(nodes: int) -> Array:
+    """For one greedy search."""
+    return np.zeros((4, nodes + 1), NODE)
 
 
 @step
@@ -35,14 +56,11 @@ def _grow_clique(
     return size
 
 
-@entry
-def greedy_clique(
+@step
+def _greedy_clique(
     graph: Lists, starts: Array, merit: Array, beat: int, best: Array, scratch: Array
 ) -> int:
-    """Grow a clique from each start. Returns the size of `best`, or 0 if none exceeds `beat`.
-
-    `scratch` has three rows of one number per node, zero at first.
-    """
+    """Grow a clique from each start. Returns the size of `best`, or 0 if none exceeds `beat`."""
     pool, links, clique = scratch[0], scratch[1], scratch[2]
     size = 0
     for start in starts:
@@ -58,15 +76,34 @@ def greedy_clique(
 
 
 @entry
-def peel(
-    graph: Lists, left: Array, lowest: int, degrees: Array, order: Array, cores: Array
-) -> None:
-    """Remove the nodes level by level, noting their order and their core numbers.
+def clique_of_hubs(graph: Lists, degrees: Array, best: Array, scratch: Array) -> int:
+    """From the node of highest degree in each of a few stretches, which needs no sort of all."""
+    hubs, count, stretch = scratch[3], 0, len(degrees) // _GREEDY_STARTS + 1
+    for start in range(0, len(degrees), stretch):
+        highest = 0
+        for node in range(start, min(start + stretch, len(degrees))):
+            highest = max(highest, degrees[node] << 32 | node)
+        hub, place = highest & 0xFFFFFFFF, count
+        while place and degrees[hubs[place - 1]] < degrees[hub]:
+            hubs[place] = hubs[place - 1]
+            place -= 1
+        hubs[place], count = hub, count + 1
+    return _greedy_clique(graph, hubs[:count], degrees, 0, best, scratch)
 
-    Core numbers below `lowest` are not told apart. `left`, which lists every node, and `degrees`
-    are used up.
-    """
-    level, remaining, removed, queued = lowest, len(left), 0, 0
+
+@entry
+def clique_of_deepest(graph: Lists, peeled: Peeled, beat: int, best: Array, scratch: Array) -> int:
+    starts = peeled.order[: min(_GREEDY_STARTS, len(peeled.depths))]
+    return _greedy_clique(graph, starts, peeled.depths, beat, best, scratch)
+
+
+@entry
+def peel(graph: Lists, lowest: int, peeled: Peeled, order: Array) -> None:
+    """Remove the nodes level by level. Core numbers below `lowest` are not told apart."""
+    left, degrees, cores = peeled  # the first two are worked in before they are filled
+    for node in range(len(cores)):
+        left[node], degrees[node] = node, length_of(graph, node)
+    level, remaining, removed, queued = lowest, len(cores), 0, 0
     while remaining:
         for node in left[:remaining]:
             queued = put_if(degrees[node] <= level, node, order, queued)
@@ -86,23 +123,30 @@ def peel(
             kept = put_if(degree > level, node, left, kept)
             next_level = min(next_level, degree if degree > level else next_level)
         level, remaining = next_level, kept
+    for place in range(len(cores)):
+        peeled.order[len(cores) - 1 - place], peeled.depths[order[place]] = order[place], place
 
 
 @entry
-def orient(graph: Lists, nodes: Array, numbers: Array, forward: Lists) -> None:
-    """Renumber: `nodes[i]` becomes i, and lists its neighbours of lower number."""
-    filled = 0
-    for number in range(len(nodes)):
-        prefetch_lists(graph, nodes, number, len(nodes))
-        for other in list_of(graph, nodes[number]):
-            filled = put_if(numbers[other] < number, numbers[other], forward.nodes, filled)
-        forward.offsets[number + 1] = filled
+def orient(graph: Lists, nodes: Array, depths: Array, forward: Lists) -> None:
+    """List the deeper neighbours of `nodes`, by their places in the order."""
+    filled, deepest = 0, len(depths) - 1
+    for place in range(len(nodes)):
+        prefetch_lists(graph, nodes, place, len(nodes))
+        own = depths[nodes[place]]
+        for other in list_of(graph, nodes[place]):
+            filled = put_if(depths[other] > own, deepest - depths[other], forward.nodes, filled)
+        forward.offsets[place + 1] = filled
 
 
 @entry
-def colour(forward: Lists, colours: Array, bounds: Array, seen_by: Array) -> None:
-    """Colour greedily. No clique rooted at a node has more members than the colours it sees."""
-    for node in range(len(colours)):
+def colour(forward: Lists, beat: int, roots: Array, bounds: Array, scratch: Array) -> int:
+    """Colour greedily. No clique rooted at a node has more members than the colours it sees.
+
+    Lists the roots whose bound is above `beat`, and returns their number.
+    """
+    colours, seen_by, count = scratch[0], scratch[1], 0
+    for node in range(len(roots)):
         seen = 0
         for other in list_of(forward, node):
             seen += seen_by[colours[other]] != node + 1
@@ -110,4 +154,6 @@ def colour(forward: Lists, colours: Array, bounds: Array, seen_by: Array) -> Non
         free = 0
         while seen_by[free] == node + 1:
             free += 1
-        colours[node], bounds[node] = free, seen + 1
+        colours[node], bounds[count] = free, seen + 1
+        count = put_if(seen >= beat, node, roots, count)
+    return count

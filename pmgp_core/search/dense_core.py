@@ -1,18 +1,32 @@
 """Shrinks a whole graph to the core that could hold a larger clique than a greedy one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from pmgp_core.graph.adjacency import Graph
-from pmgp_core.kernel.lists import NODE, new_lists
-from pmgp_core.kernel.peeling import colour, greedy_clique, orient, peel
+from pmgp_core.kernel import peeling
+from pmgp_core.kernel.lists import (
+    NODE,
+    Lists,
+    choose_nodes,
+    count_at_least,
+    keep_chosen,
+    new_chosen,
+    new_lists,
+)
+from pmgp_core.kernel.peeling import Peeled, new_peeled, new_scratch
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.thread_pool import run_together
 from pmgp_core.search.shard import Shard
 
-_GREEDY_STARTS = 8
 _WORTH_A_COPY = 0.6  # the share of the nodes
 _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
+_WORTH_A_THREAD = 150_000  # entries
 
 
 @dataclass(frozen=True)
@@ -23,40 +37,38 @@ class Core:
     bounds: Array  # per root
 
 
-def find_core(graph: Graph, at_least: int | None = None) -> Core:
-    """Keep every clique of `at_least` nodes: by default, those that beat the greedy one."""
-    degrees = graph.degrees
-    clique = _greedy(graph, _hubs(degrees), degrees, beat=0)
+def find_core(graph: Graph, threads: int, at_least: int | None = None) -> Core:
+    """Keep every clique of `at_least` nodes: by default, those that beat the greedy one.
+
+    A small graph takes microseconds, so the steps between the kernels are few.
+    """
+    found = np.empty(graph.nodes, NODE)
+    size = peeling.clique_of_hubs(graph.lists, graph.degrees, found, new_scratch(graph.nodes))
+    clique = found[:size].tolist()
 
     def links_needed() -> int:
         return len(clique) if at_least is None else at_least - 1
 
     for floor in _floors(graph, links_needed()):
-        dense, kept = _drop_below(graph, max(floor, links_needed()))
-        order, cores = deepest_first(dense, links_needed() - 1)
-        depths = np.empty(dense.nodes, np.int32)
-        depths[order] = np.arange(dense.nodes, 0, -1)
-        grown = _greedy(dense, order[:_GREEDY_STARTS], depths, beat=len(clique))
-        clique = max(clique, kept[grown], key=len)
+        dense, kept = _drop_below(graph, max(floor, links_needed()), threads)
+        peeled, scratch = deepest_first(dense, links_needed() - 1), new_scratch(dense.nodes)
+        if size := peeling.clique_of_deepest(dense.lists, peeled, len(clique), found, scratch):
+            clique = kept[found[:size]].tolist()
         if floor <= links_needed():
             break
 
-    order = order[: np.count_nonzero(cores >= links_needed())]
-    forward = new_lists(len(order), dense.edges)
-    orient(dense.lists, order, (dense.nodes - depths).astype(NODE), forward)
-    bounds = np.empty(len(order), np.int32)
-    colour(forward, np.empty(len(order), NODE), bounds, np.zeros(len(order) + 1, NODE))
-    roots = np.flatnonzero(bounds > links_needed())
-    return Core(clique.tolist(), kept[order], Shard(forward, forward, roots), bounds[roots])
+    order = peeled.order[: count_at_least(peeled.cores, links_needed())]
+    entries = 2 * dense.edges * len(order) // max(1, dense.nodes)
+    forward = _filtered(peeling.orient, dense, order, peeled.depths, entries, threads)
+    roots, bounds = np.empty(len(order), np.int64), np.empty(len(order), np.int32)
+    count = peeling.colour(forward, links_needed(), roots, bounds, new_scratch(len(order)))
+    return Core(clique, kept[order], Shard(forward, forward, roots[:count]), bounds[:count])
 
 
-def deepest_first(graph: Graph, lowest: int) -> tuple[Array, Array]:
-    """The nodes in core order, and each node's core number or `lowest`, whichever is higher."""
-    order, cores = np.empty(graph.nodes + 1, NODE), np.empty(graph.nodes, np.int32)
-    peel(
-        graph.lists, np.arange(graph.nodes, dtype=NODE), lowest, graph.degrees.copy(), order, cores
-    )
-    return order[: graph.nodes][::-1].copy(), cores
+def deepest_first(graph: Graph, lowest: int) -> Peeled:
+    peeled = new_peeled(graph.nodes)
+    peeling.peel(graph.lists, lowest, peeled, np.empty(graph.nodes + 1, NODE))
+    return peeled
 
 
 def _floors(graph: Graph, links_needed: int) -> list[int]:
@@ -66,27 +78,48 @@ def _floors(graph: Graph, links_needed: int) -> list[int]:
     their clique is better, and may leave no other node to look at.
     """
     floor = int(_WELL_LINKED * 2 * graph.edges / max(1, graph.nodes))
-    few, all_left = (np.count_nonzero(graph.degrees >= least) for least in (floor, links_needed))
+    few, all_left = (count_at_least(graph.degrees, least) for least in (floor, links_needed))
     return [floor, 0] if 2 * few < all_left else [0]
 
 
-def _drop_below(graph: Graph, degree: int) -> tuple[Graph, Array]:
+def _drop_below(graph: Graph, degree: int, threads: int) -> tuple[Graph, Array]:
     """A compact copy is faster to peel, but not worth making to be rid of a few nodes."""
-    kept = np.flatnonzero(graph.degrees >= degree)
-    if len(kept) > _WORTH_A_COPY * graph.nodes:
+    count = count_at_least(graph.degrees, degree)
+    if count > _WORTH_A_COPY * graph.nodes:
         return graph, np.arange(graph.nodes)
-    return graph.induced(kept), kept
+    chosen = new_chosen(count, graph.nodes)
+    entries, kept = choose_nodes(graph.lists, graph.degrees, degree, chosen), chosen.nodes[:count]
+    return Graph(_filtered(keep_chosen, graph, kept, chosen, entries, threads)), kept
 
 
-def _greedy(graph: Graph, starts: Array, merit: Array, beat: int) -> Array:
-    """The largest clique grown from the starts; empty unless it has more than `beat` nodes."""
-    best, scratch = np.empty(graph.nodes, NODE), np.zeros((3, graph.nodes), NODE)
-    return best[: greedy_clique(graph.lists, starts, merit, beat, best, scratch)].copy()
-
-
-def _hubs(degrees: Array) -> Array:
-    """The node of highest degree in each of a few stretches, which needs no sort."""
-    stretch = max(1, -(-len(degrees) // _GREEDY_STARTS))
-    starts = range(0, len(degrees), stretch)
-    hubs = [start + degrees[start : start + stretch].argmax() for start in starts]
-    return np.array(sorted(hubs, key=lambda hub: -degrees[hub]), NODE)
+def _filtered(
+    kernel: Callable[[Lists, Array, Any, Lists], None],
+    graph: Graph,
+    nodes: Array,
+    table: Any,
+    entries: int,
+    threads: int,
+) -> Lists:
+    """What the kernel keeps of these nodes' lists, which have about that many entries."""
+    parts = max(1, min(threads, entries // _WORTH_A_THREAD))
+    kept = new_lists(len(nodes), 2 * graph.edges + parts)  # only what is written takes memory
+    if parts == 1:
+        kernel(graph.lists, nodes, table, kept)
+        return kept
+    before = np.cumsum(graph.degrees.take(nodes), dtype=np.int64)
+    cuts = [
+        0,
+        *before.searchsorted([before[-1] * n // parts for n in range(1, parts)], "right"),
+        len(nodes),
+    ]
+    jobs, pieces = [], []
+    for part, (first, last) in enumerate(pairwise(cuts)):
+        room = kept.nodes[part + (before[first - 1] if first else 0) :]
+        pieces.append(Lists(np.zeros(last - first + 1, np.int64), room))
+        jobs.append(partial(kernel, graph.lists, nodes[first:last], table, pieces[-1]))
+    run_together(jobs)
+    for (first, last), piece in zip(pairwise(cuts), pieces, strict=True):
+        start, length = kept.offsets[first], piece.offsets[-1]
+        kept.offsets[first : last + 1] = piece.offsets + start
+        kept.nodes[start : start + length] = piece.nodes[:length]
+    return kept

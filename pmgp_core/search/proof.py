@@ -11,6 +11,7 @@ from pmgp_core.search.shard import Shard, Sweeps
 from pmgp_core.search.threads import Deadline
 
 SECONDS_FOR_A_BOUND = 0.2  # after the limit, to colour the subgraphs that were not searched
+_SECONDS_OF_A_QUICK_PROOF = 0.01
 _PATIENCE, _PATIENCE_PER_LINK = 5e-3, 2e-7  # seconds of proof before its first pause
 _GROWTH_OF_PATIENCE, _SHARE_OF_A_PAUSE = 4, 1 / 8
 
@@ -60,8 +61,11 @@ def find_largest(
             patience *= _GROWTH_OF_PATIENCE
         return True
 
+    proven = run(
+        PROVE, Deadline.after(min(deadline.left / 10, _SECONDS_OF_A_QUICK_PROOF)), briefly=True
+    )
     # Of a time limit: 10% proof, 15% local search, 50% proof, and the rest where it will pay.
-    proven = prove(deadline.share(0.1))
+    proven = proven or prove(deadline.share(0.1))
     if not proven:
         keep(search_locally(sweeps, deadline.share(15 / 90)))
         open_before = sweeps.open_roots

@@ -1,7 +1,7 @@
 """A set of roots with the lists that their subgraphs are built from, and sweeps over them."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from pmgp_core.kernel.sweep import Plan, Roots, sweep
 from pmgp_core.kernel.workspace import Workspace, new_workspace
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.search.threads import NEVER, Deadline, run_on_threads
+from pmgp_core.search.threads import NEVER, Deadline, run_briefly, run_on_threads
 
 _PBLS_STEPS = 20
+_WORTH_A_THREAD = 5_000  # members, over all subgraphs
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,10 @@ class Sweeps:
         every_root: bool,
         enough: int,
         pause: Deadline = NEVER,
+        briefly: bool = False,
     ) -> bool:
         """Returns whether every root is done."""
-        options, shard = self.options, self.shard
+        options, shard, board = self.options, self.shard, self._board
         single_layer = options.method == "psgp-smc"
         budget = Budget(
             float(options.spbls_t),
@@ -103,22 +105,19 @@ class Sweeps:
         )
         plan = Plan(search, every_root, enough, budget, options.seed)
         most_layers = 1 if single_layer else int(options.max_layers)
-        workspaces = [shard.workspace() for _ in range(self.threads)]
-        jobs = [
-            partial(
-                sweep,
-                shard.members,
-                shard.forward,
-                self.roots,
-                plan,
-                workspace,
-                new_layers(shard.capacity, int(options.split_above), most_layers),
-                new_walk(shard.capacity),
-                self._board,
-            )
-            for workspace in workspaces
-        ]
-        run_on_threads(jobs, self._board, deadline, pause)
+        workspaces = []
+
+        def job() -> None:
+            workspaces.append(workspace := shard.workspace())
+            layers = new_layers(shard.capacity, int(options.split_above), most_layers)
+            tools = (workspace, layers, new_walk(shard.capacity), board)
+            sweep(shard.members, shard.forward, self.roots, plan, *tools)
+
+        if briefly:
+            threads = min(self.threads, 1 + int(shard.sizes.sum()) // _WORTH_A_THREAD)
+            run_briefly([job] * threads, board, deadline)
+        else:
+            run_on_threads([job] * self.threads, board, deadline, pause)
         for workspace in workspaces:
             if workspace.winner[0] == self._board[BEST] > 0:
                 self.clique = workspace.winner[1 : 1 + self._board[BEST] // TURNS].tolist()

@@ -1,16 +1,16 @@
 """Runs a kernel on several threads, and stops it at a deadline or on Ctrl-C."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from functools import cache
+from threading import Lock
 from typing import Self, TypeVar
 
 from pmgp_core.kernel.board import NEXT, STOP, TURNS
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.thread_pool import hand_out, run_together
 
 Outcome = TypeVar("Outcome")
 
@@ -37,10 +37,24 @@ class Deadline:
 NEVER = Deadline()
 
 
-@cache
-def _pool(_process: int) -> ThreadPoolExecutor:
-    """Threads start on demand and are reused. A forked process gets a pool of its own."""
-    return ThreadPoolExecutor(max_workers=4096, thread_name_prefix="pmgp")
+def run_briefly(jobs: Sequence[Callable[[], object]], board: Array, deadline: Deadline) -> None:
+    """Saves waiting for a thread to wake, but is deaf to signals until the deadline."""
+    ended = Lock()
+
+    def stop_in_time() -> None:
+        if not ended.acquire(timeout=deadline.left):
+            board[STOP] = True
+
+    board[NEXT], board[STOP] = 0, deadline.left == 0
+    with ended:
+        [watch] = hand_out([stop_in_time])
+        try:
+            run_together(jobs)
+        except BaseException:
+            board[STOP] = True
+            raise
+    if deadline.left == 0:
+        watch.result()  # or its stop could hit the next jobs
 
 
 def run_on_threads(
@@ -54,7 +68,7 @@ def run_on_threads(
     board[NEXT], board[STOP] = 0, deadline.left == 0
     running: list[Future[Outcome]] = []
     try:
-        running.extend(_pool(os.getpid()).submit(job) for job in jobs)
+        running.extend(hand_out(jobs))
         while wait(
             running, min(deadline.left, pause.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)
         ).not_done:

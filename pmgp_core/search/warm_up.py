@@ -13,6 +13,7 @@ from numba.core import event
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.thread_pool import run_together
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.open_regions import search_locally
 from pmgp_core.search.proof import find_largest
@@ -67,8 +68,9 @@ def pentagon() -> Graph:
 def warm_up() -> None:
     with compiling():
         graph, options = pentagon(), SearchOptions()
-        core = find_core(graph)
+        core = find_core(graph, 1)
         find_largest(core.shard, core.bounds, len(core.clique), options, 1, Deadline())
         shard = Shard(graph.forward, graph.forward, np.arange(5))
         search_locally(Sweeps(shard, options, 1, shard.sizes), Deadline.after(0))
-        graph.induced(np.arange(5))
+        run_together([int] * 3)  # which starts the threads
+        graph.induced(graph.degrees > 0)

@@ -3,6 +3,7 @@
 import networkx as nx
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -65,7 +66,7 @@ def test_the_matrix_holds_the_links(graph):
 @given(graphs | sparse_graphs, st.data())
 def test_an_induced_graph_keeps_the_links_among_its_nodes(graph, data):
     kept = sorted(data.draw(st.sets(st.sampled_from(list(graph)))))
-    induced = cleaned(graph).induced(np.array(kept, int))
+    induced = cleaned(graph).induced(np.isin(range(len(graph)), kept))
     assert induced.nodes == len(kept)
     for place, node in enumerate(kept):
         assert [kept[other] for other in induced.neighbours(place)] == sorted(
@@ -75,7 +76,7 @@ def test_an_induced_graph_keeps_the_links_among_its_nodes(graph, data):
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.integers(0, 6))
 def test_peeling_gives_core_numbers(graph, lowest):
-    order, cores = deepest_first(cleaned(graph), lowest)
+    order, _, cores = deepest_first(cleaned(graph), lowest)
     assert dict(enumerate(cores.tolist())) == {
         node: max(core, lowest) for node, core in nx.core_number(graph).items()
     }
@@ -85,7 +86,12 @@ def test_peeling_gives_core_numbers(graph, lowest):
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(1, 9))
 def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
-    core = find_core(cleaned(graph), at_least)
+    core = find_core(cleaned(graph), 1, at_least)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pmgp_core.search.dense_core._WORTH_A_THREAD", 1)
+        shared = find_core(cleaned(graph), 5, at_least).shard
+    for node in range(core.shard.nodes):
+        assert list(listed(shared.forward, node)) == list(listed(core.shard.forward, node))
     assert is_clique(graph, core.clique)
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
     bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))

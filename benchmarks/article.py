@@ -11,7 +11,7 @@ from pmgp_core.engines.spark.session import Spark
 from pmgp_core.options import Method
 from pmgp_core.runtime.processes import available_cores
 
-_ROUNDS = 3
+_ROUNDS, _SEEDS = 3, 10
 _LONG_ENOUGH_ALONE = 10  # seconds
 _ON_SPARK = ("facebook_combined", "email-Enron", "ego-twitter")  # the article's two, and a larger
 
@@ -68,14 +68,23 @@ def print_partitions(results: Results) -> None:
 
 def print_systems(results: Results, files: dict[str, Path]) -> None:
     def sizes(name: str) -> list[object]:
-        longer = max_clique(files[name], method="pmgp-smc", spbls_t=150)
         found = (result.size for result in results[name].values())
-        return [name, max_clique(files[name]).size, *found, longer.size]
+        return [name, max_clique(files[name]).size, *found]
 
-    header = ["graph", "true", *SYSTEMS, "pmgp-smc, T = 150"]
-    print_table("Clique sizes", header, map(sizes, results))
+    print_table("Clique sizes", ["graph", "true", *SYSTEMS], map(sizes, results))
     rows = ([name, *map(seconds, run.values()), speed_up(run)] for name, run in results.items())
     print_table("Seconds on the local engine", ["graph", *SYSTEMS, "psgp ÷ pmgp"], rows)
+
+
+def print_hits(files: list[Path]) -> None:
+    def hits(file: Path) -> int:
+        sizes = [max_clique(file, method="pmgp-smc", seed=seed).size for seed in range(_SEEDS)]
+        return sizes.count(max_clique(file).size)
+
+    rows = ([name_of(file), hits(file)] for file in files)
+    print_table(
+        f"Of {_SEEDS} seeds, pmgp-smc finds the clique number with", ["graph", "seeds"], rows
+    )
 
 
 def print_spark(on_spark: SparkResults) -> None:
@@ -91,7 +100,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", type=Path, default=Path("docs/article.png"))
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each search")
+    parser.add_argument("--hits", type=Path, nargs="+", help="only try pmgp-smc on these graphs")
     settings = parser.parse_args()
+    if settings.hits:
+        print_hits(settings.hits)
+        return
     files, limit = {name_of(file): file for file in graph_files("social")}, settings.time_limit
     results = {
         name: compare(file, SYSTEMS, subgraphs=True, time_limit=limit)

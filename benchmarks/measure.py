@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing import get_context
 from pathlib import Path
@@ -23,7 +24,7 @@ class Phase:
     started: float
     seconds: float = 0
     python_megabytes: float = 0
-    java_megabytes: float = 0
+    spark_megabytes: float = 0  # the JVM and its Python workers
 
 
 @dataclass
@@ -74,20 +75,19 @@ def measure(*command: object, watch_memory: bool = False) -> Measured:
 
 
 def _watch_memory(process: "subprocess.Popen[str]", measured: Measured) -> None:
-    """Resident memory of the process and of its JVM, fifty times a second."""
-    python, jvms, samples = psutil.Process(process.pid), list[psutil.Process](), 0
-    try:
-        while process.returncode is None:
-            if not jvms and samples % 50 == 0:
+    """Resident memory, twenty times a second."""
+    python, spark, samples = psutil.Process(process.pid), list[psutil.Process](), 0
+    while process.returncode is None:
+        with suppress(psutil.NoSuchProcess):
+            if samples % 40 == 0:
                 jvms = [child for child in python.children() if child.name() == "java"]
-            jvms = [jvm for jvm in jvms if jvm.is_running()]
+                spark = [*jvms, *(worker for jvm in jvms for worker in jvm.children(True))]
             phase = list(measured.phases.values())[-1]
             phase.python_megabytes = max(phase.python_megabytes, python.memory_info().rss / 1e6)
-            java = sum(jvm.memory_info().rss for jvm in jvms) / 1e6
-            phase.java_megabytes, samples = max(phase.java_megabytes, java), samples + 1
-            time.sleep(0.02)
-    except psutil.NoSuchProcess:
-        pass
+            theirs = sum(part.memory_info().rss for part in spark) / 1e6
+            phase.spark_megabytes = max(phase.spark_megabytes, theirs)
+        samples += 1
+        time.sleep(0.05)
 
 
 def within(seconds: float, work: Any, *arguments: Any) -> Any:

@@ -9,11 +9,12 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-import jgo
 import requests
+from jgo import constants
 from jgo.config import GlobalSettings
 from jgo.maven import Dependency, MavenContext, Model, PythonResolver
-from requests.adapters import HTTPAdapter, Retry
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 
 from pmgp_core.runtime.outputs import replacing
 from pmgp_core.runtime.progress import Stage
@@ -34,7 +35,7 @@ class ParallelResolver(PythonResolver):
 
     def jars_for(self, coordinate: str) -> list[Path]:
         """In the user's local Maven repository."""
-        local, remote = GlobalSettings.load().repo_cache, {"central": jgo.MAVEN_CENTRAL_URL}
+        local, remote = GlobalSettings.load().repo_cache, {"central": constants.MAVEN_CENTRAL_URL}
         context = MavenContext(resolver=self, repo_cache=local, remote_repos=remote)
         group, name, version = coordinate.split(":")
         wanted = Dependency(context.project(group, name).at_version(version).artifact())

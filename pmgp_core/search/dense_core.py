@@ -24,7 +24,8 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.thread_pool import run_together
 from pmgp_core.search.shard import Shard
 
-_WORTH_A_COPY = 0.6  # the share of the nodes
+_WORTH_A_COPY = 0.5  # the share of the work
+_ENTRIES_PER_NODE = 8  # removing a node costs as much as reading these
 _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
 _WORTH_A_THREAD = 150_000  # entries
 
@@ -54,7 +55,7 @@ def find_core(graph: Graph, threads: int, at_least: int | None = None) -> Core:
         peeled, scratch = deepest_first(dense, links_needed() - 1), new_scratch(dense.nodes)
         if size := peeling.clique_of_deepest(dense.lists, peeled, len(clique), found, scratch):
             clique = kept[found[:size]].tolist()
-        if floor <= links_needed():
+        if floor <= links_needed() or dense is graph:
             break
 
     order = peeled.order[: count_at_least(peeled.cores, links_needed())]
@@ -85,10 +86,10 @@ def _floors(graph: Graph, links_needed: int) -> list[int]:
 def _drop_below(graph: Graph, degree: int, threads: int) -> tuple[Graph, Array]:
     """A compact copy is faster to peel, but not worth making to be rid of a few nodes."""
     count = count_at_least(graph.degrees, degree)
-    if count > _WORTH_A_COPY * graph.nodes:
-        return graph, np.arange(graph.nodes)
     chosen = new_chosen(count, graph.nodes)
     entries, kept = choose_nodes(graph.lists, graph.degrees, degree, chosen), chosen.nodes[:count]
+    if entries >= _WORTH_A_COPY * (2 * graph.edges + _ENTRIES_PER_NODE * (graph.nodes - count)):
+        return graph, np.arange(graph.nodes)
     return Graph(_filtered(keep_chosen, graph, kept, chosen, entries, threads)), kept
 
 

@@ -13,7 +13,7 @@ from pmgp_core.engines.spark.holdings import cut, parts_of
 from pmgp_core.graph.adjacency import kept_entries, lengths
 from pmgp_core.runtime.arrays import Array
 
-_SHARD_COUNTS = [2**power for power in range(0, 21, 2)]
+_SHARD_COUNTS = [1 << power for power in range(0, 21, 2)]
 _WORTH_TWO_PASSES = 1_000_000  # edges
 _SHARE_OF_THE_FIRST_PASS = 0.1
 

@@ -129,7 +129,7 @@ class OwnSession:
         with suppress(*SPARK_ERRORS, ConnectionError, AttributeError):
             logs = context._conf.get("spark.eventLog.enabled") == "true"
             in_scratch = self._scratch in context._temp_dir
-            return context.master.startswith("local") and in_scratch and not logs
+            return str(context.master).startswith("local") and in_scratch and not logs
         return False
 
     def _end_jvm(self, archive: ClassArchive | None, patience: float) -> None:

@@ -3,8 +3,10 @@
 import csv
 from itertools import combinations
 
+import pandas
 import pytest
 
+from pmgp_core.presentation.figures_csv import write_subgraphs_csv
 from tests.graphs import AWKWARD_NAMES
 
 
@@ -42,3 +44,14 @@ def test_reports_of_graphs_without_links(pmgp, tmp_path, text):
     (tmp_path / "graph.txt").write_text(text)
     assert pmgp("solve", tmp_path / "graph.txt", "--report", tmp_path / "r.html").status == 0
     assert "Where the time went" in (tmp_path / "r.html").read_text()
+
+
+def test_the_csv_is_spelt_as_pandas_would(tmp_path):
+    names = ["ann", "a,b", 'say "hi"', "two\nlines", "é", "-1.5", " "]
+    frame = pandas.DataFrame(
+        {"node": names, "size": range(7), "density": [1, 0, 1e-7, 1 / 3] + [0.5] * 3}
+    )
+    write_subgraphs_csv(tmp_path / "out.csv", frame)
+    assert (tmp_path / "out.csv").read_bytes() == frame.to_csv(
+        index=False, lineterminator="\n"
+    ).encode()

@@ -5,7 +5,7 @@ import threading
 import zipfile
 from functools import partial
 
-import jgo
+import jgo.constants
 import pytest
 
 from pmgp_core import PmgpError
@@ -31,7 +31,9 @@ def repository(tmp_path, monkeypatch):
     handler = partial(Handler, directory=tmp_path / "served")
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        monkeypatch.setattr(jgo, "MAVEN_CENTRAL_URL", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setattr(
+            jgo.constants, "MAVEN_CENTRAL_URL", f"http://127.0.0.1:{server.server_port}"
+        )
         monkeypatch.setenv("M2_REPO", str(tmp_path / "m2"))
         monkeypatch.setenv("PMGP_CACHE", str(tmp_path / "cache"))
         yield cut
@@ -47,6 +49,13 @@ def test_a_download_that_was_cut_off_is_picked_up(repository, suffix):
     repository.clear()
     [jar] = fetch_jars("g:a:1", "A")
     assert len(zipfile.ZipFile(jar).read("content.txt")) == 100_000
+
+
+def test_a_file_that_does_not_match_its_checksum_is_not_kept(repository, tmp_path):
+    (tmp_path / "served/g/a/1/a-1.jar.sha1").write_text("0" * 40)
+    with pytest.raises(PmgpError, match=r"a-1\.jar arrived broken"):
+        fetch_jars("g:a:1", "A")
+    assert not (tmp_path / "m2/g/a/1/a-1.jar").exists()
 
 
 def test_a_jar_that_another_program_left_broken_is_fetched_again(repository, tmp_path):

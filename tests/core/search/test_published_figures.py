@@ -58,3 +58,9 @@ def test_published_clique_numbers(path, nodes, edges, size):
 def test_the_articles_system_finds_the_clique_number_given_enough_steps(path, nodes, edges, size):
     result = max_clique(path, method="pmgp-smc", spbls_t=150)
     assert result.size == size <= result.upper_bound
+
+
+@needs_public
+def test_the_articles_system_finds_the_clique_of_enron():
+    file = PUBLIC / "social/email-Enron.txt.gz"
+    assert {max_clique(file, method="pmgp-smc", seed=seed).size for seed in range(3)} == {20}

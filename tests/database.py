@@ -25,8 +25,8 @@ class TestDatabase:
         return value
 
     def wipe(self):
+        """Our constraint stays: a change of schema would make Neo4j plan every query anew."""
         self("MATCH (n) DETACH DELETE n")
-        self("DROP CONSTRAINT pmgp_analysis_name IF EXISTS")
 
     def put(self, graph, label="Person", kind="KNOWS"):
         """Nodes are created in sorted order, but may reuse ids in any order."""

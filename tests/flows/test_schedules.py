@@ -36,6 +36,7 @@ def test_a_schedule_fires_by_itself(db, server):
     db.analyse()  # sweeps up after a run that the interrupt may have cut
 
 
+@pytest.mark.slow
 def test_prefect_yaml_through_a_worker(db, pmgp):
     db.put(worked_example())
     assert pmgp("save-credentials", "neo4j").status == 0

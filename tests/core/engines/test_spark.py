@@ -138,13 +138,12 @@ def test_an_interrupt_is_not_taken_for_a_failure_of_spark(spark):
         interrupted_then_broken()
 
 
-@pytest.mark.parametrize("kind", ["classic", "connect"])
-def test_a_users_session_needs_no_jar(kind):
-    program = (sys.executable, "-m", "tests.core.engines.bare_session", kind)
+def test_a_users_session_needs_no_jar_be_it_classic_or_connect():
+    program = (sys.executable, "-m", "tests.core.engines.bare_session")
     with started(*program, SPARK_LOCAL_IP="127.0.0.1") as running:
         assert running.wait() == 0, running.said
-        advice = '"io.graphframes:graphframes-spark4_2.13:0.12.3"'
-        assert (advice if kind == "classic" else "Use the default method") in running.said
+        assert '"io.graphframes:graphframes-spark4_2.13:0.12.3"' in running.said
+        assert "this one is of Spark Connect" in running.said
 
 
 def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):

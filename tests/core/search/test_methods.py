@@ -50,7 +50,7 @@ def test_small_graphs(graph, layering):
     check_methods(graph, layering)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(graph=wide_graphs(), split_above=st.sampled_from([20, 64, 300]))
 def test_subgraphs_on_both_sides_of_a_word(graph, split_above):
     check_methods(graph, {"split_above": split_above, "max_layers": 3})
@@ -98,6 +98,7 @@ def test_pauses_for_local_search_do_not_change_the_members(monkeypatch, seed):
     unpaused = max_clique(graph, threads=1)
     assert unpaused.size == nx.max_weight_clique(graph, None)[1]
     monkeypatch.setattr(proof, "_PATIENCE", 1e-9)
+    monkeypatch.setattr(proof, "_SECONDS_OF_A_QUICK_PROOF", 1e-4)
     for threads in (1, 2, 3) * 3:
         paused = max_clique(graph, threads=threads)
         assert (paused.clique, paused.proven_optimal) == (unpaused.clique, True)

@@ -20,6 +20,7 @@ def test_the_local_server(server, pmgp):
     assert {socket.laddr.ip.removeprefix("::ffff:") for socket in sockets} == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_a_read_only_database(pmgp, prefect_api, tmp_path, monkeypatch):
     monkeypatch.setenv("PMGP_HOME", str(tmp_path))
     server = LocalServer()

@@ -99,6 +99,7 @@ def test_a_dry_run_writes_nothing(db):
 
 
 def test_two_analyses_and_clear_giving_back_the_database(db, pmgp):
+    db("DROP CONSTRAINT pmgp_analysis_name IF EXISTS")
     db.put(cliques_of("abcd"))
     db.put(cliques_of("xyz"), "Other", "IN_CLIQUE")
     db("MATCH (a {name: 'a'}), (x {name: 'x'}) CREATE (a)-[:ROOT_OF]->(x), (a)-[:FOUND_IN]->(x)")

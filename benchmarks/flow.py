@@ -93,8 +93,8 @@ def main() -> None:
     settings = parser.parse_args()
     versions: Versions = {"this version": PMGP}
     if other := settings.beside:
-        path = f"PYTHONPATH={other.resolve()}:{other.resolve()}/flows"
-        versions[other.name] = ("env", path, sys.executable, "-P", "-m", "pmgp_cli")
+        # From its own folder, which Spark's workers search first.
+        versions[other.name] = ("env", "-C", str(other), "PYTHONPATH=.:flows", *PMGP)
     with tempfile.TemporaryDirectory() as scratch:
         for name in [name for name in os.environ if name.startswith(("NEO4J_", "PREFECT_"))]:
             del os.environ[name]  # this must never load into the user's own database

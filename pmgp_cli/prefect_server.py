@@ -37,10 +37,16 @@ class PrefectServer(ExitStack):
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 text=True,
-                start_new_session=True,
+                process_group=0,  # so that Ctrl-C leaves it to us to end
             )
             self.enter_context(self._process)
             self.callback(self._end)
+
+    def give_way(self) -> None:
+        """To Spark, which is the last to be ready if they share the cores equally."""
+        with suppress(AttributeError, OSError):
+            if self._process:
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, 10)
 
     def use(self) -> str:
         """Waits until it answers, and points Prefect at it. Returns the API's address."""

@@ -25,6 +25,7 @@ def run_flow(
 
     with open_run(database, request) as run:
         if must_search(request, read_stored(database.read, request.write.analysis)):
+            prefect.give_way()
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow, load_engines

@@ -14,6 +14,7 @@ from threading import Thread
 from typing import Any
 
 import psutil
+import pyarrow.parquet
 from py4j.protocol import Py4JError
 from pyspark import SparkConf, SparkContext
 from pyspark.java_gateway import launch_gateway
@@ -21,7 +22,7 @@ from pyspark.logger import PySparkLogger
 from pyspark.sql import SparkSession
 
 from pmgp_core.engines.spark.class_archive import ClassArchive
-from pmgp_core.engines.spark.diagnosis import GRAPHFRAMES, SPARK_ERRORS
+from pmgp_core.engines.spark.diagnosis import GRAPHFRAMES, SPARK_ERRORS, read_staged
 from pmgp_core.errors import PmgpError
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.jars import fetch_jars
@@ -112,7 +113,9 @@ class OwnSession:
             self._gateway and not archive and self._leaves_nothing(context)
         )
         if context and not (is_tidy or is_interrupted):
-            with suppress(*SPARK_ERRORS, ConnectionError):
+            with suppress(*SPARK_ERRORS, ConnectionError, PmgpError):
+                if archive and str(context.master).startswith("local"):
+                    self._load_what_a_run_needs(SparkSession(context))
                 SparkSession(context).stop()
         if self._gateway is not None:
             self._end_jvm(archive, patience=0 if is_tidy else 3)
@@ -123,6 +126,12 @@ class OwnSession:
                     if any(self._scratch in argument for argument in child.cmdline()):
                         end_process(child.pid, patience=0)
         shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _load_what_a_run_needs(self, session: SparkSession) -> None:
+        """The archive holds the classes of this one session, which may have read no Parquet."""
+        file = Path(self._scratch, "sample.parquet")
+        pyarrow.parquet.write_table(pyarrow.table({"block": [b""]}), file)
+        read_staged(session, str(file), "block binary").persist().toArrow()
 
     def _leaves_nothing(self, context: SparkContext) -> bool:
         """Whether killing the JVM would leave no executor, no file and no unfinished log."""

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -10,6 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
 
 from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
@@ -24,10 +27,11 @@ _ENGINES: tuple[EngineName, ...] = ("local", "spark")
 
 
 @contextmanager
-def loaded(file: Path, home: Path) -> Iterator[None]:
+def loaded(file: Path, home: Path, *options: str) -> Iterator[None]:
     os.environ["PMGP_HOME"] = str(home)
     try:
-        print(f"Loading {file.name} took {measure(*PMGP, 'load', file).seconds:.0f} s", flush=True)
+        seconds = measure(*PMGP, "load", file, *options).seconds
+        print(f"Loading {file.name} took {seconds:.0f} s", flush=True)
         yield
     finally:
         LocalServer().stop()
@@ -68,6 +72,37 @@ def compare(title: str, versions: Versions, rounds: int, *, watch_memory: bool =
         print_table(f"Stages of {name}", ["from the line", "s", "flow, MB", "Spark, MB"], stages)
 
 
+def rules(folder: Path, versions: Versions) -> None:
+    """Export and search, on the local engine, of a million uses of things by people."""
+    random, file = np.random.default_rng(0), folder / "uses.csv"
+    people, things = random.integers(0, 200_000, (2, 10**6))
+    uses = {"source": people, "target": things + 200_000, "book": random.integers(0, 2, 10**6)}
+    pyarrow.csv.write_csv(pa.table(uses), file)
+    ours, ends = versions["this version"], "RETURN source, target"
+    stored, shared = (
+        f"MATCH (source)-[:KNOWS]->(target) {ends}",
+        f"MATCH (source)-[:KNOWS]->()<-[:KNOWS]-(target) {ends}",
+    )
+    asked = {
+        "plain": (*ours, "run"),
+        "--where": (*ours, "run", "--where", "r.book = 1"),
+        "--min-count": (*ours, "run", "--min-count", "2"),
+        "--via": (*ours, "run", "--via", "KNOWS"),
+    }
+    for name, command in versions.items():
+        asked[f"--cypher, {name}"] = (*command, "run", "--cypher", stored)
+        asked[f"--via as --cypher, {name}"] = (*command, "run", "--cypher", shared)
+    rows = []
+    with loaded(file, folder / "uses", "--column", "book"):
+        quick = ("--engine", "local", "--no-subgraphs", "--dry-run", "--json")
+        measure(*asked["--where"], *quick)  # Neo4j is slow until it is warm
+        for title, command in asked.items():
+            run = measure(*command, *quick)
+            took = run.json["seconds"]
+            rows.append([title, run.json["edges"], took["read"], took["solve"], run.seconds])
+    print_table("Link rules, in seconds", ["", "edges", "read", "solve", "process"], rows)
+
+
 def engine(_folder: Path, _versions: Versions) -> None:
     """From an array of pairs to a table of all figures, in a session that has searched before."""
     graphs = {edges: social_graph(edges) for edges in (10**6, 10**7)}
@@ -86,7 +121,7 @@ def engine(_folder: Path, _versions: Versions) -> None:
 
 
 def main() -> None:
-    parts = {"small": small, "large": large, "engine": engine}
+    parts = {"small": small, "large": large, "engine": engine, "rules": rules}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, help="a checkout of another version")
     parser.add_argument("--only", choices=parts, action="append")

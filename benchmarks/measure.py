@@ -75,11 +75,11 @@ def measure(*command: object, watch_memory: bool = False) -> Measured:
 
 
 def _watch_memory(process: "subprocess.Popen[str]", measured: Measured) -> None:
-    """Resident memory, twenty times a second."""
+    """Resident memory, five times a second."""
     python, spark, samples = psutil.Process(process.pid), list[psutil.Process](), 0
     while process.returncode is None:
         with suppress(psutil.NoSuchProcess):
-            if samples % 40 == 0:
+            if samples % 10 == 0:
                 jvms = [child for child in python.children() if child.name() == "java"]
                 spark = [*jvms, *(worker for jvm in jvms for worker in jvm.children(True))]
             phase = list(measured.phases.values())[-1]
@@ -87,7 +87,7 @@ def _watch_memory(process: "subprocess.Popen[str]", measured: Measured) -> None:
             theirs = sum(part.memory_info().rss for part in spark) / 1e6
             phase.spark_megabytes = max(phase.spark_megabytes, theirs)
         samples += 1
-        time.sleep(0.05)
+        time.sleep(0.2)
 
 
 def within(seconds: float, work: Any, *arguments: Any) -> Any:

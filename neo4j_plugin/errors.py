@@ -13,3 +13,7 @@ class GraphChangedError(PmgpError):
 
 class SupersededError(PmgpError):
     """Another run of the same analysis won."""
+
+
+class QueryError(PmgpError):
+    """The server found fault with a statement, or with the data that it met."""

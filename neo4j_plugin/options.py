@@ -7,6 +7,12 @@ from pmgp_core.options import LinkRule, SearchOptions, about, require
 
 DEFAULT_ANALYSIS = "default"
 DEFAULT_LABEL = "MaxClique"
+DEFAULT_KEY = "name"
+CYPHER_FIELDS = ("cypher", "where", "node_where")
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def check_name(flag: str, name: str) -> None:
@@ -28,29 +34,48 @@ class Projection(LinkRule):
         default=None,
         metadata=about("Link the nodes `source` and `target` that this query returns.", "QUERY"),
     )
-    key: str = field(default="name", metadata=about("The property that names a node.", "PROPERTY"))
+    where: str | None = field(
+        default=None,
+        metadata=about("Take relationships `r` for which this Cypher holds.", "PREDICATE"),
+    )
+    node_where: str | None = field(
+        default=None, metadata=about("Take nodes `n` for which this Cypher holds.", "PREDICATE")
+    )
+    key: str = field(
+        default=DEFAULT_KEY, metadata=about("The property that names a node.", "PROPERTY")
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for flag, names in (("--label", self.labels), ("--type", self.types)):
+        for flag, names in (("--label", self.labels), ("--type", self.types), ("--via", self.via)):
             require(not isinstance(names, str), f"{flag} takes a list of names, not one string.")
             for name in names:
                 check_name(flag, name)
         require(self.key, "--key needs a name.")
-        require(self.cypher is None or self.cypher.strip(), "--cypher needs a query.")
+        for name in CYPHER_FIELDS:
+            text = getattr(self, name)
+            require(text is None or text.strip(), f"{flag_of(name)} needs some Cypher.")
         require(
-            not (self.cypher and (self.types or self.weight)),
-            "--cypher decides which links count, so --type and --weight do not apply: put those "
-            "conditions in the query.",
+            not (self.cypher and (self.types or self.weight or self.via or self.where)),
+            "--cypher decides which links count, so --type, --via, --where and --weight do not "
+            "apply: put those conditions in the query.",
+        )
+        require(
+            not (self.via and self.types),
+            "--via names the relationships to the things, so --type does not apply: drop it.",
         )
 
-    def in_words(self, links: str = "any relationship") -> str:
-        if self.cypher:
-            links = "the pairs that the query returns"
-        elif self.types:
-            links = f"{' or '.join(self.types)} relationships"
-        between = f" between {' or '.join(self.labels)} nodes" if self.labels else ""
-        return super().in_words(links + between)
+    def in_words(self, links: str = "") -> str:
+        nodes = f"{' or '.join(self.labels)} nodes" if self.labels else "nodes"
+        nodes += f" where {self.node_where}" if self.node_where else ""
+        kinds = " or ".join(self.via or self.types)
+        links = f"{kinds} relationships" if kinds else "any relationship"
+        links += f" where {self.where}" if self.where else ""
+        if self.via:
+            return f"{nodes} {super().in_words(f'by {links}')}"
+        links = "the pairs that the query returns" if self.cypher else links
+        words = super().in_words(links if nodes == "nodes" else f"{links} between {nodes}")
+        return f"{words}. The query: {self.cypher.strip()}" if self.cypher else words
 
 
 @dataclass(frozen=True, kw_only=True)

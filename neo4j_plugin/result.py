@@ -17,6 +17,9 @@ class RunResult(Result):
         names: By element id, from the projection's `key`.
         joined: Names of the members that the previous run's clique lacked.
         left: Names of those that only it had.
+        replaces: If the previous run asked another question, its links in words. Nobody has
+            then joined or left.
+        advice: On the question, from a look at the database.
         unchanged: Nothing had changed, so this is the stored result, and no search ran.
         surroundings: The nearest outsiders and the spread of subgraph sizes, in words.
     """
@@ -30,6 +33,8 @@ class RunResult(Result):
     unchanged: bool = False
     rows_written: int = 0
     rows_removed: int = 0
+    replaces: str | None = None
+    advice: list[str] = field(default_factory=list)
     surroundings: list[Fact] = field(default_factory=list, repr=False)
 
     @classmethod
@@ -38,6 +43,10 @@ class RunResult(Result):
         renamed = result.renamed(lambda node: identities.get(node, (str(node),))[0])
         shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
         return cls(**shared, names=dict(identities.values()), **more)
+
+    @property
+    def notes(self) -> list[str]:
+        return self.advice or super().notes
 
     def name_of(self, element_id: Hashable) -> str:
         return self.names.get(element_id, str(element_id))
@@ -50,6 +59,8 @@ class RunResult(Result):
             "run_id": self.run_id,
             "joined": self.joined,
             "left": self.left,
+            "replaces": self.replaces,
+            "notes": self.notes,
             "unchanged": self.unchanged,
             "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
         }
@@ -62,6 +73,14 @@ def run_facts(result: RunResult) -> list[Fact]:
     found += [("Left", list_names(result.left))] if result.left else []
     if result.label is None:
         return [*found, ("Written", "nothing: this was a dry run")]
+    if result.replaces is not None:
+        found.append(
+            (
+                "Replaces",
+                f"the answer to another question (links: {result.replaces}). To keep both, "
+                "give each its own --analysis NAME",
+            )
+        )
     written = f"analysis {result.analysis}, label {result.label}"
     if result.unchanged:
         written += "; nothing has changed since the last run (--force searches anyway)"

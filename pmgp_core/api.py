@@ -1,11 +1,11 @@
 """The Python API."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pmgp_core.inputs.file_options import FileOptions, Format
-from pmgp_core.options import EngineName, LinkRule, Method, SearchOptions
+from pmgp_core.options import Combine, EngineName, LinkRule, Method, SearchOptions
 from pmgp_core.result import Result
 
 
@@ -23,6 +23,10 @@ def max_clique(
     mutual: bool = False,
     weight: str | None = None,
     min_weight: float | None = None,
+    via: str | Sequence[str] = (),
+    via_limit: int | None = None,
+    min_count: int = 1,
+    combine: Combine = "max",
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -41,8 +45,8 @@ def max_clique(
 ) -> Result:
     """Find a maximum clique: a largest set of nodes in which every two are linked.
 
-    Direction, repeated links and self-loops are ignored. Each keyword is the option of
-    `pmgp solve` with that name.
+    By default, direction, repeated links and self-loops are ignored. Each keyword is the option
+    of `pmgp solve` with that name.
 
     Args:
         graph: A NetworkX or igraph graph; a pandas or Arrow table with a row per link; a square
@@ -53,6 +57,8 @@ def max_clique(
         per_node: The same, with the size of the largest clique that each node belongs to.
         weight: The column or attribute to compare with `min_weight`. For a matrix it stands for
             the values, and for triples for the third item.
+        via: The column of things, which "source" and "target" always name. Two nodes of the other
+            end are linked if they share a thing.
         source: With `target`, a table's columns for the two ends, where their names do not tell.
 
     Returns:
@@ -87,7 +93,15 @@ def max_clique(
     return solve(
         graph,
         options,
-        LinkRule(mutual=mutual, weight=weight, min_weight=min_weight),
+        LinkRule(
+            mutual=mutual,
+            weight=weight,
+            min_weight=min_weight,
+            via=(via,) if isinstance(via, str) else tuple(via or ()),
+            via_limit=via_limit,
+            min_count=min_count,
+            combine=combine,
+        ),
         FileOptions(format=format, source=source, target=target, header=header, encoding=encoding),
         containing=nodes,
         subgraphs=subgraphs or per_node,

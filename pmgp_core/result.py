@@ -11,7 +11,7 @@ from pmgp_core.runtime.words import Fact, counted, list_names
 _MOST_CLIQUES = 20
 _NO_TRIANGLE = (
     "The graph has no triangle, as when its links join people to things. To link two people who "
-    "share a thing, give `pmgp run` a query with --cypher."
+    "share a thing, give --via with the things' column (--via target) or relationship type."
 )
 
 
@@ -22,6 +22,16 @@ class Partition:
     largest: int
     mean_size: float
     mean_density: float
+
+
+@dataclass(frozen=True)
+class Via:
+    """The things that tie the first clique together."""
+
+    things: dict[str, int]  # the most shared, each with how many members have it
+    count: int  # all that two or more members share
+    explained_by_one: bool  # some thing is shared by every member
+    ignored: int  # things in the whole graph that were beyond the limit
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class Result:
         containing: The nodes that every clique was required to hold.
         upper_bound: No such clique is larger.
         more_ties: With `ties`, whether there are others; None if not asked, or not known in time.
+        tied: True if another clique is known to be as large. None does not rule one out.
+        via: With `via`, what the members share.
         timed_out: The time limit cut some search, so any figure may be short of the truth.
         links: Which links counted, in words.
         missing_weights: With `weight`, how many links had no number for it.
@@ -57,6 +69,8 @@ class Result:
     links: str
     containing: list[Hashable] = field(default_factory=list)
     more_ties: bool | None = None
+    tied: bool | None = None
+    via: Via | None = None
     timed_out: bool = False
     missing_weights: int | None = None
     partition: Partition | None = None
@@ -74,6 +88,12 @@ class Result:
     @property
     def proven_optimal(self) -> bool:
         return self.size == self.upper_bound
+
+    @property
+    def notes(self) -> list[str]:
+        """Advice on the question that was asked."""
+        is_dead_end = self.size == 2 and self.proven_optimal and not (self.containing or self.via)
+        return [_NO_TRIANGLE] if is_dead_end else []
 
     def renamed(self, name_of: Callable[[Any], Hashable]) -> Self:
         """The same result with other ids for its nodes."""
@@ -103,6 +123,8 @@ class Result:
             "timed_out": self.timed_out,
             "links": self.links,
             "missing_weights": self.missing_weights,
+            "tied": self.tied,
+            "via": asdict(self.via) if self.via else None,
         }
 
     def _repr_html_(self) -> str:
@@ -135,6 +157,9 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
         found.append(("Containing", list_names(map(name_of, result.containing))))
     if result.more_ties is not None:
         found.append(("Ties", "there are others" if result.more_ties else "there are no others"))
+    elif result.tied:
+        found.append(("Ties", "another group is as large; --ties N lists them"))
+    found += _via_facts(result.via, result.size) if result.via else []
     found.append(("Graph", f"{counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"))
     found.append(("Links", result.links))
     if result.missing_weights is not None:
@@ -147,6 +172,17 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     found.append(("Search", f"{result.method} on the {result.engine} engine; {times}"))
     if result.timed_out:
         found.append(("Note", "The time limit cut the search: these are the best figures so far."))
-    if result.size == 2 and result.proven_optimal and not result.containing:
-        found.append(("Note", _NO_TRIANGLE))
+    return found + [("Note", note) for note in result.notes]
+
+
+def _via_facts(via: Via, size: int) -> list[Fact]:
+    found = []
+    if via.things:
+        named = ", ".join(f"{name} ({members} of {size})" for name, members in via.things.items())
+        more = f" and {via.count - len(via.things):,} more" if via.count > len(via.things) else ""
+        one = f"every member shares {next(iter(via.things))}, so that one thing explains it all"
+        found.append(("Shared", named + more))
+        found.append(("Explained", one if via.explained_by_one else "by no single thing"))
+    if via.ignored:
+        found.append(("Ignored", f"{counted(via.ignored, 'thing')} beyond --via-limit"))
     return found

@@ -15,8 +15,9 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from pmgp_core.engines.protocol import Engine, Figures
-from pmgp_core.graph.numbering import places_in
-from pmgp_core.graph.packing import ends_of, pack, pair_table, unpack
+from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
+from pmgp_core.graph.repeats import Rows, linked
+from pmgp_core.graph.sharing import Sharing
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.presentation.surroundings import Surroundings
 from pmgp_core.questions.terms import Question
@@ -27,7 +28,7 @@ from pmgp_core.runtime.location import Location
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
 
-__all__ = ["Finding", "Question", "Searcher", "StagedEdges", "Stager"]
+__all__ = ["Finding", "Question", "Rows", "Searcher", "StagedEdges", "Stager", "links_of"]
 
 _BLOCKS = pa.schema([("block", pa.binary())])
 _LOOPS_IN_A_BLOCK = 1 << 18
@@ -54,22 +55,23 @@ class Stager(ExitStack):
         self._links, self._nodes = folder / "links.parquet", folder / "nodes.parquet"
         self._writer, self.links = self.enter_context(_writer(self._links, _BLOCKS)), 0
 
-    def add(self, sources: Array, targets: Array) -> None:
-        self._write(sources, targets)
-        self.links += len(sources)
+    def add(self, rows: Rows) -> None:
+        """Under `--via`, they lead from nodes to things."""
+        self._write(rows)
+        self.links += len(rows.sources)
 
     def finish(self, nodes: Array, missing_weights: int | None = None) -> StagedEdges:
-        """`nodes` ascend, and include both ends of every link."""
+        """`nodes` ascend, and include every row's ends that are no things."""
         for start in range(0, len(nodes), _LOOPS_IN_A_BLOCK):
-            self._write(*[nodes[start : start + _LOOPS_IN_A_BLOCK]] * 2)
+            self._write(Rows(*[nodes[start : start + _LOOPS_IN_A_BLOCK]] * 2))
         table = pa.table({"id": nodes})
         with _writer(self._nodes, table.schema) as writer:
             writer.write_table(table)
         return StagedEdges(self._links, self._nodes, len(nodes), self.links, missing_weights)
 
-    def _write(self, sources: Array, targets: Array) -> None:
+    def _write(self, rows: Rows) -> None:
         """A row group each, since Spark reads thousands of a group's rows at once."""
-        self._writer.write_table(pa.table([pack(pair_table(sources, targets))], schema=_BLOCKS))
+        self._writer.write_table(pa.table([pack(pair_table(*rows))], schema=_BLOCKS))
 
 
 @dataclass(frozen=True)
@@ -141,18 +143,19 @@ class Searcher(ExitStack):
                 yield self._spark.engine(links, rule, question.name_of), 0
             return
         from pmgp_core.engines.local import LocalEngine
-        from pmgp_core.graph.adjacency import Graph
-        from pmgp_core.search.threads import Deadline
 
         started, ids = time.perf_counter(), edges.node_ids()
-        pairs = [ends_of(unpack(block.as_buffer())) for block in _read(edges.link_file)["block"]]
-        ends = (
-            places_in(ids, np.concatenate(end)) for end in zip(*pairs or [(ids, ids)], strict=True)
-        )
-        graph = Graph.from_links(len(ids), *ends, mutual=rule.mutual)
-        deadline = Deadline.after(self._options.time_limit)
-        engine = LocalEngine(graph, ids, self._options, deadline, question.name_of)
+        table = joined(unpack(block.as_buffer()) for block in _read(edges.link_file)["block"])
+        rows = Rows(ids, ids) if table is None else rows_of(table)
+        engine = LocalEngine.of(ids, rows, rule, self._options, question.name_of)
+        del table, rows
         yield nullcontext(engine), time.perf_counter() - started
+
+
+def links_of(rows: Rows, rule: LinkRule) -> set[frozenset[int]]:
+    """For a few rows: the links that a search would make of them."""
+    ends = Sharing.of(rows, rule).links(rule) if rule.via else linked(rows, rule)
+    return set(map(frozenset, zip(*(end.tolist() for end in ends), strict=True)))
 
 
 def _stage_figures(figures: Figures, file: Location, count: int) -> list[int]:

@@ -3,6 +3,14 @@
 from collections.abc import Iterable
 
 OUR_LABELS = ("PmgpAnalysis", "PmgpRun", "PmgpClique", "PmgpSubgraph")
+OUR_TYPES = {  # and the label that each ends at
+    "LATEST": "PmgpRun",
+    "FOUND": "PmgpClique",
+    "IN_CLIQUE": "PmgpClique",
+    "FOUND_IN": "PmgpRun",
+    "ROOT_OF": "PmgpSubgraph",
+    "IN_SUBGRAPH": "PmgpSubgraph",
+}
 BLOCK = 1 << 15  # node ids are read in blocks of this many
 
 

@@ -8,7 +8,7 @@ import neo4j
 from neo4j import exceptions
 
 from neo4j_plugin.bolt.credentials import Credentials
-from neo4j_plugin.errors import UnavailableError
+from neo4j_plugin.errors import QueryError, UnavailableError
 from pmgp_core.errors import InputError, PmgpError
 
 Outcome = TypeVar("Outcome")
@@ -57,12 +57,18 @@ class Database:
         with self.transaction(writes=True) as transaction:
             transaction.run("CREATE (:PmgpAnalysis)").consume()
 
-    def _session(self, *, writes: bool = True) -> neo4j.Session:
+    def explain(self, cypher: str) -> tuple[list[str], neo4j.ResultSummary]:
+        """Its columns, and what the server says of it, warnings included. It is not run."""
+        with self._explained(), self._session(writes=False, warns=True) as session:
+            result = session.run(f"EXPLAIN {cypher}")
+            return list(result.keys()), result.consume()
+
+    def _session(self, *, writes: bool = True, warns: bool = False) -> neo4j.Session:
         return self._driver.session(
             database=self._name,
             default_access_mode=neo4j.WRITE_ACCESS if writes else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
-            notifications_min_severity="OFF",
+            notifications_min_severity="WARNING" if warns else "OFF",
             fetch_size=10_000,
         )
 
@@ -113,7 +119,10 @@ class Database:
         passing = error.is_retryable() or isinstance(error, exceptions.DatabaseError)
         if passing or kind in ("Terminated", "LockClientStopped"):
             return UnavailableError(f"{self._title} broke off ({said}). Try again later.")
-        return PmgpError(f"{self._title} refused a query: {said}.")
+        is_statement = ".Statement." in (error.code or "")
+        return (QueryError if is_statement else PmgpError)(
+            f"{self._title} refused a query: {said}."
+        )
 
 
 @contextmanager

@@ -1,47 +1,97 @@
-"""The projection in Cypher: which nodes and links it holds now."""
+"""The projection in Cypher: which nodes and links it holds now.
+
+Our variables begin with `pmgp_`, so that those inside a user's predicate cannot mean them.
+"""
 
 from collections.abc import Sequence
 
-from neo4j_plugin.bolt.cypher import any_of, as_filter, by_id, is_users
+import numpy as np
+
+from neo4j_plugin.bolt.cypher import OUR_TYPES, any_of, as_filter, by_id, is_users
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.options import Projection
+from pmgp_core.runtime.arrays import Array
+from pmgp_core.staged import Rows, links_of
+
+WEIGHT = "CASE WHEN (r[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat(r[$weight]) END"
+NO_LIST = "collect(null)"  # `[]` would group the rows, and so give no answer for none
 
 
 def holds(projection: Projection, node: str) -> str:
-    labelled = f"{node}{any_of(projection.labels)} AND " if projection.labels else ""
-    return as_filter(labelled + is_users(node))
+    conditions = [f"{node}{any_of(projection.labels)}"] if projection.labels else []
+    conditions.append(is_users(node))
+    if projection.node_where:
+        conditions.append(f"all(n IN [{node}] WHERE ({projection.node_where}))")
+    if projection.via and not projection.labels:
+        leads_out = f"MATCH ({node})-[r{any_of(projection.via)}]->() WHERE {passes(projection)}"
+        conditions.append(f"EXISTS {{ {leads_out} }}")
+    return as_filter(" AND ".join(conditions))
+
+
+def passes(projection: Projection) -> str:
+    """For a relationship `r`, whatever its ends and its weight."""
+    kinds = projection.via or projection.types
+    conditions = [f"r{any_of(kinds)}"] if kinds else []
+    if set(projection.via) & set(OUR_TYPES):
+        conditions.append(f"all(pmgp_end IN [endNode(r)] WHERE {is_users('pmgp_end')})")
+    conditions += [f"({projection.where})"] if projection.where else []
+    return as_filter(" AND ".join(conditions)) if conditions else "true"
 
 
 def queried_links(projection: Projection) -> str:
-    """Binds `source` and `target` by the user's query."""
-    query = (projection.cypher or "").strip().removesuffix(";")
-    ends = f"{holds(projection, 'source')} AND {holds(projection, 'target')}"
-    return f"CALL {{\n{query}\n}} WITH source, target WHERE {ends}"
+    """Binds `pmgp_a` and `pmgp_b` by the user's query, and ends in a condition."""
+    # Only a path of no steps can give a node of ours, and then as both ends.
+    is_link = as_filter(f"pmgp_a <> pmgp_b OR (pmgp_a = pmgp_b AND {is_users('pmgp_a')})")
+    return f"CALL {{ {projection.cypher} }} WITH source AS pmgp_a, target AS pmgp_b WHERE {is_link}"
 
 
-def identify(
-    query: Query, projection: Projection, ids: Sequence[int]
-) -> dict[int, tuple[str, str]]:
-    """The element id and the name of each node that still exists."""
-    [(nodes,)] = query(
-        f"{by_id('n', '$ids')} RETURN collect([id(n), elementId(n), "
-        "coalesce(toStringOrNull(n[$key]), toStringOrNull(n.title), elementId(n))])",
-        ids=list(ids),
-        key=projection.key,
-    )
-    return {node: (element_id, name) for node, element_id, name in nodes}
+def weight_values(projection: Projection) -> dict[str, object]:
+    return {"weight": projection.weight, "least": projection.min_weight}
 
 
-def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[tuple[int, int]]:
-    """The directed links among these nodes now; and (n, n) for each that is still projected."""
-    present = f"{by_id('source', '$ids')} AND {holds(projection, 'source')}"
+def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[frozenset[int]]:
+    """The links among these nodes now; and a set of one for each that is still projected."""
+    present = f"{by_id('pmgp_a', '$ids')} AND {holds(projection, 'pmgp_a')}"
     if projection.cypher:
-        links = f"{queried_links(projection)} AND id(source) IN $ids AND id(target) IN $ids"
+        rows = f"{queried_links(projection)} AND id(pmgp_a) IN $ids AND id(pmgp_b) IN $ids"
     else:
-        strong = " AND r[$weight] >= $least" if projection.weight else ""
-        expand = f"(source)-[r{any_of(projection.types)}]->(target)"
-        links = f"{present} WITH source MATCH {expand} WHERE id(target) IN $ids{strong}"
-    values = {"ids": list(ids), "weight": projection.weight, "least": projection.min_weight}
-    [(pairs,)] = query(f"{links} RETURN collect(DISTINCT [id(source), id(target)])", **values)
-    [(nodes,)] = query(f"{present} RETURN collect(id(source))", **values)
-    return {(one, other) for one, other in pairs if one != other} | {(node, node) for node in nodes}
+        kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
+        step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"
+        rows = f"{present} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
+        rows += "" if projection.via else " AND id(pmgp_b) IN $ids"
+        rows += (
+            " AND r[$weight] >= $least"
+            if projection.weight and not projection.needs_weights
+            else ""
+        )
+    weights = f"collect({WEIGHT})" if projection.needs_weights else NO_LIST
+    values = {"ids": list(ids), **weight_values(projection)}
+    [lists] = query(f"{rows} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), {weights}", **values)
+    sources, targets = (np.array(ends, np.int64) for ends in lists[:2])
+    kept = ~np.isin(targets, _too_widely_shared(query, projection, targets))
+    strengths = np.array(lists[2], float)[kept] if projection.needs_weights else None
+    [(nodes,)] = query(f"{present} RETURN collect(id(pmgp_a))", **values)
+    links = links_of(Rows(sources[kept], targets[kept], strengths), projection)
+    return {link for link in links if len(link) == 2} | {frozenset([node]) for node in nodes}
+
+
+def _too_widely_shared(query: Query, projection: Projection, things: Array) -> list[int]:
+    if not projection.via_limit:
+        return []
+    sharers = "WITH DISTINCT pmgp_a"
+    if projection.weight:
+        sharers = (
+            f"WITH pmgp_a, {WEIGHT} AS weight WHERE NOT isNaN(weight) "
+            f"WITH pmgp_a, {projection.combine}(weight) AS weight WHERE weight >= $least"
+        )
+    ids, counts = np.unique(things, return_counts=True)
+    [(found,)] = query(
+        f"{by_id('pmgp_b', '$things')} AND COUNT {{ "
+        f"MATCH (pmgp_a)-[r{any_of(projection.via)}]-(pmgp_b) WHERE pmgp_a <> pmgp_b "
+        f"AND {passes(projection)} AND {holds(projection, 'pmgp_a')} {sharers} "
+        "RETURN pmgp_a LIMIT $limit + 1 } > $limit RETURN collect(id(pmgp_b))",
+        things=ids[counts > 1].tolist(),
+        limit=int(projection.via_limit),
+        **weight_values(projection),
+    )
+    return list(found)

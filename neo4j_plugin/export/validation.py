@@ -1,42 +1,73 @@
 """What is checked of a projection before any work starts."""
 
-import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from neo4j_plugin.bolt.cypher import OUR_LABELS, any_of, is_users, quote
+import neo4j
+
+from neo4j_plugin.bolt.cypher import OUR_LABELS, OUR_TYPES, any_of, is_users, quote
 from neo4j_plugin.bolt.database import Database
-from neo4j_plugin.errors import UnavailableError
-from neo4j_plugin.options import Projection
-from pmgp_core.errors import InputError, PmgpError
+from neo4j_plugin.errors import QueryError
+from neo4j_plugin.export.concealment import Concealer
+from neo4j_plugin.export.projection import holds
+from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary
+from neo4j_plugin.options import CYPHER_FIELDS, DEFAULT_KEY, Projection, flag_of
+from pmgp_core.errors import InputError
+from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import list_names
 
 _INTEGER = re.compile(r"-?[1-9]\d{0,17}|0")
+_AS_A_QUERY = {
+    "cypher": "{}",
+    "where": "MATCH ()-[r]->() WHERE ({}\n) RETURN 1",
+    "node_where": "MATCH (n) WHERE ({}\n) RETURN 1",
+}
+_UNKNOWN = {"01N50": LABEL, "01N51": TYPE, "01N52": PROPERTY}  # by the warning's GQL status
+_NAME_IN_A_WARNING = re.compile(r"name is: (.*)\)\.?$|`(.*?)` does not exist")
+_LIKE_A_TYPO = 0.72
 
 
-def check_projection(database: Database, projection: Projection) -> None:
-    [(labels, types, results)] = database.read(
-        "CALL { CALL db.labels() YIELD label RETURN collect(label) AS labels } "
-        "CALL { CALL db.relationshipTypes() YIELD relationshipType AS t "
-        "  RETURN collect(t) AS types } "
-        "RETURN labels, types, COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
-    )
-    for label in set(projection.labels) & set(results):
-        raise InputError(f"--label: {label} marks a result of pmgp. Choose a label of your data.")
-    _check_known("label", projection.labels, set(labels) - {*OUR_LABELS, *results})
-    _check_known("relationship type", projection.types, set(types))
-    if projection.cypher:
-        _check_query(database, projection)
+@dataclass(frozen=True)
+class Checked:
+    projection: Projection  # its Cypher rewritten, so that it sees nothing of ours
+    vocabulary: Vocabulary
+    doubts: list[str]  # names that the database lacks: errors, if nothing is found
+
+
+def check_projection(database: Database, projection: Projection, label: str | None) -> Checked:
+    """`label` is the one that this run will write."""
+    vocabulary = Vocabulary.of(database)
+    for name in set(projection.labels) & set(vocabulary.result_labels):
+        raise InputError(f"--label: {name} marks a result of pmgp. Choose a label of your data.")
+    for kind, names in ((LABEL, projection.labels), (TYPE, (*projection.types, *projection.via))):
+        for name in sorted(set(names) - set(vocabulary.names[kind])):
+            raise InputError(vocabulary.lacks(kind, name))
+    _check_key(database, projection, vocabulary)
+    results = vocabulary.result_labels + ([label] if label else [])
+    concealer, doubts = Concealer(vocabulary.names[TYPE], results), list[str]()
+    for field in CYPHER_FIELDS:
+        if text := getattr(projection, field):
+            try:
+                hidden = concealer.hide_ours(text)
+                summary = _check_cypher(database, field, text, hidden)
+                doubts += (f"{flag_of(field)}: {doubt}" for doubt in _doubts(summary, vocabulary))
+            except (InputError, QueryError) as error:
+                raise InputError(f"{flag_of(field)}: {error}") from error
+            projection = replace(projection, **{field: hidden})  # type: ignore[arg-type]
+    for doubt in doubts:
+        log.warning("%s", doubt)
+    return Checked(projection, vocabulary, doubts)
 
 
 def find_named(database: Database, projection: Projection, values: Sequence[str]) -> list[int]:
     """The one node of the projection that has each value, as text or as a number."""
     found = []
     for value in values:
-        key = f"n.{quote(projection.key)}"
+        key = f"pmgp_a.{quote(projection.key)}"
         matches = database.read(
-            f"MATCH (n{any_of(projection.labels)}) WHERE {key} IN $forms AND {is_users('n')} "
-            "RETURN id(n), elementId(n) LIMIT 6",
+            f"MATCH (pmgp_a{any_of(projection.labels)}) WHERE {key} IN $forms "
+            f"AND {holds(projection, 'pmgp_a')} RETURN id(pmgp_a), elementId(pmgp_a) LIMIT 6",
             forms=[value, int(value)] if _INTEGER.fullmatch(value) else [value],
         )
         if not matches:
@@ -54,28 +85,51 @@ def find_named(database: Database, projection: Projection, values: Sequence[str]
     return found
 
 
-def _check_known(kind: str, wanted: Sequence[str], known: set[str]) -> None:
-    for name in wanted:
-        if name not in known:
-            folded = {other.casefold(): other for other in sorted(known)}
-            nearest = difflib.get_close_matches(name.casefold(), folded, 1, 0)
-            hint = f"Did you mean {folded[nearest[0]]!r}?" if nearest else "It has none at all."
-            raise InputError(f"The database has no {kind} {name!r}. {hint}")
+def _check_key(database: Database, projection: Projection, vocabulary: Vocabulary) -> None:
+    key, nodes = projection.key, f"MATCH (n{any_of(projection.labels)}) WHERE {is_users('n')}"
+    if key == DEFAULT_KEY or database.read(
+        f"{nodes} AND n[$key] IS NOT NULL RETURN 1 LIMIT 1", key=key
+    ):
+        return
+    sample = database.read(f"{nodes} WITH n LIMIT 1000 UNWIND keys(n) AS key RETURN DISTINCT key")
+    nearest = replace(vocabulary, names={PROPERTY: [key for (key,) in sample]}).nearest(
+        PROPERTY, key
+    )
+    hint = f"Did you mean {nearest!r}?" if nearest else "Leave --key out."
+    raise InputError(f"--key: no node of the projection has the property {key!r}. {hint}")
 
 
-def _check_query(database: Database, projection: Projection) -> None:
-    try:
-        with database.transaction(writes=False) as transaction:
-            plan = transaction.run(f"EXPLAIN {projection.cypher}")
-            columns, kind = plan.keys(), plan.consume().query_type
-    except UnavailableError:
-        raise
-    except PmgpError as error:
-        raise InputError(f"--cypher: {error}") from error
-    if kind != "r":
-        raise InputError("--cypher: the server says that this query writes. It must be read-only.")
-    if not {"source", "target"} <= set(columns):
+def _check_cypher(database: Database, field: str, text: str, hidden: str) -> neo4j.ResultSummary:
+    """The server's word on the user's own text, after which the rewritten one must pass too."""
+    columns, summary = database.explain(_AS_A_QUERY[field].format(text))
+    if summary.query_type != "r":
+        raise InputError("the server says that this query writes. It must be read-only.")
+    if field == "cypher" and not {"source", "target"} <= set(columns):
         raise InputError(
-            f"--cypher: the query returns {', '.join(columns) or 'nothing'}. It must end like "
+            f"the query returns {', '.join(columns) or 'nothing'}. It must end like "
             "`RETURN a AS source, b AS target`."
         )
+    try:
+        database.explain(_AS_A_QUERY[field].format(hidden))
+    except QueryError as error:
+        raise InputError(
+            "it could reach the nodes that pmgp writes, and they cannot be hidden from it. Name "
+            "each pattern's relationship types, and write a pattern in a condition as EXISTS { }."
+        ) from error
+    try:
+        if field == "cypher":
+            database.explain(f"CALL {{ {hidden} }} RETURN labels(source), labels(target)")
+    except QueryError as error:
+        raise InputError(f"the query must return two nodes. {error}") from error
+    return summary
+
+
+def _doubts(summary: neo4j.ResultSummary, vocabulary: Vocabulary) -> Iterator[str]:
+    """`NOT n:Banned` is right while nobody is banned, so only a near miss is refused at once."""
+    for status in summary.gql_status_objects:
+        found = _NAME_IN_A_WARNING.search(status.status_description)
+        kind, name = _UNKNOWN.get(status.gql_status), found and (found[1] or found[2])
+        if kind and name and name not in (*OUR_LABELS, *OUR_TYPES, *vocabulary.names[kind]):
+            if vocabulary.nearest(kind, name, _LIKE_A_TYPO):
+                raise InputError(vocabulary.lacks(kind, name))
+            yield vocabulary.lacks(kind, name)

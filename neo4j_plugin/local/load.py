@@ -10,10 +10,11 @@ from neo4j_plugin.bolt.batches import slices
 from neo4j_plugin.bolt.cypher import BLOCK, as_filter, in_block, quote
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
+from neo4j_plugin.local.relationships import Relationships
 from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.words import counted, list_names
 
 _LINK_BATCH = 25_000
 
@@ -24,10 +25,19 @@ class Loaded:
     relationships: int
     new_nodes: int
     new_relationships: int
+    updated_relationships: int
+    properties: dict[str, str]  # each with its type
+    left_out: list[str]  # in words
 
 
 def load(
-    database: Database, links: EdgeList, labels: Sequence[str], kind: str, weight: str = "weight"
+    database: Database,
+    links: EdgeList,
+    labels: Sequence[str],
+    kind: str,
+    weight: str = "weight",
+    *,
+    repeats: bool = False,
 ) -> Loaded:
     """New nodes get all the labels; existing ones are looked for under the first."""
     database.check_writable()
@@ -35,7 +45,8 @@ def load(
         "MATCH (a:PmgpAnalysis) WHERE a.label IN $labels RETURN 1", labels=list(labels)
     ):
         raise InputError(f"--label: {labels[0]} marks a result of pmgp. Choose another.")
-    sources, targets, weights = _distinct(links)
+    wanted = Relationships.of(links, weight, repeats=repeats)
+    sources, targets = wanted.sources, wanted.targets
     with (
         stage("Loading the graph") as progress,
         IdReservation(database, writes=True) as reservation,
@@ -52,7 +63,7 @@ def load(
         reservation.renew()
         names, known = list(map(str, links.names.tolist())), _ids_by_name(database, labels[0])
         ids = np.array([known.get(name, -1) for name in names], np.int64)
-        existed, new, created = ids >= 0, np.flatnonzero(ids < 0), 0
+        existed, new, changes = ids >= 0, np.flatnonzero(ids < 0), np.zeros(3, np.int64)
         for batch in slices(len(new)):
             ids[new[batch]] = write(
                 f"UNWIND $names AS name CREATE (n:{':'.join(map(quote, labels))} {{name: name}}) "
@@ -62,40 +73,33 @@ def load(
             progress.detail = f"{batch.start:,} of {len(new):,} nodes"
         for batch in slices(len(sources), _LINK_BATCH):
             may_exist = bool(np.any(existed[sources[batch]] & existed[targets[batch]]))
-            created += write(
-                _links_query(kind, weight if weights is not None else None, may_exist=may_exist),
-                sources=ids[sources[batch]].tolist(),
-                targets=ids[targets[batch]].tolist(),
-                weights=None if weights is None else _nullable(weights[batch]),
-            )
+            cypher = wanted.query(kind, may_exist=may_exist)
+            changes += write(cypher, **wanted.parameters(batch, ids))
             progress.detail = f"{batch.start:,} of {len(sources):,} relationships"
-    return Loaded(len(names), len(sources), len(new), created)
+    created, updated, undecided = changes.tolist()
+    left_out = _left_out(links, wanted, undecided)
+    return Loaded(len(names), wanted.count, len(new), created, updated, wanted.types, left_out)
 
 
-def _links_query(kind: str, weight: str | None, *, may_exist: bool) -> str:
-    absent = f"WITH * WHERE NOT (source)-[:{quote(kind)}]->(target) " if may_exist else ""
-    properties = f" {{{quote(weight)}: $weights[place]}}" if weight else ""
-    return (
-        "UNWIND range(0, size($sources) - 1) AS place "
-        "MATCH (source) WHERE id(source) = $sources[place] "
-        f"MATCH (target) WHERE id(target) = $targets[place] {absent}"
-        f"CREATE (source)-[:{quote(kind)}{properties}]->(target) RETURN count(*)"
-    )
-
-
-def _distinct(links: EdgeList) -> tuple[Array, Array, Array | None]:
-    """Each ordered pair once, with the greatest of its weights."""
-    pairs = links.sources.astype(np.int64) << 32 | links.targets.astype(np.int64)
-    order = np.argsort(pairs)
-    firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-    pairs, weights = pairs[order[firsts]], None
-    if links.weights is not None and not np.isnan(links.weights).all():
-        weights = np.fmax.reduceat(links.weights[order], firsts)
-    return pairs >> 32, pairs & 0xFFFFFFFF, weights
-
-
-def _nullable(weights: Array) -> list[float | None]:
-    return list(np.where(np.isnan(weights), np.array(None), weights).tolist())
+def _left_out(links: EdgeList, wanted: Relationships, undecided: int) -> list[str]:
+    found = []
+    if links.unread is None:
+        found.append("any attributes but the weight, which only a table can bring")
+    elif links.unread:
+        found.append(f"the columns {list_names(links.unread)} (see --column and --all-columns)")
+    if repeated := len(links.sources) - wanted.count:
+        found.append(f"{counted(repeated, 'repeated link')} (see --repeats)")
+    if (
+        links.weights is not None
+        and links.unread is not None
+        and (blank := int(np.isnan(links.weights).sum()))
+    ):
+        found.append(f"the weight of {counted(blank, 'row')}, where it is no number")
+    if undecided:
+        found.append(
+            f"new values for {counted(undecided, 'pair')} linked more than once (see --repeats)"
+        )
+    return found
 
 
 def _ids_by_name(database: Database, label: str) -> dict[str, int]:

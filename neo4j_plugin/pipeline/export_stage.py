@@ -11,6 +11,7 @@ from neo4j_plugin.store.read_back import (
     digest_result,
     read_stored,
 )
+from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import stage
 from pmgp_core.staged import StagedEdges
 
@@ -26,7 +27,7 @@ class Exported:
 
 def export_graph(run: Run) -> Exported:
     """Copy the projection to the staging folder, and tell whether anything has changed."""
-    database, projection, write = run.database, run.request.projection, run.request.write
+    database, projection, write = run.database, run.checked.projection, run.request.write
     run.exports += 1
     if run.exports > 1:
         with stage("Waiting for Neo4j"):
@@ -37,6 +38,8 @@ def export_graph(run: Run) -> Exported:
         run.searcher.start_ahead()
     with stage("Exporting the graph") as progress:
         edges, content = export(database, projection, run.staging.new_folder(), progress)
+        if run.checked.doubts and not edges.links:
+            raise InputError(f"{run.checked.doubts[0]} No link was found, so nothing was stored.")
         fingerprint = digest([content, edges.missing_weights, run.required])
         unchanged = not is_certain and before.run.get("fingerprint") == fingerprint
         unchanged = unchanged and _is_intact(run, before)

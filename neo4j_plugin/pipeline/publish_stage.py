@@ -4,12 +4,13 @@ import time
 from dataclasses import replace
 from typing import Any, cast
 
-from neo4j_plugin.export.projection import identify
+from neo4j_plugin.export.advice import advise
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run, options_digest
 from neo4j_plugin.result import RunResult, run_facts
 from neo4j_plugin.store.claim import Claim
 from neo4j_plugin.store.cliques import publish_cliques
+from neo4j_plugin.store.question import asks_another, question_properties
 from neo4j_plugin.store.read_back import (
     choose_label,
 )
@@ -25,6 +26,15 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     """Write the subgraph rows, then publish the cliques in one transaction."""
     request, before, result = run.request, exported.before, finding.result
     outcome: dict[str, Any] = {}
+    stayed: set[Any] = set(before.members) & set(result.clique)
+    left = [name for node, name in before.published_names.items() if node not in stayed]
+    # In the very same graph, other members come of other options, such as a time limit.
+    is_same_graph = before.run.get("fingerprint") == exported.fingerprint
+    has_other_options = before.run.get("optionsDigest") != options_digest(request)
+    if before.run and (
+        asks_another(request, before.run) or (is_same_graph and has_other_options and left)
+    ):
+        stayed, left, outcome["replaces"] = set(result.clique), [], before.run["links"]
     if not request.write.dry_run:
         started = time.perf_counter()
         claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
@@ -41,13 +51,13 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
             result, seconds=replace(result.seconds, write=time.perf_counter() - started)
         )
         properties = _run_properties(run, exported, replace(finding, result=result))
+        properties["newQuestion"] = "replaces" in outcome or not before.run
+        live = replace(request, projection=run.checked.projection)
         with stage("Publishing the clique"):
             cliques = cast(list[list[int]], result.cliques)
-            label = publish_cliques(claim, request, cliques, properties, rows.census)
-        outcome = {"label": label, "run_id": run.id}
+            label = publish_cliques(claim, live, run.names, cliques, properties, rows.census)
+        outcome |= {"label": label, "run_id": run.id}
         outcome |= {"rows_written": rows.written, "rows_removed": rows.removed}
-    stayed = set(before.members) & set(result.clique)
-    left = [name for node, name in before.published_names.items() if node not in stayed]
     return _conclude(run, replace(finding, result=result), stayed, left=left, **outcome)
 
 
@@ -66,32 +76,28 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
 
 
 def _run_properties(run: Run, exported: Exported, finding: Finding) -> dict[str, Any]:
-    projection, search = run.request.projection, run.request.search
-    return to_properties(finding.result) | {
-        "id": run.id,
-        "labels": list(projection.labels),
-        "types": list(projection.types),
-        "cypher": projection.cypher,
-        "key": projection.key,
-        "mutual": projection.mutual,
-        "weight": projection.weight,
-        "minWeight": projection.min_weight,
-        "containing": list(search.containing),
-        "seed": search.seed,
-        "fingerprint": exported.fingerprint,
-        "optionsDigest": options_digest(run.request),
-        # Lets a run that finds nothing changed write its report without a search.
-        "surroundings": finding.surroundings.to_json(),
-    }
+    return (
+        to_properties(finding.result)
+        | question_properties(run.request)
+        | {
+            "id": run.id,
+            "seed": run.request.search.seed,
+            "fingerprint": exported.fingerprint,
+            "optionsDigest": options_digest(run.request),
+            # Lets a run that finds nothing changed write its report without a search.
+            "surroundings": finding.surroundings.to_json(),
+        }
+    )
 
 
 def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> RunResult:
     request, result, surroundings = run.request, finding.result, finding.surroundings
     nodes = mentioned_nodes(result, surroundings)
-    identities = identify(run.database.read, request.projection, nodes)
+    identities = run.names.identify(nodes)
     names = {node: str(node) for node in nodes} | {n: name for n, (_, name) in identities.items()}
     joined = [names[member] for member in result.clique if member not in stayed]
     outcome["surroundings"] = surroundings.facts(result.size, names.__getitem__)
+    outcome["advice"] = advise(run.database, run.checked, result)
     concluded = RunResult.of(
         result, identities, analysis=request.write.analysis, joined=joined, **outcome
     )
@@ -99,6 +105,10 @@ def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> R
         from pmgp_core.presentation.report import write_report
 
         write_report(
-            request.write.report, result, surroundings, names.__getitem__, run_facts(concluded)
+            request.write.report,
+            replace(concluded, cliques=result.cliques, containing=result.containing),
+            surroundings,
+            names.__getitem__,
+            run_facts(concluded),
         )
     return concluded

@@ -7,13 +7,16 @@ from dataclasses import asdict, dataclass, field, replace
 
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.id_reservation import IdReservation
+from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.staging_folder import staging_folder
-from neo4j_plugin.export.validation import check_projection, find_named
-from neo4j_plugin.options import Request
+from neo4j_plugin.export.validation import Checked, check_projection, find_named
+from neo4j_plugin.options import Projection, Request
 from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.staged import Searcher
+
+_NEWER_THAN_STORED_DIGESTS = ("via", "via_limit", "min_count", "combine", "where", "node_where")
 
 
 @dataclass
@@ -21,6 +24,8 @@ class Run:
     id: str
     database: Database
     request: Request
+    checked: Checked
+    names: Names
     staging: Location
     reservation: IdReservation
     searcher: Searcher
@@ -30,8 +35,8 @@ class Run:
     def hold_ids(self) -> None:
         """Ids that were read before this may since have passed to other nodes."""
         self.reservation.renew()
-        request = self.request
-        self.required = find_named(self.database, request.projection, request.search.containing)
+        wanted = self.request.search.containing
+        self.required = find_named(self.database, self.checked.projection, wanted)
 
 
 @contextmanager
@@ -41,16 +46,19 @@ def open_run(database: Database, request: Request) -> Iterator[Run]:
     if write.report:
         check_writable(write.report, "--report")
     stored = read_stored(database.read, write.analysis)
-    check_projection(database, request.projection)
+    label = None if write.dry_run else choose_label(database.read, write, stored)
+    checked = check_projection(database, request.projection, label)
+    names = Names(database, request.projection.key)
     if not write.dry_run:
-        choose_label(database.read, write, stored)
         database.check_writable()
     with (
         staging_folder(write.staging) as staging,
         IdReservation(database, writes=not write.dry_run) as reservation,
         Searcher(request.search) as searcher,
     ):
-        run = Run(str(uuid.uuid4()), database, request, staging, reservation, searcher)
+        run = Run(
+            str(uuid.uuid4()), database, request, checked, names, staging, reservation, searcher
+        )
         run.hold_ids()
         yield run
 
@@ -58,7 +66,11 @@ def open_run(database: Database, request: Request) -> Iterator[Run]:
 def options_digest(request: Request) -> str:
     """Of all that could change what is stored."""
     write = replace(request.write, force=False, staging=None, report=None)
-    return digest(asdict(replace(request, write=write)))
+    options, defaults = asdict(replace(request, write=write)), asdict(Projection())
+    for name in _NEWER_THAN_STORED_DIGESTS:
+        if options["projection"][name] in (defaults[name], []):
+            del options["projection"][name]
+    return digest(options)
 
 
 def must_search(request: Request, stored: Stored) -> bool:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from neo4j_plugin.bolt.batches import membership
-from neo4j_plugin.export.projection import identify
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run
 from pmgp_core.errors import InputError
@@ -15,10 +14,7 @@ from pmgp_core.staged import Finding, Question
 def search_graph(run: Run, exported: Exported) -> Finding:
     """Partition the exported graph and search it. Writes only to the staging folder."""
     projection, write = run.request.projection, run.request.write
-
-    def name_of(node: int) -> str:
-        return identify(run.database.read, projection, [node]).get(node, ("", str(node)))[1]
-
+    name_of = run.names.of
     is_projected = membership(exported.edges.node_ids())
     required, members = np.array(run.required, np.int64), exported.before.members
     for node in required[~is_projected(required)].tolist():

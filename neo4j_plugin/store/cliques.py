@@ -6,7 +6,8 @@ from typing import Any
 from neo4j_plugin.bolt.cypher import by_id, quote
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import GraphChangedError
-from neo4j_plugin.export.projection import identify, live_links
+from neo4j_plugin.export.names import Names
+from neo4j_plugin.export.projection import live_links
 from neo4j_plugin.options import Projection, Request
 from neo4j_plugin.store.claim import Claim
 from neo4j_plugin.store.read_back import (
@@ -20,7 +21,12 @@ from neo4j_plugin.store.read_back import (
 
 
 def publish_cliques(
-    claim: Claim, request: Request, cliques: list[list[int]], run: dict[str, Any], rows: RowCensus
+    claim: Claim,
+    request: Request,
+    names: Names,
+    cliques: list[list[int]],
+    run: dict[str, Any],
+    rows: RowCensus,
 ) -> str:
     """Returns the members' label."""
     analysis, first = claim.analysis, cliques[0] if cliques else []
@@ -31,7 +37,7 @@ def publish_cliques(
         # Takes their locks and changes nothing, so that none is deleted after the check.
         query(f"{by_id('n', '$ids')} SET n:PmgpClique REMOVE n:PmgpClique", ids=members)
         _verify(query, request.projection, cliques, members)
-        identities = identify(query, request.projection, first)
+        identities = names.identify(first, query)
         stored = read_stored(query, analysis)
         label = choose_label(query, request.write, stored)
         remove_label(query, analysis, stored.label, kept=first if label == stored.label else [])
@@ -63,11 +69,9 @@ def remove_label(query: Query, analysis: str, label: str | None, kept: list[int]
 
 
 def _verify(query: Query, rule: Projection, cliques: list[list[int]], members: list[int]) -> None:
-    links, enough = live_links(query, rule, members), all if rule.mutual else any
-    pairs = [pair for clique in cliques for pair in combinations(clique, 2)]
-    for one, other in (*pairs, *zip(members, members, strict=True)):
-        if not enough(link in links for link in ((one, other), (other, one))):
-            raise GraphChangedError("The clique lost a member or a link while it was being found.")
+    pairs = (pair for clique in cliques for pair in combinations(clique, 2))
+    if not set(map(frozenset, (*pairs, *zip(members)))) <= live_links(query, rule, members):
+        raise GraphChangedError("The clique lost a member or a link while it was being found.")
 
 
 def _add_run(query: Query, analysis: str, label: str, properties: dict[str, Any]) -> None:

@@ -1,9 +1,11 @@
 """A result as the properties of a :PmgpRun, and back."""
 
+import json
+from dataclasses import asdict
 from typing import Any
 
 from neo4j_plugin.store.read_back import Stored
-from pmgp_core.result import Partition, Result, Seconds
+from pmgp_core.result import Partition, Result, Seconds, Via
 
 _PLAIN = {
     "method": "method",
@@ -14,6 +16,7 @@ _PLAIN = {
     "links": "links",
     "containing": "containingIds",
     "more_ties": "moreTies",
+    "tied": "tied",
     "timed_out": "timedOut",
     "missing_weights": "missingWeights",
 }
@@ -27,6 +30,7 @@ def to_properties(result: Result) -> dict[str, Any]:
         "size": result.size,
         "provenOptimal": result.proven_optimal,
         **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
+        "shared": json.dumps(asdict(result.via)) if result.via else None,
         **dict(zip(_PARTITION, partition, strict=False)),
         **dict(zip(_SECONDS, vars(result.seconds).values(), strict=True)),
     }
@@ -37,6 +41,7 @@ def from_properties(stored: Stored) -> Result:
     return Result(
         cliques=[list(clique) for clique in stored.cliques],
         partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
+        via=Via(**json.loads(run["shared"])) if "shared" in run else None,
         seconds=Seconds(*(run[name] for name in _SECONDS)),
         **{name: run[key] for name, key in _PLAIN.items() if key in run},
     )

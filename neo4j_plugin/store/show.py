@@ -3,8 +3,7 @@
 from neo4j.time import DateTime
 
 from neo4j_plugin.bolt.database import Database
-from neo4j_plugin.export.projection import identify
-from neo4j_plugin.options import Projection
+from neo4j_plugin.export.names import Names
 from neo4j_plugin.result import RunResult
 from neo4j_plugin.store.read_back import read_stored
 from neo4j_plugin.store.run_properties import from_properties
@@ -28,7 +27,7 @@ def latest_result(
     if not stored.run:
         return None
     run, result = stored.run, from_properties(stored)
-    identities = identify(database.read, Projection(key=run["key"]), mentioned_nodes(result, None))
+    identities = Names(database, run["key"]).identify(mentioned_nodes(result, None))
     history = [("Run", f"number {run['number']}, finished {_moment(run['finishedAt'])}")]
     if "checkedAt" in run:
         history.append(("Checked", f"found unchanged at {_moment(run['checkedAt'])}"))

@@ -116,11 +116,11 @@ def _spark(options: SearchOptions, staging: str | None) -> str:
 
     from neo4j_plugin.export.staging_folder import staging_folder
     from pmgp_core.options import LinkRule
-    from pmgp_core.staged import Question, Searcher, Stager
+    from pmgp_core.staged import Question, Rows, Searcher, Stager
 
     with staging_folder(staging) as folder, Searcher(options) as searcher:
         with folder.writing(), Stager(folder) as stager:
-            stager.add(np.arange(3), np.roll(np.arange(3), 1))
+            stager.add(Rows(np.arange(3), np.roll(np.arange(3), 1)))
             triangle = stager.finish(np.arange(3))
         found = searcher.search(triangle, LinkRule(), Question(options, True)).result.clique
     if found != [0, 1, 2]:

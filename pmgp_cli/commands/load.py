@@ -14,9 +14,10 @@ from pmgp_cli.flags import (
     verbose_flag,
 )
 from pmgp_cli.terminal import print_json
+from pmgp_core.inputs.columns import ALL_COLUMNS
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.runtime.progress import stage
-from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words import counted, printable
 
 
 @click.command()
@@ -24,6 +25,15 @@ from pmgp_core.runtime.words import counted
 @click.option("--label", default="Person", show_default=True, help="The nodes' label.")
 @click.option("--type", "kind", default="KNOWS", show_default=True, help="The relationships' type.")
 @click.option("--weight", metavar="COLUMN", help="Store this column too. Default: weight, if any.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="COLUMN",
+    help="Store this column, with its type. Repeatable.",
+)
+@click.option("--all-columns", is_flag=True, help="Store every column.")
+@click.option("--repeats", is_flag=True, help="Make a relationship of each row of a repeated link.")
 @flags_of(FileOptions, "reading")
 @env_file_flag
 @block_flag
@@ -34,6 +44,9 @@ def load(
     label: str,
     kind: str,
     weight: str | None,
+    columns: tuple[str, ...],
+    all_columns: bool,
+    repeats: bool,
     reading: FileOptions,
     env_file: str | None,
     block: str | None,
@@ -41,7 +54,8 @@ def load(
 ) -> None:
     """Load a FILE into Neo4j.
 
-    Each node's name becomes its property `name`. What is there already is not added again.
+    Each node's name becomes its property `name`. What is there already is not added again, and
+    takes the file's new values.
     """
     check_name("--label", label)
     check_name("--type", kind)
@@ -50,10 +64,16 @@ def load(
     from pmgp_core.inputs.files.formats import read_graph
 
     with stage("Reading the graph"):
-        links = read_graph(file, reading, weight=weight or "weight", weight_is_optional=not weight)
+        links = read_graph(
+            file,
+            reading,
+            weight=weight or "weight",
+            weight_is_optional=not weight,
+            kept=ALL_COLUMNS if all_columns else columns,
+        )
     with open_database(credentials_for(env_file, block)) as database:
         stored_as = weight if weight and not weight.isdecimal() else "weight"
-        loaded = loading.load(database, links, [label], kind, stored_as)
+        loaded = loading.load(database, links, [label], kind, stored_as, repeats=repeats)
     if as_json:
         print_json(asdict(loaded))
     else:
@@ -61,7 +81,12 @@ def load(
             counted(loaded.nodes, "node"),
             counted(loaded.relationships, "relationship"),
         )
+        updated = f", {loaded.updated_relationships:,} updated" * bool(loaded.updated_relationships)
         click.echo(
             f"Loaded {nodes} ({loaded.new_nodes:,} new) "
-            f"and {relationships} ({loaded.new_relationships:,} new)."
+            f"and {relationships} ({loaded.new_relationships:,} new{updated})."
         )
+        stored = ", ".join(f"{name} ({kind})" for name, kind in loaded.properties.items())
+        for title, text in (("Properties", stored), ("Left out", "; ".join(loaded.left_out))):
+            if text:
+                click.echo(printable(f"{title}: {text}."))

@@ -10,16 +10,22 @@ import pyarrow as pa
 
 from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
 from pmgp_core.graph.adjacency import Graph, lengths, listed
+from pmgp_core.graph.numbering import places_in
+from pmgp_core.graph.repeats import Rows, linked
+from pmgp_core.graph.sharing import MOST_PAIRS, Sharing, refuse_too_many
 from pmgp_core.kernel.lists import Lists
-from pmgp_core.options import EngineName, SearchOptions
+from pmgp_core.kernel.sweep import PROVE
+from pmgp_core.options import EngineName, LinkRule, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.processes import available_cores
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.proof import Best, find_largest
-from pmgp_core.search.shard import Shard, largest_first
+from pmgp_core.search.shard import Shard, Sweeps, largest_first
 from pmgp_core.search.survey import Columns, Totals, refuse_oversized_sgp, survey
 from pmgp_core.search.threads import Deadline
+
+_SECONDS_FOR_A_RIVAL, _MOST_EDGES_FOR_A_RIVAL = 0.05, 5_000_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,9 @@ class LocalFigures:
 
     def partition(self) -> Partition:
         return Totals.of(self.columns).partition()
+
+    def roots_with(self, clique_size: int) -> int:
+        return Totals.of(self.columns).roots_with(clique_size)
 
     def tables(self) -> Iterator[pa.Table]:
         yield pa.table(self.columns)
@@ -40,7 +49,27 @@ class LocalEngine:
     options: SearchOptions
     deadline: Deadline
     name_of: Callable[[int], str]  # for messages
+    sharing: Sharing | None = None
     name: ClassVar[EngineName] = "local"
+
+    @classmethod
+    def of(
+        cls,
+        ids: Array,
+        rows: Rows,
+        rule: LinkRule,
+        options: SearchOptions,
+        name_of: Callable[[int], str],
+    ) -> Self:
+        """Makes and cleans the links. The time limit runs from then on."""
+        sharing = Sharing.of(rows, rule) if rule.via else None
+        if sharing:
+            refuse_too_many([sharing.forecast()], MOST_PAIRS, name_of)
+        ends = sharing.links(rule) if sharing else linked(rows, rule)
+        if len(ids) and ids[-1] >= len(ids):
+            ends = places_in(ids, ends[0]), places_in(ids, ends[1])
+        graph = Graph.from_links(len(ids), *ends)
+        return cls(graph, ids, options, Deadline.after(options.time_limit), name_of, sharing)
 
     @property
     def nodes(self) -> int:
@@ -69,6 +98,21 @@ class LocalEngine:
 
     def around(self, group: Sequence[int]) -> Self:
         return self._induced(self._links_into(group) == len(group))
+
+    def finds_rival(self, clique: Sequence[int]) -> bool:
+        """An outsider who could take a member's place, or a clique under another root."""
+        size, seconds = len(clique), min(self.deadline.left, _SECONDS_FOR_A_RIVAL)
+        if not seconds or self.edges > _MOST_EDGES_FOR_A_RIVAL:
+            return False
+        if np.count_nonzero(self._links_into(clique) == size - 1) > size:
+            return True
+        core = find_core(self.graph, self._threads, at_least=size)
+        others = core.shard.roots != np.flatnonzero(np.isin(self.ids[core.nodes], clique)).max()
+        shard = replace(core.shard, roots=core.shard.roots[others])
+        sweeps = Sweeps(shard, self.options, self._threads, core.bounds[others])
+        sweeps.demand(size)
+        sweeps.run(PROVE, Deadline.after(seconds), every_root=False, enough=size, briefly=True)
+        return bool(sweeps.clique)
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
         return {(low, high) for low in group for high in self._reached(low, group) if low < high}

@@ -36,8 +36,21 @@ class Figures(Protocol):
 
     def partition(self) -> Partition: ...
 
+    def roots_with(self, clique_size: int) -> int:
+        """How many subgraphs have a clique of this size, if none has a larger."""
+
     def tables(self) -> Iterator[pa.Table]:
         """The rows in pieces, in no set order."""
+
+
+class Things(Protocol):
+    """Under `--via`, what the links were made of."""
+
+    @property
+    def ignored(self) -> int: ...
+
+    def within(self, group: Sequence[int]) -> list[list[int]]:
+        """Each thing that members share, and how many do."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,9 @@ class Engine(Protocol):
     @property
     def edges(self) -> int: ...
 
+    @property
+    def sharing(self) -> Things | None: ...
+
     def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
         """Find the largest clique. The article's methods give figures even when not asked."""
 
@@ -69,6 +85,9 @@ class Engine(Protocol):
 
     def around(self, group: Sequence[int]) -> Self:
         """The graph of the nodes that are linked to all of these."""
+
+    def finds_rival(self, clique: Sequence[int]) -> bool:
+        """Whether a short look shows another clique as large as this maximum one."""
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
         """As (lower id, higher id)."""

@@ -31,14 +31,9 @@ class Graph:
     lists: Lists
 
     @classmethod
-    def from_links(
-        cls, nodes: int, sources: Array, targets: Array, *, mutual: bool = False
-    ) -> Self:
-        """With `mutual`, a pair counts only if it is given in both directions."""
+    def from_links(cls, nodes: int, sources: Array, targets: Array) -> Self:
         if nodes > _MOST_NODES:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
-        if mutual:
-            sources, targets = given_both_ways(sources, targets)
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
         raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
         degrees = np.zeros(nodes, np.int64)
@@ -95,12 +90,3 @@ def kept_entries(lists: Lists, kept: Array) -> Lists:
     """With only the entries whose flag is set."""
     places = np.flatnonzero(kept)
     return Lists(np.searchsorted(places, lists.offsets), lists.nodes.take(places))
-
-
-def given_both_ways(sources: Array, targets: Array) -> tuple[Array, Array]:
-    low = np.minimum(sources, targets).astype(np.int64)
-    high = np.maximum(sources, targets).astype(np.int64)
-    # Sorted, the two directions of a pair are neighbours that differ in the last bit alone.
-    keys = np.sort(low << 32 | high << 1 | (sources > targets))
-    pairs = keys[1:][keys[1:] ^ keys[:-1] == 1]
-    return pairs >> 32, (pairs & 0xFFFFFFFF) >> 1

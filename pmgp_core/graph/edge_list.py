@@ -1,7 +1,7 @@
 """A graph as its source gave it: named nodes, and links that are not yet cleaned."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.numbering import distinct, is_dense, places_in
-from pmgp_core.options import LinkRule
+from pmgp_core.graph.repeats import Rows
+from pmgp_core.options import LinkRule, require
 from pmgp_core.runtime.arrays import Array
 
 
@@ -20,6 +21,8 @@ class EdgeList:
     targets: Array
     two_way: Array | bool = False  # per link or for all: the source says it has no direction
     weights: Array | None = None  # NaN where a link has none
+    columns: dict[str, pa.ChunkedArray] = field(default_factory=dict)  # a table's others, if kept
+    unread: tuple[str, ...] | None = None  # the names of those that were not; None if no table
 
     @classmethod
     def from_ends(cls, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> Self:
@@ -42,34 +45,47 @@ class EdgeList:
             places[len(sources) :],
         )
 
-    def under(self, rule: LinkRule) -> tuple[Array, Array, int | None]:
-        """The ends of the links that are strong enough, and how many had no weight.
+    def under(self, rule: LinkRule) -> tuple[Rows, int | None]:
+        """The rows that may count, and how many had no weight.
 
         For a mutual rule, a link with no direction is given both ways.
         """
-        links, missing = self, None
+        links, missing = replace(self, weights=None), None
         if rule.min_weight is not None:
             weights = np.full(len(self.sources), np.nan) if self.weights is None else self.weights
             missing = int(np.isnan(weights).sum())
             rule.check_some_weight(len(weights), missing)
-            links = self._only(weights >= rule.min_weight)
-        if not rule.mutual:
-            return links.sources, links.targets, missing
-        back = links._only(np.broadcast_to(links.two_way, len(links.sources)))
-        return (
-            np.append(links.sources, back.targets),
-            np.append(links.targets, back.sources),
-            missing,
+            links = self if rule.needs_weights else links._only(weights >= rule.min_weight)
+        rows = Rows(links.sources, links.targets, links.weights)
+        if rule.mutual and not rule.via:
+            back = links._only(np.broadcast_to(links.two_way, len(links.sources)))
+            rows = Rows(
+                np.append(links.sources, back.targets),
+                np.append(links.targets, back.sources),
+                None if links.weights is None else np.concatenate([links.weights, back.weights]),
+            )
+        return rows, missing
+
+    def toward_things(self, via: str) -> tuple[Self, int]:
+        """The nodes come first, and are counted. A thing is no node, even one of the same name."""
+        ends = (self.targets, self.sources) if via == "source" else (self.sources, self.targets)
+        nodes, things = map(distinct, ends)
+        require(
+            self.two_way is not True or not np.isin(nodes, things).any(),
+            "--via needs to know which end is the thing, and these links have no direction. Give "
+            "a table with the nodes in one column and the things in another.",
         )
+        names = np.concatenate([self.names[nodes], self.names[things]])
+        sources, targets = places_in(nodes, ends[0]), len(nodes) + places_in(things, ends[1])
+        return replace(self, names=names, sources=sources, targets=targets), len(nodes)
 
     def _only(self, kept: Array) -> Self:
-        two_way = np.broadcast_to(self.two_way, len(kept))[kept]
         return replace(
             self,
             sources=self.sources[kept],
             targets=self.targets[kept],
-            two_way=two_way,
-            weights=None,
+            two_way=np.broadcast_to(self.two_way, len(kept))[kept],
+            weights=None if self.weights is None else self.weights[kept],
         )
 
 

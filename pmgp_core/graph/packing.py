@@ -1,10 +1,12 @@
 """An Arrow table packed into one binary cell. Spark's cost is per row, so we give it few."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from pmgp_core.graph.repeats import Rows
 from pmgp_core.runtime.arrays import Array
 
 
@@ -21,13 +23,25 @@ def unpack(block: Any) -> pa.Table:
     return pa.ipc.open_stream(block).read_all()
 
 
-def pair_table(sources: Array, targets: Array) -> pa.Table:
+def pair_table(sources: Array, targets: Array, weights: Array | None = None) -> pa.Table:
     """In 32 bits where they fit, which halves what travels."""
     ends = (sources, targets)
     fits = all(end.min(initial=0) >= 0 and int(end.max(initial=0)) < 2**32 for end in ends)
     kind = np.uint32 if fits else np.int64
-    return pa.table([end.astype(kind, copy=False) for end in ends], ["src", "dst"])
+    table = pa.table([end.astype(kind, copy=False) for end in ends], ["src", "dst"])
+    return table if weights is None else table.append_column("weight", [weights])
 
 
 def ends_of(table: pa.Table) -> tuple[Array, Array]:
     return table["src"].to_numpy(), table["dst"].to_numpy()
+
+
+def rows_of(table: pa.Table) -> Rows:
+    has_weights = "weight" in table.column_names
+    return Rows(*ends_of(table), table["weight"].to_numpy() if has_weights else None)
+
+
+def joined(tables: Iterable[pa.Table]) -> pa.Table | None:
+    """Blocks may differ in the width of their ids."""
+    listed = list(tables)
+    return pa.concat_tables(listed, promote_options="permissive") if listed else None

@@ -7,6 +7,9 @@ from itertools import combinations
 
 from pmgp_core.errors import InputError
 from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.options import LinkRule, require
+
+ALL_COLUMNS = ("*",)
 
 _FILLER = r"(node|vertex|user)?s?(id|name|label)?"
 _SOURCE = re.compile(rf"(source|src|from|start|origin|follower|sender|quelle|von){_FILLER}")
@@ -25,6 +28,8 @@ class Origin:
     options: FileOptions
     weight: str | None  # the column or attribute to read as the links' weights
     weight_is_optional: bool = False
+    via: str | None = None  # the column of things, which is to be read as the target
+    kept: tuple[str, ...] = ()  # further columns to read, or ALL_COLUMNS
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.title}{f', line {line}' if line else ''}: {cause}")
@@ -37,10 +42,15 @@ class Columns:
     weight: int | None
     direction: int | None  # Gephi's Type
     header: list[str]  # empty if there is none
+    kept: tuple[int, ...] = ()
+    unread: tuple[int, ...] = ()
+
+    def name_of(self, column: int) -> str:
+        return "".join(self.header[column : column + 1]) or f"column{column + 1}"
 
     @property
     def wanted(self) -> list[int]:
-        chosen = (self.source, self.target, self.weight, self.direction)
+        chosen = (self.source, self.target, self.weight, *self.kept, self.direction)
         return [column for column in chosen if column is not None]
 
 
@@ -58,6 +68,14 @@ def choose_columns(
         if len(keys) > usable[1] + 1 and keys[usable[0]] in _ROW_NUMBER_NAMES:
             usable = usable if keys[usable[2]] == "weight" else usable[1:]
         source, target = named_ends(header) or _twin_ends(header) or usable[:2]
+    if origin.via:
+        things = _find(origin, "--via", origin.via, header, width)
+        if things not in (source, target):
+            raise origin.error(
+                f"--via names the things, but which column holds the nodes? Give --source COLUMN "
+                f"--target {origin.via}."
+            )
+        source, target = source + target - things, things
     weight = None
     if origin.weight and not header and key_of(origin.weight) == "weight":
         others = [place for place in range(width) if place not in (source, target, *blank)]
@@ -65,7 +83,17 @@ def choose_columns(
     elif origin.weight and (not origin.weight_is_optional or key_of(origin.weight) in keys):
         weight = _find(origin, "--weight", origin.weight, header, width)
     direction = keys.index("type") if "type" in keys else None
-    return Columns(source, target, weight, direction, header)
+    others = [place for place in range(width) if place not in (source, target, weight, *blank)]
+    named = (_find(origin, "--column", name, header, width) for name in origin.kept)
+    kept = others if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
+    unread = tuple(place for place in others if place not in kept)
+    return Columns(source, target, weight, direction, header, tuple(kept), unread)
+
+
+def via_column(rule: LinkRule) -> str | None:
+    """The column that a reader must find. It need not look for `source` or `target`."""
+    require(len(rule.via) < 2, "A table has one column of things: give --via once.")
+    return next((name for name in rule.via if name not in ("source", "target")), None)
 
 
 def named_columns(origin: Origin, names: Sequence[object]) -> Columns:

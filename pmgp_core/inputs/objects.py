@@ -23,24 +23,30 @@ def is_instance(value: object, module: str, *classes: str) -> bool:
     return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
 
 
-def to_edge_list(graph: Any, options: FileOptions, weight: str | None) -> EdgeList:
+def to_edge_list(
+    graph: Any, options: FileOptions, weight: str | None, via: str | None = None
+) -> EdgeList:
+    if is_instance(graph, "pandas", "DataFrame"):
+        columns = table_columns(list(graph.columns), options, weight, via)
+        return _from_columns([graph.iloc[:, place] for place in columns.wanted], columns)
+    if isinstance(graph, pa.Table | pa.RecordBatch):
+        columns = table_columns(graph.column_names, options, weight, via)
+        return _from_columns([graph.column(place) for place in columns.wanted], columns)
+    if via:
+        raise InputError("This graph has no named columns: give via='source' or via='target'.")
     if is_instance(graph, "networkx", "Graph"):
         return from_networkx(graph, weight)
     if is_instance(graph, "igraph", "Graph"):
         return _from_igraph(graph, weight)
     if is_instance(graph, "scipy.sparse", "sparray", "spmatrix"):
         return _from_matrix(graph)
-    if is_instance(graph, "pandas", "DataFrame"):
-        columns = table_columns(list(graph.columns), options, weight)
-        return _from_columns([graph.iloc[:, place] for place in columns.wanted], columns)
-    if isinstance(graph, pa.Table | pa.RecordBatch):
-        columns = table_columns(graph.column_names, options, weight)
-        return _from_columns([graph.column(place) for place in columns.wanted], columns)
     return _from_pairs(graph, weight)
 
 
-def table_columns(names: Sequence[object], options: FileOptions, weight: str | None) -> Columns:
-    origin = Origin(title="The table", options=options, weight=weight)
+def table_columns(
+    names: Sequence[object], options: FileOptions, weight: str | None, via: str | None
+) -> Columns:
+    origin = Origin(title="The table", options=options, weight=weight, via=via)
     return replace(named_columns(origin, names), direction=None)
 
 

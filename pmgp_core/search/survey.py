@@ -32,25 +32,39 @@ _MOST_SGP_NODES = 65_536  # a matrix of 512 MiB
 class Totals:
     """Sums over subgraphs, in whole numbers so that the order of adding cannot change them."""
 
-    count: int
-    largest: int
-    size: int
-    density: int
+    count: int = 0
+    largest: int = 0
+    size: int = 0
+    density: int = 0
+    best: int = 0  # the largest clique of any
+    with_best: int = 0  # how many have one of that size
 
     @classmethod
     def of(cls, columns: Columns) -> Self:
         sizes, units = columns["size"], (columns["density"] * _DENSITY_UNITS).round()
+        best = int(columns["clique_size"].max(initial=0))
         return cls(
-            len(sizes), int(sizes.max(initial=0)), int(sizes.sum()), int(units.sum(dtype=np.int64))
+            len(sizes),
+            int(sizes.max(initial=0)),
+            int(sizes.sum()),
+            int(units.sum(dtype=np.int64)),
+            best,
+            int(np.count_nonzero(columns["clique_size"] == best)),
         )
 
     def __add__(self, other: Self) -> Self:
+        best = max(self.best, other.best)
         return type(self)(
             self.count + other.count,
             max(self.largest, other.largest),
             self.size + other.size,
             self.density + other.density,
+            best,
+            self.roots_with(best) + other.roots_with(best),
         )
+
+    def roots_with(self, clique_size: int) -> int:
+        return self.with_best if clique_size == self.best else 0
 
     def partition(self) -> Partition:
         count = max(1, self.count)

@@ -3,14 +3,17 @@
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from typing import Any
 
 from pmgp_core.engines.protocol import Engine, Figures
 from pmgp_core.questions.dispatch import answer
-from pmgp_core.questions.terms import Question
-from pmgp_core.result import Result, Seconds
+from pmgp_core.questions.terms import Answer, Question
+from pmgp_core.result import Result, Seconds, Via
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import counted
+
+_NAMED_THINGS = 10
 
 
 @contextmanager
@@ -39,4 +42,31 @@ def asking(
                 seconds=seconds,
                 **facts,
             )
+            tied = _is_tied(engine, question, found)
+            result = replace(result, tied=tied, via=_shared(engine, question, found.cliques[0]))
         yield engine, result, found.figures
+
+
+def _is_tied(engine: Engine, question: Question, found: Answer) -> bool | None:
+    """Only by what is cheap to know."""
+    first, *others = found.cliques
+    if found.more_ties is not None:
+        return found.more_ties or bool(others)
+    if question.required or len(first) < max(2, found.bound):
+        return None
+    # A clique has one root, unless each node's subgraph holds all its neighbours.
+    counts_roots = found.figures and question.options.method != "psgp-smc"
+    by_roots = counts_roots and found.figures and found.figures.roots_with(len(first)) > 1
+    return True if by_roots or engine.finds_rival(first) else None
+
+
+def _shared(engine: Engine, question: Question, clique: list[int]) -> Via | None:
+    if engine.sharing is None:
+        return None
+    shared = sorted(engine.sharing.within(clique), key=lambda thing: (-thing[1], thing[0]))
+    named = dict[str, int]()
+    for thing, members in shared[:_NAMED_THINGS]:
+        name = question.name_of(thing)
+        named[f"{name} #{len(named) + 1}" if name in named else name] = members
+    by_all = bool(shared) and shared[0][1] == len(clique)
+    return Via(named, len(shared), by_all, engine.sharing.ignored)

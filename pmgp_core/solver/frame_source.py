@@ -13,6 +13,7 @@ from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.driver import SparkFigures
 from pmgp_core.engines.spark.links import Links
 from pmgp_core.engines.spark.session import Spark
+from pmgp_core.inputs.columns import via_column
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.objects import missing_end, table_columns
 from pmgp_core.options import LinkRule
@@ -24,10 +25,11 @@ class FrameSource:
         table: DataFrame = graph.edges if has_vertices else graph
         if has_vertices and not options.source:
             options = FileOptions(source="src", target="dst")
-        columns = table_columns(table.columns, options, rule.weight)
+        columns = table_columns(table.columns, options, rule.weight, via_column(rule))
+        places = (columns.source, columns.target)[:: -1 if "source" in rule.via else 1]
         # Spark would read a dot in a name as a field of a struct.
         table = table.toDF(*(f"c{place}" for place in range(len(table.columns))))
-        ends = table[columns.source].alias("source"), table[columns.target].alias("target")
+        ends = table[places[0]].alias("source"), table[places[1]].alias("target")
         links = table.select(*ends, _weight(table, columns.weight).alias("weight"))
         counts = links.selectExpr(
             "count(*)", "count_if(source IS NULL OR target IS NULL)", "count_if(weight IS NULL)"
@@ -36,34 +38,35 @@ class FrameSource:
         total, broken, missing = counts
         if broken:
             raise missing_end()
-        nodes = links.selectExpr("source AS node").union(links.select("target"))
-        if has_vertices:
-            nodes = nodes.union(graph.vertices.select("id").dropna())
+        nodes, things = links.selectExpr("source AS node"), links.selectExpr("target AS node")
+        lone = graph.vertices.select("id").dropna() if has_vertices and not rule.via else None
+        nodes = nodes if rule.via else nodes.union(things)
+        nodes = nodes if lone is None else nodes.union(lone)
         # An integer is its own id. Its node is then known by its links, and no join is needed.
-        self._is_numbered = isinstance(nodes.schema["node"].dataType, IntegralType)
+        self._kind = nodes.schema["node"].dataType
+        self._is_numbered = isinstance(self._kind, IntegralType) and not rule.via
         if self._is_numbered:
             self._names = nodes.withColumn("id", sql.col("node").cast("long"))
         else:
-            # The checkpoint fixes the numbers: computed again, they could come out otherwise.
-            ordered = nodes.distinct().orderBy("node")
-            self._names = ordered.withColumn(
-                "id", sql.monotonically_increasing_id()
-            ).localCheckpoint()
-        self._kind = nodes.schema["node"].dataType
-        lone = graph.vertices.select("id").dropna() if has_vertices else None
+            self._names = _numbered(nodes)
+        # Below zero, since a thing is no node, even one of the same name.
+        self._things = _numbered(things).withColumn("id", -1 - sql.col("id")) if rule.via else None
         if rule.min_weight is not None:
             rule.check_some_weight(total, missing)
-            links, lone = links.where(sql.col("weight") >= rule.min_weight), nodes
-        links = links.select("source", "target")
+            if not rule.needs_weights:
+                links, lone = links.where(sql.col("weight") >= rule.min_weight), nodes
+        if self._is_numbered:
+            links = links.selectExpr("bigint(source) AS src", "bigint(target) AS dst", "weight")
+        else:
+            targets = self._names if self._things is None else self._things
+            for names, end, number in ((self._names, "source", "src"), (targets, "target", "dst")):
+                links = links.join(names.toDF(end, number).hint("shuffle_hash"), end)
+        links = links.select("src", "dst", "weight")
         if lone is not None:
-            links = links.union(lone.toDF("source").withColumn("target", sql.col("source")))
-        if not self._is_numbered:
-            for end, number in (("source", "src"), ("target", "dst")):
-                links = links.join(self._names.toDF(end, number).hint("shuffle_hash"), end).drop(
-                    end
-                )
-        pairs = links.toDF("src", "dst").selectExpr("bigint(src) AS src", "bigint(dst) AS dst")
-        self._links = Links(pairs, total if lone is None else pairs.count())
+            ids = lone.toDF("id") if self._is_numbered else self._names
+            links = links.union(ids.selectExpr("bigint(id) AS src", "bigint(id) AS dst", "0D"))
+        links = links if rule.needs_weights else links.drop("weight")
+        self._links = Links(links, total if lone is None else links.count())
         self._rule, self._spark = rule, spark
         self.missing_weights: int | None = missing if rule.weight else None
 
@@ -84,8 +87,10 @@ class FrameSource:
     def names_of(self, ids: Iterable[int]) -> dict[int, Hashable]:
         if self._is_numbered:
             return {node: node for node in ids}
-        rows = self._names.where(sql.col("id").isin(list(ids))).collect()
-        return {row.id: row.node for row in rows}
+        wanted = list(ids)
+        names = self._things if min(wanted, default=0) < 0 else self._names
+        assert names is not None
+        return {row.id: row.node for row in names.where(sql.col("id").isin(wanted)).collect()}
 
     def frame_of(self, figures: Figures) -> DataFrame:
         """Checkpointed, so that it outlives the engine's caches."""
@@ -97,6 +102,12 @@ class FrameSource:
         else:
             rows = self._names.join(rows, "id")
         return rows.select("node", *figures.columns[1:]).localCheckpoint()
+
+
+def _numbered(nodes: DataFrame) -> DataFrame:
+    """The checkpoint fixes the numbers: computed again, they could come out otherwise."""
+    ordered = nodes.distinct().orderBy("node")
+    return ordered.withColumn("id", sql.monotonically_increasing_id()).localCheckpoint()
 
 
 def _weight(table: DataFrame, place: int | None) -> Column:

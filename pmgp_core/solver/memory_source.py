@@ -9,11 +9,10 @@ import pyarrow as pa
 
 from pmgp_core.engines.local import LocalEngine
 from pmgp_core.engines.protocol import FIGURES, Engine, Figures
-from pmgp_core.graph.adjacency import Graph
 from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.graph.repeats import Rows
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.search.threads import Deadline
 
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
@@ -31,28 +30,25 @@ class MemorySource:
         *,
         as_text: bool,
     ) -> None:
-        self._names, self._as_text = links.names, as_text
-        self._rule, self._options, self._spark = rule, options, spark
-        sources, targets, self.missing_weights = links.under(rule)
-        self._links: Graph | tuple[Array, Array] = (sources, targets)
+        links, nodes = links.toward_things(rule.via[0]) if rule.via else (links, len(links.names))
+        self._names, self._with_things, self._as_text = links.names[:nodes], links.names, as_text
+        self._rule, self._spark = rule, spark
+        rows, self.missing_weights = links.under(rule)
+        self._links: LocalEngine | Rows = rows
         if spark is None:
-            self._links = Graph.from_links(len(links.names), sources, targets, mutual=rule.mutual)
+            self._links = LocalEngine.of(np.arange(nodes), rows, rule, options, self._name_of)
 
     @contextmanager
     def open(self) -> Iterator[Engine]:
-        def name_of(node: int) -> str:
-            return str(self._names[node])
-
-        if isinstance(self._links, Graph):
-            ids, deadline = np.arange(len(self._names)), Deadline.after(self._options.time_limit)
-            yield LocalEngine(self._links, ids, self._options, deadline, name_of)
+        if isinstance(self._links, LocalEngine):
+            yield self._links
             return
         from pmgp_core.engines.spark.links import Links
 
         assert self._spark is not None
         with self._spark.session() as session:
-            links = Links.from_driver(session, len(self._names), *self._links)
-            with self._spark.engine(links, self._rule, name_of) as engine:
+            links = Links.from_driver(session, len(self._names), self._links)
+            with self._spark.engine(links, self._rule, self._name_of) as engine:
                 yield engine
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
@@ -62,7 +58,7 @@ class MemorySource:
 
     def names_of(self, ids: Iterable[int]) -> dict[int, Hashable]:
         places = list(ids)
-        return dict(zip(places, self._shown(self._names[places]), strict=True))
+        return dict(zip(places, self._shown(self._with_things[places]), strict=True))
 
     def frame_of(self, figures: Figures) -> Any:
         import pandas
@@ -76,6 +72,9 @@ class MemorySource:
         else:
             names = self._shown(self._names)
         return pandas.DataFrame({"node": names, **columns}, copy=False)
+
+    def _name_of(self, node: int) -> str:
+        return str(self._with_things[node])
 
     def _shown(self, names: Array) -> list[Hashable]:
         return list(map(str, names.tolist())) if self._as_text else list(names.tolist())

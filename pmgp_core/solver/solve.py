@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pmgp_core.errors import InputError
+from pmgp_core.inputs.columns import via_column
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.files.formats import read_graph
 from pmgp_core.inputs.objects import is_instance, to_edge_list
@@ -88,9 +89,9 @@ def _open_source(
     is_path = isinstance(graph, str | os.PathLike)
     with stage("Reading the graph") as reading:
         if is_path:
-            links = read_graph(os.fspath(graph), file, weight=rule.weight)
+            links = read_graph(os.fspath(graph), file, weight=rule.weight, via=via_column(rule))
         else:
-            links = to_edge_list(graph, file, rule.weight)
+            links = to_edge_list(graph, file, rule.weight, via_column(rule))
     spark = None
     if options.engine_or("local") == "spark":
         from pmgp_core.engines.spark.session import Spark

@@ -37,7 +37,7 @@ def test_standard_input(pmgp, monkeypatch):
     outcome = pmgp("solve", "-")
     assert "2 members" in outcome.out
     assert "no triangle" in outcome.out
-    assert "--cypher" in outcome.out
+    assert "--via" in outcome.out
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,9 @@ def test_the_flow_its_artifact_and_its_event(db, pmgp):
             event["payload"] for event in ask_prefect("/events/filter", filter=wanted)["events"]
         ]
 
+    other = pmgp(*run[:-1], "--node-where", "n.name <> 'x'").out
+    assert all(words in other for words in ("another question", "--analysis", "n.name <> 'x'"))
+    assert "Left" not in other
     wait_for(lambda: any(event["size"] == 3 for event in events()))
     latest, _first = events()
     assert (sorted(latest["joined"]), set(latest["left"])) == (list("xyz"), set(AWKWARD_NAMES))

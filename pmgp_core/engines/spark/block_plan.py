@@ -20,7 +20,8 @@ from pmgp_core.engines.spark.links import Links
 from pmgp_core.errors import PmgpError
 from pmgp_core.graph.adjacency import lengths
 from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
-from pmgp_core.graph.packing import ends_of, pair_table
+from pmgp_core.graph.packing import ends_of, joined, pair_table
+from pmgp_core.graph.repeats import Rows
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.runtime.arrays import Array
 
@@ -32,13 +33,14 @@ def rank(links: Links, owners: int) -> DataFrame:
     return blocks.step(blocks.exchange(blocks.step(dealt, partial(_clean, owners)), owners), _flag)
 
 
-def _to_both_owners(owners: int, sources: Array, targets: Array) -> Iterator[Parcel]:
+def _to_both_owners(owners: int, rows: Rows) -> Iterator[Parcel]:
+    sources, targets, _ = rows
     halves = pair_table(np.append(sources, targets), np.append(targets, sources))
     return blocks.parcels(halves, blocks.shard_of(halves["src"].to_numpy(), owners))
 
 
 def _clean(owners: int, tables: Tables) -> Iterator[Parcel]:
-    if (halves := blocks.joined(tables)) is None:
+    if (halves := joined(tables)) is None:
         return
     ids, neighbours = _sorted_lists(*ends_of(halves))
     del halves
@@ -74,8 +76,8 @@ def _sorted_lists(own: Array, others: Array) -> tuple[Array, Lists]:
 
 def _flag(tables: Tables) -> Iterator[Parcel | Note]:
     received = list(tables)
-    told = blocks.joined(table for table in received if "degree" in table.column_names)
-    own = blocks.joined(table for table in received if "neighbours" in table.column_names)
+    told = joined(table for table in received if "degree" in table.column_names)
+    own = joined(table for table in received if "neighbours" in table.column_names)
     if told is None or own is None:
         return
     ids, neighbours = own["id"].to_numpy(), lists_of(own["neighbours"])

@@ -89,12 +89,6 @@ def runs(ascending: Array) -> Iterator[tuple[int, slice]]:
             yield int(ascending[start]), slice(start, end)
 
 
-def joined(tables: Tables) -> pa.Table | None:
-    """Blocks may differ in the width of their ids."""
-    listed = list(tables)
-    return pa.concat_tables(listed, promote_options="permissive") if listed else None
-
-
 def in_blocks(table: pa.Table, columns: int = 1) -> Iterator[pa.Table]:
     rows = max(1, ENTRIES_IN_A_BLOCK // columns)
     return (table.slice(start, rows) for start in range(0, len(table), rows))

@@ -44,7 +44,7 @@ def check_graphframes(session: SparkSession) -> None:
 
 def check_cluster(session: SparkSession) -> None:
     """Left alone, Spark would wait for executors for ever, and fail only at the last step."""
-    if _is_local(session):
+    if is_local(session):
         return
     if (
         not _is_connect(session)
@@ -60,7 +60,7 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
     try:
         # Spark reads a path as a pattern.
         staged = session.read.schema(schema).parquet(re.sub(r"[\\*?{}\[\]]", r"\\\g<0>", file))
-        if not _is_local(session):
+        if not is_local(session):
             staged.count()
     except SPARK_ERRORS as error:
         raise PmgpError(
@@ -81,7 +81,7 @@ def _is_connect(session: SparkSession) -> bool:
     return not hasattr(session, "sparkContext")
 
 
-def _is_local(session: SparkSession) -> bool:
+def is_local(session: SparkSession) -> bool:
     return not _is_connect(session) and str(session.sparkContext.master).startswith("local")
 
 
@@ -102,7 +102,7 @@ def _wait_for_an_executor(session: SparkSession) -> None:
 
 
 def _executor_problem(session: SparkSession) -> PmgpError | None:
-    if _is_local(session) and session.sparkContext.pythonExec == sys.executable:
+    if is_local(session) and session.sparkContext.pythonExec == sys.executable:
         return None
     ours = version("pmgp")
 

@@ -16,7 +16,8 @@ from pmgp_core.engines.spark.census import Census, in_waves
 from pmgp_core.engines.spark.executor import Report, Task, merge_figures
 from pmgp_core.engines.spark.holdings import Roots
 from pmgp_core.engines.spark.links import Links
-from pmgp_core.options import EngineName, SearchOptions
+from pmgp_core.engines.spark.things import SparkSharing
+from pmgp_core.options import EngineName, LinkRule, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import counted
@@ -35,6 +36,9 @@ class SparkFigures:
 
     def partition(self) -> Partition:
         return self.totals.partition()
+
+    def roots_with(self, clique_size: int) -> int:
+        return self.totals.roots_with(clique_size)
 
     def tables(self) -> Iterator[pa.Table]:
         return blocks.to_driver(self.frame, at_once=self.totals.count <= _FEW_NODES)
@@ -68,6 +72,7 @@ class SparkEngine:
     options: SearchOptions
     name_of: Callable[[int], str]
     means: Means
+    sharing: SparkSharing | None = None
     name: ClassVar[EngineName] = "spark"
 
     @classmethod
@@ -108,7 +113,7 @@ class SparkEngine:
             figures = blocks.step(
                 blocks.exchange(figures, self._shards), partial(merge_figures, task.columns)
             )
-        total = reduce(add, totals, Totals(0, 0, 0, 0))
+        total = reduce(add, totals, Totals())
         return Outcome(_best(reports), SparkFigures(figures, total, task.columns))
 
     def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
@@ -124,8 +129,13 @@ class SparkEngine:
     def around(self, group: Sequence[int]) -> Self:
         read = partial(holdings.links_from_common_neighbours, list(group))
         links = Links(self.holdings, self.nodes + 2 * self.edges, read)
-        links = links.mutual(self.means.owners_for(links), keeps_targets=False)
+        links = links.under(
+            LinkRule(mutual=True), self.means.owners_for(links), keeps_targets=False
+        )
         return self.of(links, self.options, self.name_of, self.means)
+
+    def finds_rival(self, clique: Sequence[int]) -> bool:
+        return False  # no job is cheap
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
         lists = self._ask(partial(holdings.members_of, roots=list(group), single_layer=False))

@@ -15,6 +15,7 @@ from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
 from pmgp_core.engines.spark.holdings import lists_of
 from pmgp_core.graph.adjacency import kept_entries, lengths
 from pmgp_core.graph.numbering import ABSENT, places_in
+from pmgp_core.graph.packing import joined
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.arrays import Array
@@ -53,7 +54,7 @@ class Task:
 
     def run(self, shipped: Tables) -> Iterator[Parcel | Note]:
         """Figures are addressed to their nodes' shards, where `merge_figures` can join them."""
-        if (rows := blocks.joined(shipped)) is None:
+        if (rows := joined(shipped)) is None:
             return
         self._warm_up()
         shard, ids = _to_shard(rows)
@@ -110,7 +111,7 @@ class Task:
 
 def merge_figures(columns: list[str], tables: Tables) -> Iterator[Parcel]:
     """Give each node the highest value that any shard found for it."""
-    if (rows := blocks.joined(tables)) is not None:
+    if (rows := joined(tables)) is not None:
         merged = rows.group_by("id").aggregate([(name, "max") for name in columns[1:]])
         merged = merged.rename_columns(columns).sort_by("id")
         yield from ((0, block) for block in blocks.in_blocks(merged, len(columns)))

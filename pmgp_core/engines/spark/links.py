@@ -1,4 +1,4 @@
-"""What both plans start from: links on Spark, not yet cleaned."""
+"""What both plans start from: rows on Spark, and the rule that makes links of them."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from pyspark.sql import DataFrame, SparkSession
 
 from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.blocks import Parcel, Tables
-from pmgp_core.graph.adjacency import given_both_ways
-from pmgp_core.graph.numbering import distinct, places_in
-from pmgp_core.graph.packing import ends_of, pair_table
-from pmgp_core.runtime.arrays import Array
+from pmgp_core.graph.numbering import distinct
+from pmgp_core.graph.packing import joined, pair_table, rows_of
+from pmgp_core.graph.repeats import Rows, linked, looks_at_repeats
+from pmgp_core.options import LinkRule
 
 
 @dataclass(frozen=True)
@@ -23,37 +23,39 @@ class Links:
 
     frame: DataFrame
     count: int  # at most
-    # Makes tables of `src` and `dst` of a partition, in the task that deals them out.
+    # Makes tables of `src`, `dst` and any `weight` of a partition, in the task that deals them out.
     read: Callable[[Tables], Tables] = iter
 
     @classmethod
-    def from_driver(cls, session: SparkSession, nodes: int, sources: Array, targets: Array) -> Self:
-        lone = np.ones(nodes, np.bool_)
-        lone[sources] = lone[targets] = False
-        loops = np.flatnonzero(lone)
-        tables = (pair_table(sources, targets), pair_table(loops, loops))
+    def from_driver(cls, session: SparkSession, nodes: int, rows: Rows) -> Self:
+        """Ids from `nodes` on are those of things."""
+        lone = np.ones(max(nodes, int(rows.targets.max(initial=0)) + 1), np.bool_)
+        lone[rows.sources] = lone[rows.targets] = False
+        loops = np.flatnonzero(lone[:nodes])
+        tables = (pair_table(*rows), pair_table(loops, loops))
         packed = blocks.from_driver(b for table in tables for b in blocks.in_blocks(table, 2))
-        return cls(session.createDataFrame(packed), len(sources) + len(loops))
+        return cls(session.createDataFrame(packed), len(rows.sources) + len(loops))
 
-    def deal(self, shards: int, address: Callable[[Array, Array], Iterator[Parcel]]) -> DataFrame:
+    def deal(self, shards: int, address: Callable[[Rows], Iterator[Parcel]]) -> DataFrame:
         read = self.read  # the frame cannot travel
 
         def work(tables: Tables) -> Iterator[Parcel]:
             for table in _evened(read(tables)):
-                yield from address(*ends_of(table))
+                yield from address(rows_of(table))
 
         return blocks.exchange(blocks.step(self.frame, work), shards)
 
-    def mutual(self, shards: int, *, keeps_targets: bool = True) -> Self:
-        """Those given in both directions. Sources stay nodes, and targets if they are kept."""
+    def under(self, rule: LinkRule, shards: int, *, keeps_targets: bool = True) -> Self:
+        """Those whose repeats pass. Sources stay nodes, and targets if they are kept."""
 
-        def by_pair(sources: Array, targets: Array) -> Iterator[Parcel]:
-            pairs = sources.astype(np.int64) + targets
-            return blocks.parcels(pair_table(sources, targets), blocks.shard_of(pairs, shards))
+        def by_pair(rows: Rows) -> Iterator[Parcel]:
+            pairs = rows.sources.astype(np.int64) + rows.targets
+            return blocks.parcels(pair_table(*rows), blocks.shard_of(pairs, shards))
 
-        return type(self)(
-            self.deal(shards, by_pair), self.count, partial(_both_ways, keeps_targets)
-        )
+        if not looks_at_repeats(rule):
+            return self
+        read = partial(_passing, rule, keeps_targets)
+        return type(self)(self.deal(shards, by_pair), self.count, read)
 
 
 def _evened(tables: Tables) -> Iterator[pa.Table]:
@@ -63,15 +65,15 @@ def _evened(tables: Tables) -> Iterator[pa.Table]:
         waiting.append(table)
         rows += len(table)
         if rows >= blocks.ENTRIES_IN_A_BLOCK // 2:
-            yield from blocks.in_blocks(blocks.joined(waiting))
+            yield from blocks.in_blocks(joined(waiting))
             waiting, rows = [], 0
     if rows:
-        yield blocks.joined(waiting)
+        yield joined(waiting)
 
 
-def _both_ways(keeps_targets: bool, tables: Tables) -> Iterator[pa.Table]:
-    if (table := blocks.joined(tables)) is not None:
-        ids = distinct(*(ends := ends_of(table)))
-        sources, targets = given_both_ways(*(places_in(ids, end) for end in ends))
-        nodes = ids if keeps_targets else distinct(ends[0])
-        yield pair_table(np.append(ids[sources], nodes), np.append(ids[targets], nodes))
+def _passing(rule: LinkRule, keeps_targets: bool, tables: Tables) -> Iterator[pa.Table]:
+    if (table := joined(tables)) is not None:
+        rows = rows_of(table)
+        nodes = distinct(*rows[:2]) if keeps_targets else distinct(rows.sources)
+        yield pair_table(*linked(rows, rule))
+        yield pair_table(nodes, nodes)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
+from dataclasses import replace
 from threading import Thread
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -19,9 +20,11 @@ from pmgp_core.engines.spark.diagnosis import (
     check_graphframes,
     cores_of,
     explain,
+    is_local,
 )
 from pmgp_core.engines.spark.launch import OwnSession
 from pmgp_core.errors import InputError
+from pmgp_core.graph.sharing import MOST_PAIRS, MOST_PAIRS_ON_A_CLUSTER, of_pairs, refuse_too_many
 from pmgp_core.options import LinkRule, SearchOptions
 from pmgp_core.runtime.progress import log, stage
 
@@ -82,18 +85,30 @@ class Spark:
     ) -> Iterator["SparkEngine"]:
         from pmgp_core.engines.spark.census import in_waves
         from pmgp_core.engines.spark.driver import Means, SparkEngine
+        from pmgp_core.engines.spark.things import SparkSharing
 
         session = self.wait()
         cores = cores_of(session)
-        # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
-        if self._own and not session.sparkContext.getConf().contains(_PARTITIONS):
-            session.conf.set(_PARTITIONS, in_waves(links.count, _LINKS_PER_PARTITION, cores))
         with ExitStack() as caches:
-            means = Means(cores, _shard_bytes(session), self.options.time_limit, caches)
+            means, sharing = (
+                Means(cores, _shard_bytes(session), self.options.time_limit, caches),
+                None,
+            )
             with stage("Partitioning on Spark"):
-                if rule.mutual:
-                    links = links.mutual(means.owners_for(links))
-                engine = SparkEngine.of(links, self.options, name_of, means)
+                if rule.via:
+                    sharing = SparkSharing.of(links, rule, means.owners_for(links), means.cached)
+                    most = MOST_PAIRS if is_local(session) else MOST_PAIRS_ON_A_CLUSTER
+                    refuse_too_many(sharing.forecasts, most, name_of)
+                    links, rule = sharing.pairs(), of_pairs(rule)
+                # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
+                if self._own and not session.sparkContext.getConf().contains(_PARTITIONS):
+                    session.conf.set(
+                        _PARTITIONS, in_waves(links.count, _LINKS_PER_PARTITION, cores)
+                    )
+                links = links.under(rule, means.owners_for(links))
+                engine = replace(
+                    SparkEngine.of(links, self.options, name_of, means), sharing=sharing
+                )
             yield engine
         self._has_searched = True
 

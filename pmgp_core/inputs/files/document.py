@@ -11,11 +11,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import IO, Self
+from typing import IO, Any, Self
 
 from pmgp_core.errors import InputError
 from pmgp_core.inputs.columns import Origin
-from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.runtime.encodings import as_utf8
 
 MOST_EXPANSION = 200  # real graphs compress some 3 to 50 times
@@ -66,10 +65,8 @@ class Document(Origin):
             )
 
     @classmethod
-    def open(
-        cls, path: str | Path, options: FileOptions, weight: str | None, *, optional: bool = False
-    ) -> Self:
-        """The path "-" is standard input."""
+    def open(cls, path: str | Path, **asked: Any) -> Self:
+        """The path "-" is standard input. `asked` are the fields of an Origin."""
         title = "standard input" if path == "-" else str(path)
         try:
             data = sys.stdin.buffer.read() if path == "-" else Path(path).expanduser().read_bytes()
@@ -83,9 +80,7 @@ class Document(Origin):
             raise InputError(
                 f"{title}: the archive is cut short or broken ({error}). Get it again."
             ) from None
-        return cls(
-            name, data, title=title, options=options, weight=weight, weight_is_optional=optional
-        )
+        return cls(name, data, title=title, **asked)
 
 
 def _unpack(title: str, name: str, data: bytes) -> tuple[str, bytes]:

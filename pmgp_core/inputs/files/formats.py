@@ -51,13 +51,25 @@ def read_graph(
     *,
     weight: str | None = None,
     weight_is_optional: bool = False,
+    via: str | None = None,
+    kept: tuple[str, ...] = (),
 ) -> EdgeList:
     """Read the whole file, or raise an InputError that names the file, the line and the cause."""
     options = options or FileOptions()
-    document = Document.open(path, options, weight, optional=weight_is_optional)
+    document = Document.open(
+        path,
+        options=options,
+        weight=weight,
+        weight_is_optional=weight_is_optional,
+        via=via,
+        kept=kept,
+    )
     kind = options.format or detect(document)
     if options.source and kind not in _TABLES:
         raise document.error(f"--source and --target name columns, which {kind} files lack.")
+    if (via or kept) and kind not in _TABLES:
+        remedy = "Give --via source or --via target" if via else "Export it as CSV"
+        raise document.error(f"{kind} files have no named columns. {remedy}.")
     links = READERS[kind](document)
     if not len(links.names):
         log.warning("%s holds no nodes.", document.title)

@@ -37,7 +37,8 @@ def split_heading(
     filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
     if not filled:
         return [], 0
-    named = [name for name in (options.source, options.target) if name and not name.isdecimal()]
+    given = (options.source, options.target, document.via)
+    named = [name for name in given if name and not name.isdecimal()]
     if options.header is False:
         return [], 0
     for place in filled[:_MOST_TITLE_ROWS]:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.inputs.columns import Columns
+from pmgp_core.inputs.files.cell_types import typed
 from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.line_splitting import Block
 from pmgp_core.inputs.files.weights import numbers
@@ -29,7 +30,12 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
     if ends is None:
         values = _tidy(columns, values)
         ends = plain_integers(values[:2]) or values[:2]
-    links = EdgeList.from_ends(*ends)
+    kept = zip(columns.kept, values[2 if columns.weight is None else 3 :], strict=False)
+    links = replace(
+        EdgeList.from_ends(*ends),
+        columns={columns.name_of(place): typed(column) for place, column in kept},
+        unread=tuple(map(columns.name_of, columns.unread)),
+    )
     if columns.weight is not None:
         links = replace(links, weights=numbers(document, values[2]))
     if columns.direction is not None:

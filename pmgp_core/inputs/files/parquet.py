@@ -19,8 +19,11 @@ def read_parquet(document: Document) -> EdgeList:
         ):
             raise document.error(f"it has over {MOST_EXPANSION} rows a byte, as no real graph has.")
         columns = named_columns(document, header)
-        table = file.read([header[column] for column in columns.wanted])
+        table = file.read(list({header[column] for column in columns.wanted}))
         values = [table[header[column]].cast(pa.string()) for column in columns.wanted]
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
         raise document.error(f"this Parquet file cannot be read as links ({error}).") from None
-    return links_of_cells(document, columns, values, None)
+    links = links_of_cells(document, columns, values, None)
+    if len(links.sources) == len(table):  # the file knows its columns' types better than we do
+        links.columns.update({name: table[name] for name in links.columns})
+    return links

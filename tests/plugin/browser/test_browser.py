@@ -13,6 +13,7 @@ def test_each_ready_query(db):
     db("MATCH (f {name: 'f'}), (b {name: 'b'}) CREATE (f)-[:HATES]->(b)")
     options = {"projection": {"types": ("KNOWS",)}, "analysis": "it's"}
     db.analyse(search={"containing": ("Valjean",)}, **options)
+    db("MATCH (run:PmgpRun) SET run.containing = ['g']")  # as if g had been in that group
     db.link("d", "Valjean")
     db("CREATE (:Person {name: 'g'})")
     for member in "abcd":

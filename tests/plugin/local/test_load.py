@@ -1,6 +1,9 @@
 """Loading a file."""
 
 import networkx as nx
+import pyarrow.csv
+import pyarrow.parquet
+import pytest
 
 
 def test_loading_twice_doubles_nothing(db, pmgp, tmp_path):
@@ -16,3 +19,45 @@ def test_loading_twice_doubles_nothing(db, pmgp, tmp_path):
     file.write_text("7 007\n7 new\n")
     assert pmgp("load", file, *options).json["new_relationships"] == 1
     assert nx.is_connected(db.graph())
+
+
+CALLS = """from,to,weight,day,at,line,long,note
+a,b,1,2024-01-05,2024-01-05T10:00:00+01:00,007,true,hi
+a,b,1,2024-01-05,2024-01-05T10:00:00+01:00,007,true,hi
+a,b,2.5,2024-02-01,,12,FALSE,
+"""
+
+
+def test_what_is_left_out_is_said_and_a_new_weight_is_taken(db, pmgp, tmp_path):
+    (file := tmp_path / "calls.csv").write_text(CALLS)
+    said = pmgp("load", file, "--column", "day").out
+    assert all(
+        words in said for words in ("day (date)", "at, line, long, note", "2 repeated links")
+    )
+    assert db("MATCH ()-[r]->() RETURN r.weight, r.day = date('2024-02-01')") == [(2.5, True)]
+    file.write_text("from,to,weight\na,b,0.5\n")
+    assert pmgp("load", file, "--json").json["updated_relationships"] == 1
+    assert db("MATCH ()-[r]->() RETURN r.weight, r.day.month") == [(0.5, 2)]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_columns_and_repeats_are_kept_once(db, pmgp, tmp_path, suffix):
+    (file := tmp_path / "calls.csv").write_text(CALLS)
+    if suffix == "parquet":
+        options = pyarrow.csv.ConvertOptions(
+            column_types={"line": "string"}, strings_can_be_null=True
+        )
+        table, file = (
+            pyarrow.csv.read_csv(file, convert_options=options),
+            file.with_suffix(".parquet"),
+        )
+        pyarrow.parquet.write_table(table, file)
+    loads = [pmgp("load", file, "--all-columns", "--repeats", "--json").json for _ in range(2)]
+    assert [(load["new_relationships"], load["left_out"]) for load in loads] == [(3, []), (0, [])]
+    stored = "MATCH ()-[r]->() RETURN r.weight, r.day.day, r.at.hour, r.line, r.long, r.note"
+    stored += " ORDER BY r.day"
+    assert db(stored) == [(1, 5, 9, "007", True, "hi")] * 2 + [(2.5, 1, None, "12", False, None)]
+    file = tmp_path / "more.csv"
+    file.write_text("from,to,weight\na,b,9\n")
+    assert "1 pair linked more than once" in pmgp("load", file).out
+    assert len(db(stored)) == 3

@@ -1,0 +1,70 @@
+"""A user's Cypher as tokens, so that it can be added to without touching its strings."""
+
+import re
+from dataclasses import dataclass
+
+_TOKEN = re.compile(
+    r"""(?P<gap>(?:\s|//[^\n\r]*|/\*.*?\*/)*)
+    (?P<text>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|(?:`[^`]*`)+|\w+|.|\Z)""",
+    re.VERBOSE | re.DOTALL,
+)
+# Cypher takes these for dashes and arrowheads too.
+_DASHES = "\xad\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58\ufe63\uff0d"
+_LEFT, _RIGHT = "\u27e8\u3008\ufe64\uff1c", "\u27e9\u3009\ufe65\uff1e"
+_PLAIN = str.maketrans(_DASHES + _LEFT + _RIGHT, "-" * len(_DASHES) + "<<<<>>>>")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+@dataclass
+class Token:
+    text: str
+    before: str = ""
+    after: str = ""
+
+    @property
+    def word(self) -> str:
+        """To compare with a keyword or a sign."""
+        return self.text.upper().translate(_PLAIN)
+
+    @property
+    def name(self) -> str | None:
+        if self.text.startswith("`"):
+            return self.text[1:-1].replace("``", "`")
+        return self.text if re.match(r"[^\W\d]", self.text) else None
+
+
+class Tokens:
+    """Without comments and a final semicolon. Outside the text, every token is empty."""
+
+    def __init__(self, cypher: str) -> None:
+        found = (match for match in _TOKEN.finditer(cypher) if match["text"])
+        self._tokens = [Token(match["text"], " " * bool(match["gap"])) for match in found]
+        if self[len(self) - 1].text == ";":
+            self._tokens.pop()
+        self.closing, opened = dict[int, int](), list[int]()
+        self.is_balanced = True
+        for place, token in enumerate(self._tokens):
+            if token.text in _CLOSING:
+                opened.append(place)
+            elif opened and token.text == _CLOSING[self[opened[-1]].text]:
+                self.closing[opened.pop()] = place
+            elif token.text in _CLOSING.values():
+                self.is_balanced = False
+        self.is_balanced &= not opened
+
+    def __getitem__(self, place: int) -> Token:
+        return self._tokens[place] if 0 <= place < len(self) else Token("")
+
+    def __len__(self) -> int:
+        return len(self._tokens)
+
+    def __str__(self) -> str:
+        return "".join(token.before + token.text + token.after for token in self._tokens)
+
+    def level(self, start: int) -> list[int]:
+        """The places from `start` to the bracket that closes around it, outside inner brackets."""
+        places = []
+        while self[start].text not in ("", *_CLOSING.values()):
+            places.append(start)
+            start = self.closing.get(start, start) + 1
+        return places

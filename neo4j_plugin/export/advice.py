@@ -1,0 +1,53 @@
+"""What to tell one whose question does not fit the database."""
+
+import shlex
+
+from neo4j_plugin.bolt.cypher import any_of, is_users
+from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.export.validation import Checked
+from neo4j_plugin.export.vocabulary import LABEL, TYPE
+from pmgp_core.result import Result
+from pmgp_core.runtime.words import list_names
+
+_SAMPLE = 20_000
+
+
+def advise(database: Database, checked: Checked, result: Result) -> list[str]:
+    projection, names, notes = checked.projection, checked.vocabulary.names, []
+    if (projection.where or projection.node_where) and not result.edges:
+        notes.append("No link passed the filters. A date or a number never equals a text.")
+    if projection.cypher or projection.via:
+        return notes
+    is_mixed = len(names[LABEL]) > 1 or len(names[TYPE]) > 1
+    if is_mixed and not (projection.labels or projection.types):
+        notes.append(
+            f"This graph mixes all labels ({list_names(names[LABEL])}) and all relationship types "
+            f"({list_names(names[TYPE])}). Choose with --label, and --type or --via."
+        )
+    if result.size <= 2 and result.proven_optimal and not result.containing:
+        notes += _two_kinds(database, checked)
+    return notes
+
+
+def _two_kinds(database: Database, checked: Checked) -> list[str]:
+    """By a sample: the chosen nodes' most common relationship, if it leads to another kind."""
+    labels, users = checked.projection.labels, checked.vocabulary.names[LABEL]
+    kinds = checked.projection.types or checked.vocabulary.names[TYPE]
+    chosen = f"AND (a{any_of(labels)} OR b{any_of(labels)}) " if labels else ""
+    found = database.read(
+        f"MATCH (a)-[r{any_of(kinds)}]->(b) WHERE {is_users('b')} {chosen}"
+        f"WITH a, r, b LIMIT {_SAMPLE} RETURN [l IN labels(a) WHERE l IN $users], type(r), "
+        "[l IN labels(b) WHERE l IN $users], count(*) AS count ORDER BY count DESC LIMIT 1",
+        users=users,
+    )
+    for starts, kind, ends, _ in found:
+        sides = [sorted(set(starts) - set(ends)), sorted(set(ends) - set(starts))]
+        if all(sides):
+            nodes, things = sorted(sides, key=lambda side: not set(side) & set(labels))
+            node = next((name for name in labels if name in nodes), nodes[0])
+            command = shlex.join(["pmgp", "run", "--label", node, "--via", kind])
+            return [
+                f"{kind} joins two kinds of node, {node} and {things[0]}, so it makes no group. To "
+                f"link the {node} nodes that share one: {command}"
+            ]
+    return []

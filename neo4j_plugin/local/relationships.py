@@ -1,0 +1,130 @@
+"""The relationships that a file's rows stand for, and the Cypher that brings a batch up to date."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+
+from neo4j_plugin.bolt.cypher import quote
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.runtime.arrays import Array
+
+_TYPES = {
+    "integer": pa.types.is_integer,
+    "float": pa.types.is_floating,
+    "boolean": pa.types.is_boolean,
+    "date": pa.types.is_date,
+    "date and time": pa.types.is_timestamp,
+    "time": pa.types.is_time,
+}
+
+
+@dataclass(frozen=True)
+class Relationships:
+    """In the order of their ends."""
+
+    sources: Array
+    targets: Array
+    properties: dict[str, pa.ChunkedArray]
+    times: Array | None  # how often each stands in the file, if repeats are kept
+
+    @classmethod
+    def of(cls, links: EdgeList, weight: str, *, repeats: bool) -> Self:
+        """Without `repeats`, a pair keeps the row of its greatest weight, and else its last."""
+        properties = {name: _storable(name, column) for name, column in links.columns.items()}
+        pairs = links.sources.astype(np.int64) << 32 | links.targets.astype(np.int64)
+        keys = [pairs]
+        if links.weights is not None and not np.isnan(links.weights).all():
+            properties[weight] = pa.chunked_array([pa.array(links.weights, from_pandas=True)])
+            keys.insert(0, np.nan_to_num(links.weights, nan=-np.inf))
+        if repeats:
+            keys = [*map(_codes, properties.values()), pairs]
+        order = np.lexsort(keys) if properties else np.argsort(pairs)
+        is_last = np.zeros(len(order), np.bool_)
+        for key in keys if repeats else [pairs]:
+            is_last |= np.diff(key[order], append=-1) != 0
+        lasts = np.flatnonzero(is_last)
+        rows, times = order[lasts], np.diff(lasts, prepend=-1) if repeats else None
+        kept = {name: column.take(rows) for name, column in properties.items()}
+        return cls(pairs[rows] >> 32, pairs[rows] & 0xFFFFFFFF, kept, times)
+
+    @property
+    def count(self) -> int:
+        return len(self.sources) if self.times is None else int(self.times.sum())
+
+    @property
+    def types(self) -> dict[str, str]:
+        return {name: _type_of(column) for name, column in self.properties.items()}
+
+    def parameters(self, batch: slice, ids: Array) -> dict[str, Any]:
+        return {
+            "sources": ids[self.sources[batch]].tolist(),
+            "targets": ids[self.targets[batch]].tolist(),
+            "times": None if self.times is None else self.times[batch].tolist(),
+            "columns": [column[batch].to_pylist() for column in self.properties.values()],
+        }
+
+    def query(self, kind: str, *, may_exist: bool) -> str:
+        """It returns how many it created, updated, and left although they differ."""
+        values = {quote(name): f"$columns[{n}][place]" for n, name in enumerate(self.properties)}
+        made = ", ".join(f"{name}: {value}" for name, value in values.items())
+        create = f"CREATE (source)-[:{quote(kind)} {{{made}}}]->(target)"
+        stored = f"(source)-[r:{quote(kind)}]->(target)"
+        rows = (
+            "UNWIND range(0, size($sources) - 1) AS place "
+            "MATCH (source) WHERE id(source) = $sources[place] "
+            "MATCH (target) WHERE id(target) = $targets[place]"
+        )
+        if self.times is not None:
+            same = (
+                f"coalesce(r.{n} = {v}, r.{n} IS NULL AND {v} IS NULL)" for n, v in values.items()
+            )
+            there = (
+                f"COUNT {{ {stored} WHERE {' AND '.join(same) or 'true'} }}" if may_exist else "0"
+            )
+            rows += f" UNWIND range(1, $times[place] - {there}) AS _"
+        if self.times is not None or not may_exist:
+            return f"{rows} {create} RETURN [count(*), 0, 0]"
+        differs = (f"coalesce(r.{n} <> {v}, {v} IS NOT NULL)" for n, v in values.items())
+        update = ", ".join(f"r.{n} = coalesce({v}, r.{n})" for n, v in values.items())
+        return (
+            f"{rows} WITH *, [{stored} | r] AS old "
+            f"WITH *, all(r IN old WHERE {' OR '.join(differs) or 'false'}) AS differs "
+            f"FOREACH (_ IN CASE old WHEN [] THEN [1] ELSE [] END | {create}) "
+            # Of several, nothing says which one the row means.
+            + (
+                f"FOREACH (r IN [r IN old WHERE differs AND size(old) = 1] | SET {update}) "
+                if values
+                else ""
+            )
+            + "RETURN [sum(toInteger(old = [])), sum(toInteger(differs AND size(old) = 1)), "
+            "sum(toInteger(differs AND size(old) > 1))]"
+        )
+
+
+def _codes(column: pa.ChunkedArray) -> Array:
+    return np.asarray(column.combine_chunks().dictionary_encode("encode").indices.to_numpy())
+
+
+def _type_of(column: pa.ChunkedArray) -> str:
+    return next((name for name, fits in _TYPES.items() if fits(column.type)), "text")
+
+
+def _storable(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Parquet has more types than Neo4j."""
+    try:
+        if pa.types.is_decimal(column.type) or pa.types.is_floating(column.type):
+            return pa.chunked_array(
+                [pa.array(column.cast(pa.float64()).to_numpy(), from_pandas=True)]
+            )
+        if pa.types.is_timestamp(column.type):
+            return column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+        if pa.types.is_integer(column.type):
+            return column.cast(pa.int64())
+        return column.cast(pa.string()) if _type_of(column) == "text" else column
+    except pa.ArrowException as error:
+        raise InputError(
+            f"Neo4j cannot hold the column {name!r} ({error}). Leave it out."
+        ) from None

@@ -69,6 +69,7 @@ class Database:
             default_access_mode=neo4j.WRITE_ACCESS if writes else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
             notifications_min_severity="WARNING" if warns else "OFF",
+            notifications_disabled_classifications=["DEPRECATION"] if warns else None,
             fetch_size=10_000,
         )
 

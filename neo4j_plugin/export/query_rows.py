@@ -16,7 +16,7 @@ from neo4j_plugin.export.projection import holds, queried_links
 from neo4j_plugin.options import Projection
 from pmgp_core.staged import Rows
 
-ROWS_IN_A_PASS = 500_000
+ROWS_IN_A_PASS = 1_500_000  # some 100 MB, on the server and here
 _THREADS = 2
 _STREAMED_IN_A_SECOND, _STREAMED_IN_A_BATCH = 40_000, 100_000
 _LISTS = "collect(id(pmgp_a)) AS sources, collect(id(pmgp_b)) AS targets"

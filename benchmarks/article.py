@@ -98,7 +98,7 @@ def print_spark(on_spark: SparkResults) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plot", type=Path, default=Path("docs/article.png"))
+    parser.add_argument("--plot", type=Path, default=Path("article.png"))
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each search")
     parser.add_argument("--hits", type=Path, nargs="+", help="only try pmgp-smc on these graphs")
     settings = parser.parse_args()

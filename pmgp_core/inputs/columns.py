@@ -70,7 +70,8 @@ def choose_columns(
         source, target = named_ends(header) or _twin_ends(header) or usable[:2]
     if origin.via:
         things = _find(origin, "--via", origin.via, header, width)
-        if things not in (source, target):
+        other = keys[source + target - things :][:1] if things in (source, target) else None
+        if other is None or other == [key_of(origin.weight or "weight")]:
             raise origin.error(
                 f"--via names the things, but which column holds the nodes? Give --source COLUMN "
                 f"--target {origin.via}."

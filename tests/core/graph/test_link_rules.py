@@ -91,6 +91,7 @@ def test_a_via_that_cannot_be_meant_is_refused():
     table = pandas.DataFrame({"who": [1], "year": [2], "film": [3]})
     for graph, options, words in [
         (table, {"via": "film"}, "which column holds the nodes"),
+        (pandas.DataFrame({"weight": [1], "film": [2]}), {"via": "film"}, "holds the nodes"),
         (table, {"via": "flim"}, "no column 'flim'"),
         (nx.path_graph(3), {"via": "target"}, "no direction"),
         (table, {"via_limit": 3}, "needs --via"),

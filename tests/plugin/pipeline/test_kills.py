@@ -25,7 +25,7 @@ def assert_the_next_run_is_clean(db):
 @pytest.mark.parametrize(
     ("text", "turn", "rows"),
     [
-        ("collect(id(a))", 1, (3, 3)),
+        ("collect(id(pmgp_b))", 1, (3, 3)),
         ("CREATE (root)-[:ROOT_OF]", 2, (4, 12_002)),
         ("CREATE (member)-[:FOUND_IN]", 1, (12_003, 12_003)),
     ],

@@ -25,7 +25,8 @@ def run_flow(
 
     with open_run(database, request) as run:
         if must_search(request, read_stored(database.read, request.write.analysis)):
-            prefect.give_way()
+            if request.search.engine_or("spark") == "spark":
+                prefect.give_way()
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow, load_engines

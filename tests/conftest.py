@@ -22,7 +22,8 @@ os.environ |= {
     "PMGP_HOME": str(SCRATCH / "home"),
     "PREFECT_HOME": str(SCRATCH / "prefect"),
     "DO_NOT_TRACK": "1",
-    "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1",  # no JVM here lives to repay more compiling
+    # No JVM here lives to repay more compiling.
+    "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
     "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "1",
@@ -107,6 +108,9 @@ def server():
     from neo4j_plugin.local.server import LocalServer
 
     local = LocalServer()
+    (local.home / "conf").mkdir(parents=True, exist_ok=True)
+    # Each test brings other data, for which Neo4j would plan every query anew.
+    (local.home / "conf" / "overrides.conf").write_text("dbms.cypher.min_replan_interval=1h\n")
     try:
         local.start()
         yield local

@@ -50,7 +50,8 @@ def session_settings(options: SearchOptions, java_options: list[str]) -> dict[st
     }
     if options.method == "exact":
         # Java only hands blocks on. Optimising, generating code and planning again would not pay.
-        java_options.append("-XX:TieredStopAtLevel=1")
+        # The first alone would shrink the code cache to 48 MB.
+        java_options += ["-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m"]
         settings |= {"spark.sql.adaptive.enabled": "false", "spark.sql.codegen.wholeStage": "false"}
         settings["spark.sql.codegen.factoryMode"] = "NO_CODEGEN"
     else:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pmgp_core.inputs.file_options import FileOptions, Format
+from pmgp_core.inputs.file_options import FileOptions, Format, Shape
 from pmgp_core.options import Combine, EngineName, LinkRule, Method, SearchOptions
 from pmgp_core.result import Result
 
@@ -38,9 +38,12 @@ def max_clique(
     spbls_m: float = SearchOptions.spbls_m,
     spbls_c: float = SearchOptions.spbls_c,
     format: Format | None = None,
-    source: str | None = None,
-    target: str | None = None,
+    shape: Shape | None = None,
+    source: str | int | None = None,
+    target: str | int | None = None,
+    linked_if: str | int | None = None,
     header: bool | None = None,
+    comments: bool | None = None,
     encoding: str | None = None,
 ) -> Result:
     """Find a maximum clique: a largest set of nodes in which every two are linked.
@@ -49,9 +52,9 @@ def max_clique(
     of `pmgp solve` with that name.
 
     Args:
-        graph: A NetworkX or igraph graph; a pandas or Arrow table with a row per link; a square
-            SciPy sparse matrix; an array or list of pairs; the path of a file; or a Spark
-            DataFrame or GraphFrame, which stays on Spark.
+        graph: A graph of NetworkX, igraph, rustworkx or networkit; a pandas table, or any that
+            offers an Arrow stream; a dense or sparse matrix; a dict of lists; any iterable of
+            pairs; the path of a file; or a Spark DataFrame or GraphFrame, which stays on Spark.
         containing: Nodes that the clique must hold.
         subgraphs: Also give each node's subgraph figures, as `Result.subgraphs`.
         per_node: The same, with the size of the largest clique that each node belongs to.
@@ -60,6 +63,7 @@ def max_clique(
         via: The column of things, which "source" and "target" always name. Two nodes of the other
             end are linked if they share a thing.
         source: With `target`, a table's columns for the two ends, where their names do not tell.
+            A number is a column's label if there is such a label, and else counts from 1.
 
     Returns:
         The cliques in the caller's own node ids (strings, for a file), and the proof's state.
@@ -95,15 +99,28 @@ def max_clique(
         options,
         LinkRule(
             mutual=mutual,
-            weight=weight,
+            weight=_column(weight),
             min_weight=min_weight,
-            via=(via,) if isinstance(via, str) else tuple(via or ()),
+            via=(str(via),) if isinstance(via, str | int) else tuple(map(str, via or ())),
             via_limit=via_limit,
             min_count=min_count,
             combine=combine,
         ),
-        FileOptions(format=format, source=source, target=target, header=header, encoding=encoding),
+        FileOptions(
+            format=format,
+            shape=shape,
+            source=_column(source),
+            target=_column(target),
+            linked_if=_column(linked_if),
+            header=header,
+            comments=comments,
+            encoding=encoding,
+        ),
         containing=nodes,
         subgraphs=subgraphs or per_node,
         report=report,
     )
+
+
+def _column(given: object) -> str | None:
+    return None if given is None else str(given)

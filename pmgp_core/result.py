@@ -9,6 +9,12 @@ from pmgp_core.options import EngineName, Method
 from pmgp_core.runtime.words import Fact, counted, list_names
 
 _MOST_CLIQUES = 20
+_SHAPES = {
+    "links": "a link to a row",
+    "matrix": "an adjacency matrix",
+    "incidence": "an incidence matrix",
+    "lists": "adjacency lists",
+}
 _NO_TRIANGLE = (
     "The graph has no triangle, as when its links join people to things. To link two people who "
     "share a thing, give --via with the things' column (--via target) or relationship type."
@@ -35,6 +41,31 @@ class Via:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """How a file or an object was read."""
+
+    format: str = ""
+    shape: str | None = None  # of a table: links, matrix, incidence or lists
+    header: bool | None = None
+    columns: list[str] = field(default_factory=list)  # those of the two ends
+    linked_if: str | None = None  # the column in which 0 meant no link
+    rows: int = 0  # the pairs that it names; the rest are among them
+    loops: int = 0
+    repeats: int = 0  # of a pair, in either direction
+    non_links: int = 0
+
+    def __str__(self) -> str:
+        shape = _SHAPES.get(self.shape or "")
+        header = None if self.header is None else "a header" if self.header else "no header"
+        ends = " to ".join(self.columns)
+        how = ", ".join(filter(None, (self.format, shape, header, ends)))
+        kinds = ((self.loops, "loop"), (self.repeats, "repeat"), (self.non_links, "non-link"))
+        dropped = ", ".join(counted(count, kind) for count, kind in kinds)
+        reason = f" (0 in {self.linked_if})" if self.linked_if else ""
+        return f"{how}; {counted(self.rows, 'pair')}, of which {dropped}{reason}"
+
+
+@dataclass(frozen=True)
 class Seconds:
     read: float = 0.0
     solve: float = 0.0
@@ -54,6 +85,7 @@ class Result:
         via: With `via`, what the members share.
         timed_out: The time limit cut some search, so any figure may be short of the truth.
         links: Which links counted, in words.
+        reading: How a file or an object was read; None for a graph in Neo4j or on Spark.
         missing_weights: With `weight`, how many links had no number for it.
         partition: Present when every subgraph was built.
         subgraphs: If asked for, one row per node: a Spark DataFrame for a graph given on Spark,
@@ -73,6 +105,7 @@ class Result:
     via: Via | None = None
     timed_out: bool = False
     missing_weights: int | None = None
+    reading: Reading | None = None
     partition: Partition | None = None
     seconds: Seconds = Seconds()
     subgraphs: Any = field(default=None, repr=False, compare=False)
@@ -123,6 +156,7 @@ class Result:
             "timed_out": self.timed_out,
             "links": self.links,
             "missing_weights": self.missing_weights,
+            "reading": asdict(self.reading) if self.reading else None,
             "tied": self.tied,
             "via": asdict(self.via) if self.via else None,
         }
@@ -161,6 +195,7 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
         found.append(("Ties", "another group is as large; --ties N lists them"))
     found += _via_facts(result.via, result.size) if result.via else []
     found.append(("Graph", f"{counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"))
+    found += [("Read as", str(result.reading))] if result.reading else []
     found.append(("Links", result.links))
     if result.missing_weights is not None:
         found.append(("No weight", f"{counted(result.missing_weights, 'link')}, left out"))

@@ -37,7 +37,7 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     from pmgp_cli.commands.neo4j import login_facts
     from pmgp_cli.connection import open_database
     from pmgp_core.inputs.files.formats import read_graph
-    from pmgp_core.inputs.objects import from_networkx
+    from pmgp_core.inputs.objects.graphs import from_networkx
     from pmgp_core.search.warm_up import compiling_aside
 
     with stage("Reading the graph"):

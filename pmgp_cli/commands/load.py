@@ -14,8 +14,8 @@ from pmgp_cli.flags import (
     verbose_flag,
 )
 from pmgp_cli.terminal import print_json
-from pmgp_core.inputs.columns import ALL_COLUMNS
 from pmgp_core.inputs.file_options import FileOptions
+from pmgp_core.inputs.origin import ALL_COLUMNS
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import counted, printable
 
@@ -74,8 +74,9 @@ def load(
     with open_database(credentials_for(env_file, block)) as database:
         stored_as = weight if weight and not weight.isdecimal() else "weight"
         loaded = loading.load(database, links, [label], kind, stored_as, repeats=repeats)
+    read_as = links.counted_reading()
     if as_json:
-        print_json(asdict(loaded))
+        print_json(asdict(loaded) | {"reading": asdict(read_as)})
     else:
         nodes, relationships = (
             counted(loaded.nodes, "node"),
@@ -87,6 +88,7 @@ def load(
             f"and {relationships} ({loaded.new_relationships:,} new{updated})."
         )
         stored = ", ".join(f"{name} ({kind})" for name, kind in loaded.properties.items())
-        for title, text in (("Properties", stored), ("Left out", "; ".join(loaded.left_out))):
+        facts = {"Read as": read_as, "Properties": stored, "Left out": "; ".join(loaded.left_out)}
+        for title, text in facts.items():
             if text:
                 click.echo(printable(f"{title}: {text}."))

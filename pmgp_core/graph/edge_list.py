@@ -1,8 +1,9 @@
 """A graph as its source gave it: named nodes, and links that are not yet cleaned."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from pmgp_core.graph.numbering import distinct, is_dense, places_in
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.options import LinkRule, require
+from pmgp_core.result import Reading
 from pmgp_core.runtime.arrays import Array
 
 
@@ -23,6 +25,28 @@ class EdgeList:
     weights: Array | None = None  # NaN where a link has none
     columns: dict[str, pa.ChunkedArray] = field(default_factory=dict)  # a table's others, if kept
     unread: tuple[str, ...] | None = None  # the names of those that were not; None if no table
+    reading: Reading = field(default_factory=Reading)
+
+    @classmethod
+    def from_names(
+        cls, sources: Sequence[Hashable], targets: Sequence[Hashable], nodes: Iterable[Any] = ()
+    ) -> Self:
+        """The `nodes` count even without a link. All are in ascending order, if they have one."""
+        names: list[Any] = list(dict.fromkeys((*nodes, *sources, *targets)))
+        with suppress(TypeError):
+            names = sorted(names)
+        place = {name: number for number, name in enumerate(names)}.__getitem__
+        ends = [np.fromiter(map(place, end), np.int64, len(end)) for end in (sources, targets)]
+        return cls(objects(names), ends[0], ends[1])
+
+    @classmethod
+    def from_lists(cls, lists: Sequence[tuple[Hashable, Collection[Hashable]]]) -> Self:
+        """Each node with its neighbours."""
+        return cls.from_names(
+            [node for node, neighbours in lists for _ in neighbours],
+            [neighbour for _, neighbours in lists for neighbour in neighbours],
+            (node for node, _ in lists),
+        )
 
     @classmethod
     def from_ends(cls, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> Self:
@@ -79,12 +103,31 @@ class EdgeList:
         sources, targets = places_in(nodes, ends[0]), len(nodes) + places_in(things, ends[1])
         return replace(self, names=names, sources=sources, targets=targets), len(nodes)
 
+    def without(self, non_links: Array) -> Self:
+        """Their nodes stay."""
+        columns = {name: column.filter(~non_links) for name, column in self.columns.items()}
+        reading = replace(self.reading, non_links=int(non_links.sum()))
+        return replace(self._only(~non_links), columns=columns, reading=reading)
+
+    def count_pairs(self) -> int:
+        """Of different nodes, in either direction."""
+        low, high = np.minimum(self.sources, self.targets), np.maximum(self.sources, self.targets)
+        pairs = np.sort((low.astype(np.int64) << 32 | high.astype(np.int64))[low != high])
+        return int(np.count_nonzero(np.diff(pairs, prepend=-1)))
+
+    def counted_reading(self, pairs: int | None = None) -> Reading:
+        """Whoever knows `count_pairs()` saves a sort by giving it."""
+        count, loops = len(self.sources), int(np.count_nonzero(self.sources == self.targets))
+        repeats = count - loops - (self.count_pairs() if pairs is None else pairs)
+        rows = count + self.reading.non_links
+        return replace(self.reading, rows=rows, loops=loops, repeats=repeats)
+
     def _only(self, kept: Array) -> Self:
         return replace(
             self,
             sources=self.sources[kept],
             targets=self.targets[kept],
-            two_way=np.broadcast_to(self.two_way, len(kept))[kept],
+            two_way=self.two_way if isinstance(self.two_way, bool) else self.two_way[kept],
             weights=None if self.weights is None else self.weights[kept],
         )
 

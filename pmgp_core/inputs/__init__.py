@@ -1,1 +1,1 @@
-"""Files and objects as edge lists, over one shared choice of columns."""
+"""Files and objects as edge lists, over one shared decision on what a table is."""

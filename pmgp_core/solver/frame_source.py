@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from pyspark.sql import Column, DataFrame
@@ -13,24 +14,31 @@ from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.driver import SparkFigures
 from pmgp_core.engines.spark.links import Links
 from pmgp_core.engines.spark.session import Spark
-from pmgp_core.inputs.columns import via_column
-from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.inputs.objects import missing_end, table_columns
+from pmgp_core.graph.edge_list import objects
+from pmgp_core.inputs.objects.frames import from_table, missing_end
+from pmgp_core.inputs.origin import SAMPLE_ROWS, Origin
+from pmgp_core.inputs.tables.cells import NO_LINK
+from pmgp_core.inputs.tables.columns import Columns
+from pmgp_core.inputs.tables.typed_table import TypedTable
 from pmgp_core.options import LinkRule
 
 
 class FrameSource:
-    def __init__(self, graph: Any, options: FileOptions, rule: LinkRule, spark: Spark) -> None:
+    def __init__(self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark) -> None:
         has_vertices = not isinstance(graph, DataFrame)
         table: DataFrame = graph.edges if has_vertices else graph
-        if has_vertices and not options.source:
-            options = FileOptions(source="src", target="dst")
-        columns = table_columns(table.columns, options, rule.weight, via_column(rule))
+        if has_vertices and not origin.options.source:
+            origin = replace(origin, options=replace(origin.options, source="src", target="dst"))
+        columns, switch = _judge(origin, table)
         places = (columns.source, columns.target)[:: -1 if "source" in rule.via else 1]
         # Spark would read a dot in a name as a field of a struct.
         table = table.toDF(*(f"c{place}" for place in range(len(table.columns))))
         ends = table[places[0]].alias("source"), table[places[1]].alias("target")
-        links = table.select(*ends, _weight(table, columns.weight).alias("weight"))
+        links = table.select(
+            *ends,
+            _weight(table, columns.weight).alias("weight"),
+            _is_link(table, switch).alias("linked"),
+        )
         counts = links.selectExpr(
             "count(*)", "count_if(source IS NULL OR target IS NULL)", "count_if(weight IS NULL)"
         ).first()
@@ -51,6 +59,8 @@ class FrameSource:
             self._names = _numbered(nodes)
         # Below zero, since a thing is no node, even one of the same name.
         self._things = _numbered(things).withColumn("id", -1 - sql.col("id")) if rule.via else None
+        if switch is not None:
+            links, lone = links.where("linked"), nodes
         if rule.min_weight is not None:
             rule.check_some_weight(total, missing)
             if not rule.needs_weights:
@@ -78,6 +88,9 @@ class FrameSource:
         with self._spark.session(), self._spark.engine(self._links, self._rule, name_of) as engine:
             yield engine
 
+    def reading(self, edges: int) -> None:
+        """Counting what was dropped would take another pass over the cluster."""
+
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
         if not nodes:
             return {}
@@ -102,6 +115,29 @@ class FrameSource:
         else:
             rows = self._names.join(rows, "id")
         return rows.select("node", *figures.columns[1:]).localCheckpoint()
+
+
+def _judge(origin: Origin, table: DataFrame) -> tuple[Columns, int | None]:
+    """By its first rows: the columns, and the one in which 0 means no link."""
+    names = table.columns
+    rows = table.take(SAMPLE_ROWS) if len(names) > 2 else []
+    sample = TypedTable(names, [objects([row[at] for row in rows]) for at in range(len(names))])
+    reading = from_table(origin, sample).reading
+    if reading.shape != "links":
+        raise origin.error(
+            f"on Spark a table must have a link in each row, and this seems of the shape "
+            f"{reading.shape}. Give its toPandas(), or name its columns with source and target."
+        )
+    switch = names.index(reading.linked_if) if reading.linked_if else None
+    return sample.choose_columns(origin), switch
+
+
+def _is_link(table: DataFrame, switch: int | None) -> Column:
+    if switch is None:
+        return sql.lit(True)
+    text = sql.trim(table[switch].cast("string"))
+    is_zero = sql.lower(text).isin(*NO_LINK) | (text.try_cast("double") == 0).eqNullSafe(True)
+    return ~is_zero
 
 
 def _numbered(nodes: DataFrame) -> DataFrame:

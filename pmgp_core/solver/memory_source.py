@@ -12,6 +12,7 @@ from pmgp_core.engines.protocol import FIGURES, Engine, Figures
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.options import LinkRule, SearchOptions
+from pmgp_core.result import Reading
 from pmgp_core.runtime.arrays import Array
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class MemorySource:
         *,
         as_text: bool,
     ) -> None:
+        self._given = links
         links, nodes = links.toward_things(rule.via[0]) if rule.via else (links, len(links.names))
         self._names, self._with_things, self._as_text = links.names[:nodes], links.names, as_text
         self._rule, self._spark = rule, spark
@@ -50,6 +52,10 @@ class MemorySource:
             links = Links.from_driver(session, len(self._names), self._links)
             with self._spark.engine(links, self._rule, self._name_of) as engine:
                 yield engine
+
+    def reading(self, edges: int) -> Reading:
+        is_plain = self._rule == LinkRule()
+        return self._given.counted_reading(edges if is_plain else None)
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
         wanted = {str(node) if self._as_text else node: node for node in nodes}

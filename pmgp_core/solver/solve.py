@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from pmgp_core.errors import InputError
-from pmgp_core.inputs.columns import via_column
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.files.formats import read_graph
-from pmgp_core.inputs.objects import is_instance, to_edge_list
+from pmgp_core.inputs.objects.kinds import is_instance, to_edge_list
+from pmgp_core.inputs.origin import Origin
+from pmgp_core.inputs.tables.columns import via_column
 from pmgp_core.options import LinkRule, SearchOptions, require
 from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.questions.dispatch import prepare_kernels
@@ -58,6 +59,7 @@ def solve(
                 missing_weights=source.missing_weights,
             )
         )
+        result = replace(result, reading=source.reading(result.edges))
         surroundings = Surroundings.of(engine, result) if report else None
         names = source.names_of(mentioned_nodes(result, surroundings))
         if figures and subgraphs:
@@ -73,6 +75,13 @@ def _open_source(
     graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
 ) -> tuple[Source, float]:
     """Returns the source and the seconds that reading took, without any start-up."""
+    origin = Origin(
+        title=f"The {type(graph).__name__}",
+        options=file,
+        weight=rule.weight,
+        has_threshold=rule.min_weight is not None,
+        via=via_column(rule),
+    )
     is_frame = is_instance(graph, "pyspark.sql", "DataFrame")
     if is_frame or is_instance(graph, "graphframes", "GraphFrame"):
         from pmgp_core.engines.spark.session import Spark
@@ -83,15 +92,21 @@ def _open_source(
         prepare_kernels(options)
         given = resources.enter_context(Spark(options, session))
         with given.session(), stage("Numbering the nodes") as reading:
-            source = FrameSource(graph, file, rule, given)
+            source = FrameSource(graph, origin, rule, given)
         return source, reading.seconds
 
     is_path = isinstance(graph, str | os.PathLike)
     with stage("Reading the graph") as reading:
         if is_path:
-            links = read_graph(os.fspath(graph), file, weight=rule.weight, via=via_column(rule))
+            links = read_graph(
+                os.fspath(graph),
+                file,
+                weight=rule.weight,
+                has_threshold=origin.has_threshold,
+                via=origin.via,
+            )
         else:
-            links = to_edge_list(graph, file, rule.weight, via_column(rule))
+            links = to_edge_list(graph, origin)
     spark = None
     if options.engine_or("local") == "spark":
         from pmgp_core.engines.spark.session import Spark

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.result import Reading
 
 
 class Source(Protocol):
@@ -12,6 +13,9 @@ class Source(Protocol):
     def missing_weights(self) -> int | None: ...
 
     def open(self) -> AbstractContextManager[Engine]: ...
+
+    def reading(self, edges: int) -> Reading | None:
+        """`edges` is how many the engine found."""
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
         """Of those that are in the graph."""

@@ -2,19 +2,32 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.inputs.file_options import FileOptions, Format
-from pmgp_core.inputs.files import dimacs, gml, konect, matrix_market, metis, pajek
-from pmgp_core.inputs.files.delimited import read_delimited
 from pmgp_core.inputs.files.document import HEAD_BYTES, Document
-from pmgp_core.inputs.files.graphml import read_graphml
 from pmgp_core.inputs.files.line_splitting import without_lines
-from pmgp_core.inputs.files.node_names import warn_of_lookalikes
-from pmgp_core.inputs.files.parquet import read_parquet
-from pmgp_core.inputs.files.xlsx import read_xlsx
+from pmgp_core.inputs.files.readers import (
+    dimacs,
+    dot,
+    gml,
+    json_graphs,
+    konect,
+    matrix_market,
+    metis,
+    node_blocks,
+    pajek,
+    sif,
+    ucinet,
+    xml_graphs,
+)
+from pmgp_core.inputs.files.readers.delimited import read_delimited
+from pmgp_core.inputs.files.readers.parquet import read_parquet
+from pmgp_core.inputs.files.readers.xlsx import read_xlsx
+from pmgp_core.inputs.tables.naming import warn_of_lookalikes
 from pmgp_core.runtime.progress import log
 
 READERS: dict[Format, Callable[[Document], EdgeList]] = {
@@ -30,18 +43,43 @@ READERS: dict[Format, Callable[[Document], EdgeList]] = {
     "konect": konect.read_konect,
     "pajek": pajek.read_pajek,
     "gml": gml.read_gml,
-    "graphml": read_graphml,
+    "graphml": xml_graphs.read_graphml,
+    "gexf": xml_graphs.read_gexf,
+    "json": json_graphs.read_json,
+    "apoc-csv": node_blocks.read_apoc_csv,
+    "dot": dot.read_dot,
+    "dl": ucinet.read_dl,
+    "gdf": node_blocks.read_gdf,
+    "tgf": node_blocks.read_tgf,
+    "sif": sif.read_sif,
 }
 
-_TABLES = ("edges", "csv", "tsv", "parquet", "xlsx", "konect")
+_SIGNATURES: dict[Format, Callable[[bytes], object]] = {
+    "gexf": re.compile(rb"\s*(<\?xml[^>]*>|<!--(?s:.*?)-->|\s)*+<(\w+:)?gexf").match,
+    "graphml": re.compile(rb"\s*<(\?xml|!--|!doctype|(\w+:)?graphml|html)", re.IGNORECASE).match,
+    "json": json_graphs.OPENING.match,
+    "dot": dot.OPENING.match,
+    "dl": ucinet.OPENING.match,
+    "gdf": node_blocks.GDF_OPENING.match,
+    "apoc-csv": node_blocks.APOC_HEADER.match,
+    "mtx": re.compile(rb"\s*%+ ?matrixmarket", re.IGNORECASE).match,
+    "konect": konect.HEADING.match,
+    "pajek": pajek.VERTICES.search,
+    "dimacs": dimacs.PROBLEM_LINE.search,
+    "gml": lambda head: gml.OPENING.search(head[:10_000]),
+}
 _BY_SUFFIX: dict[str, Format] = {
     ".clq": "dimacs",
     ".col": "dimacs",
-    ".mtx": "mtx",
     ".graph": "metis",
     ".metis": "metis",
     ".gml": "gml",
     ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".gv": "dot",
+    ".dot": "dot",
+    ".tgf": "tgf",
+    ".sif": "sif",
 }
 
 
@@ -51,6 +89,7 @@ def read_graph(
     *,
     weight: str | None = None,
     weight_is_optional: bool = False,
+    has_threshold: bool = False,
     via: str | None = None,
     kept: tuple[str, ...] = (),
 ) -> EdgeList:
@@ -61,24 +100,37 @@ def read_graph(
         options=options,
         weight=weight,
         weight_is_optional=weight_is_optional,
+        has_threshold=has_threshold,
         via=via,
         kept=kept,
     )
     kind = options.format or detect(document)
-    if options.source and kind not in _TABLES:
-        raise document.error(f"--source and --target name columns, which {kind} files lack.")
-    if (via or kept) and kind not in _TABLES:
-        remedy = "Give --via source or --via target" if via else "Export it as CSV"
-        raise document.error(f"{kind} files have no named columns. {remedy}.")
+    if document.name.endswith(".adjlist") and not (options.shape or options.source):
+        document = replace(document, options=replace(options, shape="lists"))
     links = READERS[kind](document)
+    _check_options_were_used(document, kind, links)
     if not len(links.names):
         log.warning("%s holds no nodes.", document.title)
-    warn_of_lookalikes(document, links.names)
-    return links
+    warn_of_lookalikes(document, links)
+    shown = "text" if READERS[kind] is read_delimited else kind
+    return replace(links, reading=replace(links.reading, format=shown))
+
+
+def _check_options_were_used(document: Document, kind: Format, links: EdgeList) -> None:
+    options, reading = document.options, links.reading
+    if options.source and not reading.columns:
+        raise document.error(f"--source and --target name columns, which {kind} files lack.")
+    if (document.via or document.kept) and not reading.columns:
+        remedy = "Give --via source or --via target" if document.via else "Export links as CSV"
+        raise document.error(f"this {reading.shape or kind} file has no named columns. {remedy}.")
+    if options.linked_if and not reading.linked_if:
+        raise document.error(f"--linked-if names a column, which {kind} files lack.")
+    if options.shape and not reading.shape and kind != "dl":
+        raise document.error(f"--shape is for tables, and this is {kind}.")
 
 
 def detect(document: Document) -> Format:
-    data = document.data
+    data = document.parts[0]
     if data.startswith(b"PAR1"):
         return "parquet"
     if data.startswith(b"PK\x03\x04"):
@@ -88,29 +140,21 @@ def detect(document: Document) -> Format:
     if dimacs.BINARY_START.match(data):
         return "dimacs-binary"
     head = document.text[:HEAD_BYTES]
-    return _by_signature(document, head) or _by_name_or_shape(document, head)
-
-
-def _by_signature(document: Document, head: bytes) -> Format | None:
-    if re.match(rb"\s*<(\?xml|!--|!doctype|(\w+:)?graphml|html|gexf)", head, re.IGNORECASE):
-        return "graphml"
-    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])|\s*(strict )?(di)?graph\b[^\n\[]*\{', head):
-        raise document.error("pmgp reads neither JSON nor DOT. Export CSV, GraphML or GML.", 1)
-    if re.match(rb"\s*%+ ?matrixmarket", head, re.IGNORECASE):
-        return "mtx"
-    if konect.HEADING.match(head):
-        return "konect"
-    if pajek.VERTICES.search(head):
-        return "pajek"
-    if dimacs.PROBLEM_LINE.search(head):
-        return "dimacs"
-    return "gml" if gml.OPENING.search(head[:10_000]) else None
+    signed = (kind for kind, opens in _SIGNATURES.items() if opens(head))
+    return next(signed, None) or _by_name_or_shape(document, head)
 
 
 def _by_name_or_shape(document: Document, head: bytes) -> Format:
-    """The formats that are nothing but numbers."""
-    if by_name := _BY_SUFFIX.get(PurePath(document.name).suffix):
+    """The formats that have no word of their own."""
+    suffix = PurePath(document.name).suffix
+    if by_name := _BY_SUFFIX.get(suffix):
         return by_name
+    if document.options.shape:
+        return "edges"
+    if node_blocks.seems_tgf(head):
+        return "tgf"
+    if sif.seems_sif(head):
+        return "sif"
     rows = [line.split() for line in without_lines(head[: 1 << 16], b"%").split(b"\n")[:1000]]
     rows = [row for row in rows if row]
     if rows[1:] and all(re.fullmatch(rb"e \d+ \d+", b" ".join(row)) for row in rows[-3:]):
@@ -118,19 +162,22 @@ def _by_name_or_shape(document: Document, head: bytes) -> Format:
     if not rows[1:] or not b"".join(rows[0]).isdigit():
         return "edges"
     widths = {len(row) for row in rows[1:-1] or rows[1:]}
-    if len(rows[0]) == 3 and rows[0][0] == rows[0][1] and _is_matrix(document, widths):
+    is_sized = len(rows[0]) == 3 and (rows[0][0] == rows[0][1] or suffix == ".mtx")
+    if is_sized and _is_matrix(document, widths, is_named=suffix == ".mtx"):
         return "mtx"
     return "metis" if widths != {len(rows[0])} and _is_metis(document) else "edges"
 
 
-def _is_matrix(document: Document, widths: set[int]) -> bool:
-    """Whether `N N ENTRIES` is a size line and not a weighted self-loop."""
+def _is_matrix(document: Document, widths: set[int], *, is_named: bool) -> bool:
+    """Whether `N N ENTRIES` is a size line and not a weighted link."""
+    size = matrix_market.SIZE_LINE.match(without_lines(document.text, b"%"))
+    if size is None or (is_named and (widths == {2} or size[1] == size[2])):
+        return size is not None
     try:
-        entries = len(matrix_market.read_matrix_market(document).sources)
+        links = matrix_market.read_matrix_market(document)
     except InputError:
         return widths == {2}
-    size = matrix_market.SIZE_LINE.match(without_lines(document.text, b"%"))
-    return size is not None and entries == int(size[3])
+    return len(links.sources) + links.reading.non_links == int(size[3])
 
 
 def _is_metis(document: Document) -> bool:

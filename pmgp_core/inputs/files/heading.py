@@ -1,33 +1,25 @@
 """Which first rows of a file's table are its title and its header."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
-from pmgp_core.inputs.columns import key_of, named_ends
 from pmgp_core.inputs.files.document import Document
+from pmgp_core.inputs.tables.cells import counts_up, is_number
+from pmgp_core.inputs.tables.columns import blank_columns
+from pmgp_core.inputs.tables.profiles import are_kin, profiles_of
+from pmgp_core.inputs.tables.titles import NODE, key_of, named_ends
 
 Row = tuple[int, list[str]]  # a line number, and the trimmed fields
-NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_MOST_TITLE_ROWS = 10
-_COLUMN_WORD = re.compile(
-    r"(node|vertex|id|name|user|person|people|friend|actor|author|coauthor|character|member|ego|"
-    r"alter|account|contact|head|tail|left|right|first|second|parent|child|caller|callee|gene|"
-    r"protein|col|column|who|whom|knows|follows|other|partner|employee|manager|colleague|item)s?"
-    r"(id|name)?(\d|[abij]|one|two)?"
-)
-
-
-def is_number(field: str) -> bool:
-    return NUMBER.fullmatch(field) is not None
+MOST_TITLE_ROWS = 10
 
 
 def split_heading(
-    document: Document, rows: Sequence[Row], *, doubt_unknown: bool
+    document: Document, rows: Sequence[Row], *, doubt_unknown: bool, may_lack: bool = False
 ) -> tuple[list[str], int]:
     """The header, if any, and how many of the first rows are title or header.
 
-    With `doubt_unknown`, a first row that could as well be a header as a link is refused.
+    With `doubt_unknown`, a first row that could as well be a header as a link is refused. With
+    `may_lack`, the columns that the options name are known to be titled elsewhere.
     """
     options, whole = document.options, rows
     blank = blank_columns([row for _, row in rows])
@@ -37,11 +29,11 @@ def split_heading(
     filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
     if not filled:
         return [], 0
-    given = (options.source, options.target, document.via)
+    given = (options.source, options.target, options.linked_if, document.via)
     named = [name for name in given if name and not name.isdecimal()]
     if options.header is False:
         return [], 0
-    for place in filled[:_MOST_TITLE_ROWS]:
+    for place in filled[:MOST_TITLE_ROWS]:
         row = rows[place][1]
         keys = {key_of(field) for field in row}
         if named and all(key_of(name) in keys for name in named):
@@ -53,9 +45,11 @@ def split_heading(
         return whole[first][1], first + 1
     first = filled[0]
     row, below = rows[first][1], [rows[place] for place in filled[1:]]
-    if options.header or named or _looks_like_header(row, below):
+    if options.header or (named and not may_lack) or _looks_like_header(row, below):
         return whole[first][1], first + 1
-    if doubt_unknown and _stands_apart(document, row, below):
+    if doubt_unknown and not may_lack and _stands_apart(document, row, below):
+        if key_of("".join(row[:2])) in ("xy", "uv", "ij"):
+            return whole[first][1], first + 1
         raise document.error(
             f"{row[0]!r} and {row[1]!r} occur nowhere else, so this row may be a header or a "
             "link. Say which with --header or --no-header.",
@@ -66,10 +60,13 @@ def split_heading(
     return [], first if titles else 0
 
 
-def blank_columns(rows: Sequence[list[str]]) -> set[int]:
-    """Margins and spacers."""
-    filled = {place for row in rows for place, field in enumerate(row) if field}
-    return set(range(max(filled, default=0))) - filled if len(filled) > 1 else set()
+def over_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
+    """R writes no title over the rows' names, so its header has one field fewer."""
+    if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1}:
+        return header
+    first, second, third = profiles_of([], rows, [0, 1, 2])
+    are_names = counts_up(first.cells) or (first.is_unique and are_kin(second, third))
+    return ["", *header] if are_names and not third.seems_measured else header
 
 
 def _recurs(row: list[str], below: Sequence[Row]) -> bool:
@@ -79,7 +76,7 @@ def _recurs(row: list[str], below: Sequence[Row]) -> bool:
 
 def _last_wordy_row_above_numbers(rows: Sequence[Row], filled: list[int]) -> int | None:
     numeric = [is_number(rows[place][1][0]) and is_number(rows[place][1][1]) for place in filled]
-    if True not in numeric[1:_MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
+    if True not in numeric[1:MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
         return None
     wordy = filled[: numeric.index(True)]
     if not wordy or any(any(map(is_number, rows[place][1][:2])) for place in wordy[-1:]):
@@ -88,12 +85,17 @@ def _last_wordy_row_above_numbers(rows: Sequence[Row], filled: list[int]) -> int
 
 
 def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
+    if counts_up(row[1:] if not row[0] else row):  # as pandas titles columns that have no names
+        are_names = not any(is_number(name) for _, fields in below for name in fields[:2])
+        return not row[0] or (len(below) > 1 and are_names)
     if _recurs(row, below) or any(map(is_number, row[:2])):
         return False
     keys = [key_of(field) for field in row]
-    if all(map(_COLUMN_WORD.fullmatch, keys[:2])) or "weight" in keys[2:]:
+    if named_ends([title.split("_")[0] for title in row[:2]]):  # from_account, to_account
+        return True
+    if all(map(NODE.fullmatch, keys[:2])) or "weight" in keys[2:]:
         names = (key_of(field) for _, fields in below for field in fields[:2])
-        return "weight" in keys[2:] or not any(map(_COLUMN_WORD.fullmatch, names))
+        return "weight" in keys[2:] or not any(map(NODE.fullmatch, names))
     for column, title in enumerate(row):
         values = [fields[column] for _, fields in below if fields[column:] and fields[column]]
         if title and not is_number(title) and len(values) > 1 and all(map(is_number, values)):

@@ -10,7 +10,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from pmgp_core.inputs.files.document import Document
-from pmgp_core.inputs.files.heading import Row, is_number
+from pmgp_core.inputs.files.heading import Row
+from pmgp_core.inputs.origin import as_shape
+from pmgp_core.inputs.tables.cells import is_number
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 
@@ -66,7 +68,9 @@ class Block:
             values = [fields[column] if column < len(fields) else "" for column in wanted]
             if problem := _problem(fields, values[:2], widest):
                 found = self.delimiter.join(fields)[:80]
-                raise self.document.error(f"{problem}, in {found!r}.", line)
+                is_ragged = widest and (len(fields) == 1 or len(fields) > widest)
+                advice = f" {as_shape('lists')}" if is_ragged else ""
+                raise self.document.error(f"{problem}, in {found!r}.{advice}", line)
             for column, value in zip(columns, values, strict=True):
                 column.append(value)
         return [pa.chunked_array([column], pa.string()) for column in columns]

@@ -8,13 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList, objects
-from pmgp_core.inputs.columns import Columns
 from pmgp_core.inputs.files.cell_types import typed
 from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.line_splitting import Block
-from pmgp_core.inputs.files.weights import numbers
+from pmgp_core.inputs.tables.columns import Columns
+from pmgp_core.inputs.tables.naming import check_not_rounded, in_id_spaces, with_whole_numbers
+from pmgp_core.inputs.tables.non_links import without_non_links
+from pmgp_core.inputs.tables.weights import numbers
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.runtime.progress import log
 
 
 class MissingEndError(Exception):
@@ -30,18 +31,21 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
     if ends is None:
         values = _tidy(columns, values)
         ends = plain_integers(values[:2]) or values[:2]
-    kept = zip(columns.kept, values[2 if columns.weight is None else 3 :], strict=False)
+    cells = dict(zip(columns.wanted, values, strict=True))
     links = replace(
         EdgeList.from_ends(*ends),
-        columns={columns.name_of(place): typed(column) for place, column in kept},
+        columns={columns.name_of(place): typed(cells[place]) for place in columns.kept},
         unread=tuple(map(columns.name_of, columns.unread)),
+        reading=columns.reading,
     )
     if columns.weight is not None:
-        links = replace(links, weights=numbers(document, values[2]))
+        links = replace(links, weights=numbers(document, cells[columns.weight]))
     if columns.direction is not None:
-        undirected = pc.equal(pc.utf8_lower(pc.utf8_trim_whitespace(values[-1])), "undirected")
-        links = replace(links, two_way=undirected.fill_null(False).to_numpy())
-    return links
+        kinds = pc.utf8_lower(pc.utf8_trim_whitespace(cells[columns.direction]))
+        links = replace(links, two_way=pc.equal(kinds, "undirected").fill_null(False).to_numpy())
+    check_not_rounded(document, links)
+    links = in_id_spaces(document, columns, with_whole_numbers(links))
+    return without_non_links(document, columns, links, cells)
 
 
 def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
@@ -72,26 +76,6 @@ def labels_or(ids: Array, labels: list[str | None]) -> Array:
     """A format's labels name its nodes if each has its own; otherwise its ids do."""
     distinct = {label for label in labels if label}
     return objects(labels) if len(distinct) == len(ids) else ids
-
-
-def warn_of_lookalikes(document: Document, names: Array) -> None:
-    """They stay different nodes, but are more often one name typed in two ways."""
-    if names.dtype != object or not len(names):
-        return
-    texts = pa.array(map(str, names), pa.large_string())
-    for name in texts.filter(pc.match_substring_regex(texts, r"^\d[.,]\d+[eE]\+\d+$"))[:1]:
-        log.warning(
-            "%s: the name %s looks like an id that a spreadsheet rounded.", document.title, name
-        )
-    keys = pc.utf8_lower(pc.utf8_normalize(texts, "NFKD"))
-    keys = pc.replace_substring_regex(keys, r"\s+|\.0*$", "").dictionary_encode()
-    if spare := len(names) - len(keys.dictionary):
-        groups = keys.indices.to_numpy()
-        one, other = names[groups == np.bincount(groups).argmax()][:2]
-        log.warning(
-            "%s: %a and %a look alike, but are read as different nodes (%d such in all).",
-            *(document.title, one, other, spare),
-        )
 
 
 def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:

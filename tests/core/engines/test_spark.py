@@ -119,6 +119,17 @@ def test_a_dataframe_stays_on_spark(spark):
         max_clique(links, engine="local")
 
 
+def test_a_dataframe_is_judged_as_any_table(spark):
+    rows = [("a", "b", 1), ("b", "c", 1), ("a", "c", 0), ("c", "d", None)]
+    result = max_clique(spark.createDataFrame(rows, "src string, dst string, tie int"))
+    assert (result.nodes, result.edges) == (4, 2)
+    with pytest.raises(InputError, match="shape matrix"):
+        max_clique(
+            spark.createDataFrame([(0, 1, 1), (1, 0, 1), (1, 1, 0)], "a int, b int, c int"),
+            shape="matrix",
+        )
+
+
 def test_a_graphframe_keeps_its_lone_vertices_and_nothing_stays_cached(spark):
     links = spark.createDataFrame([(5, 6), (6, 7), (7, 5), (7, 8)], "src long, dst long")
     result = max_clique(GraphFrame(spark.range(10), links), containing=[8])

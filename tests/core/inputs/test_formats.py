@@ -1,6 +1,7 @@
 """The formats that declare their nodes. Each sample is a triangle, a tail and a lone node."""
 
 import io
+import json
 
 import networkx as nx
 import pytest
@@ -37,6 +38,22 @@ SAMPLES = {
     + "".join(f"edge [ source {a} target {b} ]\n" for a, b in LINKS * 2)
     + "]\n",
     "graphml": GRAPHML,
+    "gexf": '<gexf><graph><nodes><node id="5"/></nodes><edges>\n'
+    + "".join(f'<edge source="{a}" target="{b}"/>\n' for a, b in LINKS)
+    + "</edges></graph></gexf>",
+    "json": json.dumps({"nodes": [{"id": n} for n in range(1, 6)], "links": LINKS}),
+    "json lists": '{"1": [2, 3], "2": [3], "3": [4], "5": []}',
+    "apoc-csv": "_id,_start,_end\n5,,\n" + "".join(f",{a},{b}\n" for a, b in LINKS),
+    "dot": '/* 7 -- 8 */ Graph "g" {\na=b; edge [x=<<b>>] 1:n -- {2 -- "3"} 3--4 [label="5--1"] 5}',
+    "dl": "dl n=5 format=edgelist1\ndata:\n" + LINES + "4 5 0\n",
+    "dl half": "DL N=5 FORMAT=LOWERHALF DIAGONAL ABSENT\nDATA:\n1\n1 1\n0 0 1\n0 0\n0 0\n",
+    "dl embedded": "dl n=5\nlabels embedded\ndata:\n1 2 3 4 5\n1 0 1 1 0 0\n2 0 0 1 0 0\n"
+    "3 0 0 0 1 0\n4 0 0 0 0 0\n5 0 0 0 0 0\n",
+    "gdf": "nodedef>name VARCHAR\n'5'\nedgedef>node1,node2\n" + LINES.replace(" ", ","),
+    "tgf": "1\n2\n3\n4\n5\n#\n" + LINES,
+    "sif": "3 pp 1 2 4\n1 pp 2\n5\n",
+    "matrix": "Who knows whom\n,1,2,3,4,5\n1,,x,x\n2,,,x\n3,,,,x\n4\n5\n",
+    "lists": "1: 2 3\n2: 1 3\n3: 1 2 4\n4: 3\n5:\n",
 }
 
 
@@ -55,7 +72,9 @@ def write_matrix(graph, file):
     scipy.io.mmwrite(file, nx.to_scipy_sparse_array(graph))
 
 
-@pytest.mark.parametrize("write", [nx.write_gml, nx.write_graphml, nx.write_pajek, write_matrix])
+@pytest.mark.parametrize(
+    "write", [nx.write_gml, nx.write_gexf, nx.write_graphml, nx.write_pajek, write_matrix]
+)
 @settings(max_examples=20)
 @given(graph=small_graphs().filter(nx.number_of_edges))
 def test_what_other_libraries_write(tmp_path, write, graph):
@@ -110,6 +129,19 @@ ENTITIES = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
         ("a", "graph [ " + "x [ " * 5000, "nest"),
         ("a", GRAPHML[:-10], "line 8: this XML is broken or cut short"),
         ("a", "<graphml>" + "<a>" * 5000, "line 1: its elements nest"),
+        ("a", SAMPLES["gexf"][:-5], "broken or cut short"),
+        ("a", SAMPLES["json"][:-5], "line 1: this JSON is broken or cut short"),
+        ("a", '{"a": ' + "[" * 100_000, "nest"),
+        ("a", '{"nodes": [{"id": "a"}], "links": [["x", "y"]]}', "not among its nodes"),
+        ("a", SAMPLES["dot"][:-1], "line 2: this DOT cannot be read"),
+        ("a", "graph " + "{" * 5000, "nest"),
+        ("a", "graph {{{0} -- {0}}}".format({*range(1100)}), "imply over 1,000,000"),
+        ("a", SAMPLES["dl half"][:-3], "expected 10 values"),
+        ("a", "dl n=40000 data: 1", "cut short"),
+        ("a", "dl n=99999999999 format=el1 data:", "declares 99,999,999,999"),
+        ("a", "dl n=2 nm=2\nlevel labels: A,B\ndata: 0 1 1 0 0 0 0 0", "give --linked-if A"),
+        ("a", "nodedef>name\n1\n", "cut short"),
+        ("a.tgf", "1\n#\n1 2", "not among its nodes"),
         ("a", "<html></html>", "not GraphML"),
         (
             "a",
@@ -134,6 +166,7 @@ TOKENS = [
     b"\xc2\xb2",
     b"1e999",
     b"*Edges",
+    *b"{}=:!'",
     b"\n\n",
     b"9" * 30,
 ]

@@ -3,6 +3,9 @@
 import bz2
 import gzip
 import io
+import json
+import lzma
+import tarfile
 import zipfile
 
 import numpy as np
@@ -24,6 +27,16 @@ def zipped(**files):
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def tarred(**files):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, text in files.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(text.encode())
+            archive.addfile(member, io.BytesIO(text.encode()))
     return buffer.getvalue()
 
 
@@ -80,6 +93,12 @@ SAVED = {
     "short rows": "source,target,note\n" + BODY,
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
+    "tar": gzip.compress(tarred(**{"g/README": "hello", "g/nodes.csv": "id", "g/edges": CLEAN})),
+    "zipped parts": zipped(**{"part-0.csv": CLEAN[:21], "part-1.csv": CLEAN[:14] + CLEAN[21:]}),
+    "pandas' numbers for titles": "0,1\n" + BODY,
+    "json records": json.dumps([{"from": a, "to": b} for a, b in ROWS[1:]]),
     "zip": zipped(**{"readme.html": "hello", "__MACOSX/._a.csv": "x", "a.csv": CLEAN}),
     "xlsx": workbook(Nodes=[["id", "x"]], Edges=[["Friends"], [], *([None, *row] for row in ROWS)]),
     "parquet": parquet(n=[1, 2, 3], dst=[a for a, _ in ROWS[1:]], src=[b for _, b in ROWS[1:]]),
@@ -150,16 +169,22 @@ def test_names_stay_as_written(tmp_path, content, links):
         ('source,target,note\na,b,"x\nc,d,y\n', "line 2: a quote opens"),
         ('source,target\na,"b\nc",d\n', "line 2: a name runs over"),
         ("source,target\na,b\nDoe, Jo,b\n", "line 3: there are 3 fields where 2"),
-        ("ann bo\nbo cy\nMary Ann bo\n", "line 3: there are 3 fields"),
-        ("1 2 3 4 5 6\n2 1\n3 1 4\n", "line 1: there are 6 fields"),
+        ("ann bo\nann cy\nMary Ann bo\n", "names seem to hold blanks"),
+        ("ann bo\nann cy\nMary Ann Lee\n", "line 3: there are 3 fields"),
+        ("1 2 3 4 5 6\n2 1\n3 1 4\n", "--shape lists"),
+        ("1,2\n2,1.23E+17\n", "were rounded"),
+        ("4 5\n1 2\n2 3\n3 1\n3 4\n1 4\n", "line 1: `4 5` may count"),
         ("Absender,Empfänger\n" + BODY, "line 1: .* --header or --no-header"),
         (b"1 2\n\x00\x01\x02", "line 2: this is binary"),
         (b"a b\n\x81\x8d b\n", "line 2: this is not UTF-8"),
         (b"\xef\xbb\xbfa b\n\xe9 b\n", "line 2: this is not utf-8"),
         ("é é\n".encode() + b"\xe9 b\n", "line 2: this UTF-8 text has a stray byte"),
-        ('{"nodes": []}', "neither JSON nor DOT"),
+        ('{"nodes": []}', "neither `links` nor `edges`"),
         ("a" * (2 << 20), "line 1: it is over 1 MiB"),
         (gzip.compress(b"1 2\n" * 1000)[:-10], "cut short"),
+        (lzma.compress(b"1 2\n" * 1000)[:-10], "cut short"),
+        (SAVED["zstd"][:-3], "cut short"),
+        (tarred(a="1 2\n" * 1000)[:2000], "cut short"),
         (zipped(a="1 2", b="3 4"), "holds a, b"),
         (parquet(a=[1, 2], b=[2, None]), "row 2: a link needs two nodes"),
         (parquet(a=[1], b=[2])[:-20], "Parquet file cannot be read"),
@@ -205,11 +230,6 @@ def test_weights_however_spelt(tmp_path, spelt):
     assert read(tmp_path, table, weight="w").weights.tolist() == [1200.5, 2]
 
 
-def test_ids_that_a_spreadsheet_rounded_get_a_warning(tmp_path, caplog):
-    read(tmp_path, "1,2\n2,1.23E+17\n")
-    assert "1.23E+17 looks like an id" in caplog.text
-
-
 def test_weights(tmp_path):
     table = "Source;Target;Weight\na;b;1,5\nb;c;\nc;d;n/a\nd;e;2e1\n"
     np.testing.assert_equal(
@@ -226,9 +246,21 @@ def test_gephis_undirected_links_are_mutual(tmp_path):
     assert max_clique(tmp_path / "g.csv", mutual=True).edges == 1
 
 
-def test_an_archive_that_expands_without_end_is_refused(tmp_path):
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, lzma.compress, lambda data: pa.compress(data, "zstd", asbytes=True)]
+)
+def test_an_archive_that_expands_without_end_is_refused(tmp_path, pack):
     with pytest.raises(InputError, match="expands to over 200 times"):
-        read(tmp_path, gzip.compress(b"1 2\n" * (1 << 20)) * 80)
+        read(tmp_path, pack(b"1 2\n" * (1 << 20)) * 80)
+
+
+@pytest.mark.parametrize("other", ["_delta_log", "_temporary", "year=2020"])
+def test_a_folder_with_more_than_parts_is_refused(tmp_path, other):
+    (tmp_path / "part-00000.csv").write_text(CLEAN)
+    assert max_clique(tmp_path).size == 3
+    (tmp_path / other).mkdir()
+    with pytest.raises(InputError, match=other):
+        max_clique(tmp_path)
 
 
 def test_a_fault_far_below_the_sample_is_found(tmp_path):

@@ -1,0 +1,1 @@
+"""One reader for each format, from a document to an edge list."""

@@ -1,0 +1,86 @@
+"""Text formats that list the nodes and then the links: GDF, TGF and APOC's CSV."""
+
+import csv
+import re
+
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.inputs.files.declared import Declared
+from pmgp_core.inputs.files.document import Document
+from pmgp_core.inputs.files.line_splitting import Block
+
+GDF_OPENING = re.compile(rb"\s*(node|edge)def>", re.IGNORECASE)
+APOC_HEADER = re.compile(rb'\s*"?_id"?[,;\t].*"?_start"?([,;\t])"?_end\b')
+
+_TGF_DIVIDER = re.compile(rb"^#[ \t]*$", re.MULTILINE)
+_GDF_FIELD = re.compile(r"""(?:^|,)\s*(?:'(.*?)'\s*(?=,|$)|"(.*?)"\s*(?=,|$)|([^,]*))""")
+
+
+def read_gdf(document: Document) -> EdgeList:
+    graph, section, header = Declared(), "", list[str]()
+    for number, line in enumerate(document.text.decode().split("\n"), 1):
+        if len(line) > csv.field_size_limit():
+            raise document.error("this line is too long for GDF.", number)
+        if opening := re.match(r"\s*(node|edge)def>", line, re.IGNORECASE):
+            section, titles = opening[1].lower(), line[opening.end() :].split(",")
+            header = ["".join(title.lower().split()[:1]) for title in titles]
+        elif line.strip():
+            fields = ["".join(groups).strip() for groups in _GDF_FIELD.findall(line)]
+            row = dict(zip(header, fields, strict=False))
+            if section == "node":
+                graph.node(fields[0], row.get("label"))
+            elif section and len(fields) > 1 and all(fields[:2]):
+                weight = row.get((document.weight or "").lower(), "")
+                two_way = row.get("directed", "").lower() != "true"
+                graph.link(fields[0], fields[1], two_way=two_way, weight=weight)
+            else:
+                raise document.error("expected a link between two nodes, after `edgedef>`.", number)
+    if section != "edge":
+        raise document.error("it ends before `edgedef>`, so it seems cut short.")
+    return graph.edge_list(document)
+
+
+def read_tgf(document: Document) -> EdgeList:
+    graph, parts = Declared(), _TGF_DIVIDER.split(document.text, maxsplit=1)
+    if len(parts) < 2:
+        raise document.error("a TGF file has a line `#` after its nodes, and this has none.")
+    for node, *label in filter(None, (row.split(None, 1) for row in parts[0].decode().split("\n"))):
+        graph.node(node, "".join(label).strip())
+    for number, line in enumerate(parts[1].decode().split("\n"), parts[0].count(b"\n") + 1):
+        fields = line.split(None, 2)
+        if len(fields) == 1:
+            raise document.error("a link needs two nodes, but one is missing.", number)
+        if fields:
+            graph.link(fields[0], fields[1], weight="".join(fields[2:]))
+    graph.check_known(document)
+    return graph.edge_list(document)
+
+
+def seems_tgf(head: bytes) -> bool:
+    """Above the divider each id stands once, with a label that is no other id."""
+    parts = _TGF_DIVIDER.split(head, maxsplit=1) if b"\n#" in head else []
+    if len(parts) < 2:
+        return False
+    nodes, links = ([line.split() for line in part.split(b"\n") if line.strip()] for part in parts)
+    ids = {row[0] for row in nodes}
+    if len(ids) < len(nodes) or any(row[1] in ids and row[1] != row[0] for row in nodes if row[1:]):
+        return False
+    return bool(links) and all(row[1:] and ids.issuperset(row[:2]) for row in links[:-1] or links)
+
+
+def read_apoc_csv(document: Document) -> EdgeList:
+    opening = APOC_HEADER.match(document.text)
+    rows = Block(document, document.text, delimiter=opening[1].decode() if opening else ",").rows()
+    graph, header = Declared(), next(rows, (1, []))[1]
+    if not {"_id", "_start", "_end"} <= set(header):
+        raise document.error("APOC's CSV has the columns _id, _start and _end; this has not.", 1)
+    divide = header.index("_start")  # nodes and links may have properties of one name
+    for line, fields in rows:
+        node = dict(zip(header[:divide], fields, strict=False))
+        link = dict(zip(header[divide:], fields[divide:], strict=False))
+        if link.get("_start") and link.get("_end"):
+            graph.link(link["_start"], link["_end"], weight=link.get(document.weight or "", ""))
+        elif node.get("_id"):
+            graph.node(node["_id"], node.get("name") or node.get("title"))
+        else:
+            raise document.error("this row is neither a node nor a link.", line)
+    return graph.edge_list(document)

@@ -1,0 +1,69 @@
+"""The graphs of other libraries."""
+
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.runtime.arrays import Array
+
+
+def from_networkx(graph: Any, weight: str | None) -> EdgeList:
+    links = list(graph.edges(data=weight) if weight else graph.edges())
+    return _listed(graph, links, weight, is_directed=graph.is_directed())
+
+
+def from_rustworkx(graph: Any, weight: str | None) -> EdgeList:
+    """A node is its index, since its payload can be anything."""
+    links, is_directed = list(graph.weighted_edge_list()), hasattr(graph, "in_degree")
+    return _listed(graph.node_indices(), links, weight, is_directed=is_directed)
+
+
+def from_networkit(graph: Any, weight: str | None) -> EdgeList:
+    links = list(graph.iterEdgesWeights())
+    return _listed(graph.iterNodes(), links, weight, is_directed=graph.isDirected())
+
+
+def from_igraph(graph: Any, weight: str | None) -> EdgeList:
+    names = graph.vs["name"] if "name" in graph.vs.attributes() else []
+    distinct = len(set(names)) == graph.vcount() and None not in names
+    sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
+    weights = as_weights(graph.es[weight]) if weight in graph.es.attributes() else None
+    nodes = objects(names) if distinct else np.arange(graph.vcount())
+    return EdgeList(nodes, sources, targets, not graph.is_directed(), weights)
+
+
+def from_sparse(matrix: Any, _weight: str | None) -> EdgeList:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"An adjacency matrix must be square; this one is {matrix.shape}.")
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    weights = entries.data.real.astype(np.float64)
+    return EdgeList(np.arange(matrix.shape[0]), entries.row, entries.col, weights=weights)
+
+
+def as_weights(values: Iterable[Any], key: str | None = None) -> Array:
+    """NaN for what is no number. A link's attributes hold its weight under `key`."""
+    found = (value.get(key) if isinstance(value, Mapping) else value for value in values)
+    return np.fromiter(
+        (
+            float(value)
+            if isinstance(value, numbers.Real) and not isinstance(value, bool)
+            else np.nan
+            for value in found
+        ),
+        np.float64,
+    )
+
+
+def _listed(
+    nodes: Iterable[Any], links: list[Any], weight: str | None, *, is_directed: bool
+) -> EdgeList:
+    found = EdgeList.from_names([link[0] for link in links], [link[1] for link in links], nodes)
+    weights = as_weights((link[2] for link in links), weight) if weight else None
+    return replace(found, two_way=not is_directed, weights=weights)

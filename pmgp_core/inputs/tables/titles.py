@@ -1,0 +1,107 @@
+"""What the title of a column says of its content."""
+
+import re
+from itertools import combinations
+
+_FILLER = r"(node|vertex|user)?s?(id|name|label)?"
+SOURCE = re.compile(rf"(source|src|from|start|origin|follower|sender|quelle|von){_FILLER}")
+TARGET = re.compile(
+    rf"(target|tgt|trg|dst|dest|destination|to|end|followee|followed|receiver|recipient|ziel|nach)"
+    rf"{_FILLER}"
+)
+# Each of these names an end only beside the other.
+_PAIRS = (("subject", "object"), ("vertex1", "vertex2"), ("caller", "callee"), ("ego", "alter"))
+
+_PEOPLE = (
+    "user|person|people|friend|actor|author|coauthor|character|member|ego|alter|account|contact|"
+    "parent|child|caller|callee|partner|employee|manager|colleague|customer|student|pupil|player|"
+    "speaker|listener"
+)
+_THINGS = (
+    "movie|film|item|product|paper|book|group|club|event|course|project|team|order|device|tag|"
+    "company|song|track|board|committee|venue|forum|topic"
+)
+NODE = re.compile(
+    rf"({_PEOPLE}|node|vertex|id|name|head|tail|left|right|first|second|gene|protein|col|column|"
+    r"who|whom|knows|follows|other|item)s?(id|name)?(\d|[abij]|one|two)?"
+)
+PERSON = re.compile(rf"({_PEOPLE})s?(id|no|nr|number)?")
+THING = re.compile(rf"({_THINGS})s?(id|no|nr|number)?")
+RELATIVE = re.compile(
+    r"(friend|parent|manager|boss|partner|spouse|mentor|reportsto|knows|follows)(id)?"
+)
+_CHOICE = re.compile(r"(best)?(friend|choice|nomination|nominee|alter|peer|neighbou?r)")
+INDEX = re.compile(r"|unnamed0|index|row(id|no|name|number)?s?|no|nr|num|(edge|link|rel)id")
+KEY = re.compile(r"id|name|label|node(id)?|vertex")
+TIME = re.compile(
+    r"(start|end|created|updated)?(time|timestamp|date|datetime|year|month|week|day|ts|since|"
+    r"until|begin|finish|onset|terminus|timeset)(at)?[12ab]?|(created|updated)(at)?"
+)
+STRENGTH = re.compile(r".*(weight|score|strength|count)|value|freq(uency)?|n|w")
+ATTRIBUTE = re.compile(
+    r"(type|kind|relation(ship)?(type)?|predicate|interaction|rating|age|sex|gender|born|grade|"
+    r"duration|amount|distance|colou?r|size|degree|lat(itude)?|lon(gitude)?|modularityclass)[12ab]?"
+)
+TIE = re.compile(
+    r"(is|are|has)?(ties?|link(ed)?|edge|connect(ed|ion)|adjacent|friends?(hip)?|knows|exists?|"
+    r"present|related|advice)"
+)
+
+
+def key_of(title: str) -> str:
+    """Without case, punctuation, or Neo4j's id space and type."""
+    plain = re.sub(r"\(.*\)|:(int|long|float|double|string)$", "", title.casefold())
+    return re.sub(r"[\W_]", "", re.sub(r"^.*(?=:(start_|end_)?id$)", "", plain))
+
+
+def named_ends(row: list[str]) -> tuple[int, int] | None:
+    keys = [key_of(field) for field in row]
+    sources = [place for place, key in enumerate(keys) if SOURCE.fullmatch(key)]
+    targets = [place for place, key in enumerate(keys) if TARGET.fullmatch(key)]
+    if not (sources and targets):
+        pairs = ((keys.index(a), keys.index(b)) for a, b in _PAIRS if a in keys and b in keys)
+        return next(pairs, None)
+    # Gephi's dynamic tables have Start and End for times, beside Source and Target.
+    return (
+        min(sources, key=lambda place: keys[place] in ("start", "from")),
+        min(targets, key=lambda place: keys[place] in ("end", "to")),
+    )
+
+
+def twin_ends(row: list[str]) -> tuple[int, int] | None:
+    """Such as user_1 and user_2, or Person A and Person B."""
+    for (one, first), (other, second) in combinations(enumerate(map(key_of, row[:50])), 2):
+        is_twin = len(first) > 1 and first[:-1] == second[:-1]
+        is_other = any(kind.fullmatch(first[:-1]) for kind in (TIME, STRENGTH, ATTRIBUTE))
+        if is_twin and first[-1] + second[-1] in ("12", "ab") and not is_other:
+            return one, other
+    return None
+
+
+def id_spaces(source: str, target: str) -> tuple[str, str] | None:
+    """The two kinds of node, if the titles say that each is numbered by itself."""
+    declared = [re.search(r"_ID\((.+)\)", title, re.IGNORECASE) for title in (source, target)]
+    if declared[0] and declared[1]:
+        return (declared[0][1], declared[1][1]) if declared[0][1] != declared[1][1] else None
+    things = [THING.fullmatch(key_of(title)) for title in (source, target)]
+    one, other = (
+        thing or PERSON.fullmatch(key_of(title))
+        for thing, title in zip(things, (source, target), strict=True)
+    )
+    return (one[1], other[1]) if any(things) and one and other and one[1] != other[1] else None
+
+
+def series(header: list[str]) -> list[int]:
+    """The places of titles such as friend1, friend2, if they follow a column of something else."""
+    keys = list(map(key_of, header))
+    for first, key in enumerate(keys[1:], 1):
+        stem = key.removesuffix("1")
+        numbered = [p for p, other in enumerate(keys) if re.fullmatch(rf"{stem}\d+", other)]
+        is_other = any(k.fullmatch(stem) for k in (TIME, STRENGTH, ATTRIBUTE))
+        if stem not in ("", key) and numbered[0] == first and numbered[1:] and not is_other:
+            return numbered
+    return []
+
+
+def lists_choices(header: list[str]) -> bool:
+    return any(_CHOICE.match(key_of(header[place])) for place in series(header)[:1])

@@ -43,10 +43,13 @@ class PrefectServer(ExitStack):
             self.callback(self._end)
 
     def give_way(self) -> None:
-        """To Spark, which is the last to be ready if they share the cores equally."""
+        """To Spark, which is the last to be ready if they share the cores equally.
+
+        Only a little: on a busy machine it would else wait minutes, and there is no way back.
+        """
         with suppress(AttributeError, OSError):
             if self._process:
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, 10)
+                os.setpriority(os.PRIO_PROCESS, self._process.pid, 3)
 
     def use(self) -> str:
         """Waits until it answers, and points Prefect at it. Returns the API's address."""

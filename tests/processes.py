@@ -44,7 +44,11 @@ class Started:
             assert outcome or not ended, self.said
             return outcome
 
-        return wait_for(holds, every=0.05)
+        try:
+            return wait_for(holds, every=0.05)
+        except AssertionError as error:
+            error.add_note(self.said)
+            raise
 
     def wait_to_say(self, words):
         self.wait_until(lambda: words in self.said)

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo stop test test-slow test-neo4j-latest lint lock
+.PHONY: demo stop test test-slow test-neo4j-oldest test-neo4j-latest lint lock
 
 demo: .venv/installed
 	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
@@ -16,7 +16,10 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/python -m pytest -m slow
 
-# Needs Java 21 or later, on PATH or in JAVA_HOME.
+test-neo4j-oldest: .venv/installed-dev
+	PMGP_NEO4J_VERSION=5.7.0 $(BIN)/python -m pytest -m database
+
+# With Cypher 25 as the default language. Needs Java 21 or later, on PATH or in JAVA_HOME.
 test-neo4j-latest: .venv/installed-dev
 	PMGP_NEO4J_VERSION=2026.08.1 $(BIN)/python -m pytest -m database
 

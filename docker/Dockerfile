@@ -14,6 +14,8 @@ RUN pip install --no-cache-dir --constraint /opt/pmgp/requirements.lock /opt/pmg
 USER pmgp
 WORKDIR /opt/pmgp/flows
 ENV DO_NOT_TRACK=1 PREFECT_SERVER_ANALYTICS_ENABLED=false
+# Prefect would copy its page into its own package, where this user cannot write.
+ENV PREFECT_UI_STATIC_DIRECTORY=/home/pmgp/prefect-ui
 
 # Fetches GraphFrames and compiles the search now, so that no run has to.
 RUN echo "a b" | pmgp solve - --engine spark --method pmgp-smc

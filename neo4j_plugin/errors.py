@@ -17,3 +17,7 @@ class SupersededError(PmgpError):
 
 class QueryError(PmgpError):
     """The server found fault with a statement, or with the data that it met."""
+
+
+class LimitError(PmgpError):
+    """The server's limit on a transaction's time or memory stopped one. Less work may pass."""

@@ -38,11 +38,19 @@ def main(*, schedules: bool) -> None:
 
     import uvicorn
     from prefect.server.api import server
+    from prefect.settings import (
+        PREFECT_UI_STATIC_DIRECTORY,
+        get_current_settings,
+        temporary_settings,
+    )
 
     # FastAPI prepares each router that it passes on its way to a route, so those of a run go first.
     routers = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _OF_A_RUN)
     vars(server)["API_ROUTERS"] = tuple(routers)
-    app = server.create_app(ephemeral=not schedules)
+    # Prefect would copy its page into its own package, which may be read-only.
+    page = str(get_current_settings().home / "pmgp-ui")
+    with temporary_settings(set_defaults={PREFECT_UI_STATIC_DIRECTORY: page}):
+        app = server.create_app(ephemeral=not schedules)
     if not (log_file := sys.stdin.readline().removesuffix("\n")):
         return
     with Path(log_file).open("wb") as log:

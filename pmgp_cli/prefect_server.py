@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from pmgp_core.errors import PmgpError
-from pmgp_core.runtime.processes import end_process
+from pmgp_core.runtime.processes import OWN_PROCESS_GROUP, end_process
 from pmgp_core.runtime.progress import stage
 
 _SECONDS_TO_START = 180  # the first start creates its database
@@ -38,6 +38,7 @@ class PrefectServer(ExitStack):
                 stderr=subprocess.DEVNULL,
                 text=True,
                 process_group=0,  # so that Ctrl-C leaves it to us to end
+                creationflags=OWN_PROCESS_GROUP,
             )
             self.enter_context(self._process)
             self.callback(self._end)

@@ -110,7 +110,10 @@ def server():
     local = LocalServer()
     (local.home / "conf").mkdir(parents=True, exist_ok=True)
     # Each test brings other data, for which Neo4j would plan every query anew.
-    (local.home / "conf" / "overrides.conf").write_text("dbms.cypher.min_replan_interval=1h\n")
+    settings = "dbms.cypher.min_replan_interval=1h\n"
+    if os.environ.get("PMGP_NEO4J_VERSION", "").startswith("20"):
+        settings += "db.query.default_language=CYPHER_25\n"
+    (local.home / "conf" / "overrides.conf").write_text(settings)
     try:
         local.start()
         yield local
@@ -187,9 +190,10 @@ def login(server, monkeypatch):
 
 
 @pytest.fixture
-def outdated(db):
-    """A stored clique of 3, in a graph that has since grown by 12,000 nodes and a clique of 6."""
+def outdated(db, monkeypatch):
+    """A stored clique of 3, in a graph that has since grown by a clique of 6 and two batches."""
+    monkeypatch.setattr("neo4j_plugin.store.subgraph_rows.WRITE_BATCH", 1000)
     db.put(cliques_of("abc"))
     db.analyse()
-    db.put(nx.compose(nx.path_graph(12_000), cliques_of(range(0, 600, 100))))
+    db.put(nx.compose(nx.path_graph(1200), cliques_of(range(0, 600, 100))))
     return db

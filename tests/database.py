@@ -1,5 +1,6 @@
 """The tests' own view of Neo4j, through the plain driver."""
 
+import re
 from collections import Counter
 
 import networkx as nx
@@ -19,6 +20,10 @@ class TestDatabase:
 
     def __call__(self, cypher, **parameters):
         return [tuple(record) for record in self.driver.execute_query(cypher, parameters).records]
+
+    @property
+    def version(self):
+        return tuple(map(int, re.findall(r"\d+", self.driver.get_server_info().agent)[1:]))
 
     def one(self, cypher, **parameters):
         [(value,)] = self(cypher, **parameters)

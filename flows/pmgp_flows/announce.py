@@ -1,19 +1,22 @@
-"""Tells Prefect about a result: an artifact to read, and an event to alert on."""
+"""Tells Prefect about a result: in its log, as an artifact, and as an event to alert on."""
 
 import re
 import zlib
 
+from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
 from neo4j_plugin.result import RunResult, run_facts
 from pmgp_core.result import facts, headline
-from pmgp_core.runtime.words import printable
+from pmgp_core.runtime.words import list_names, printable
 
 CHANGED_EVENT = "pmgp.clique.changed"
 
 
 def announce(result: RunResult) -> None:
+    members = list_names(map(result.name_of, result.clique)) or "none"
+    get_run_logger().info("%s", printable(f"{headline(result)}: {members}"))
     create_markdown_artifact(
         to_markdown(result), key=f"pmgp-{slug(result.analysis)}", description=headline(result)
     )

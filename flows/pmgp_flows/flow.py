@@ -20,6 +20,9 @@ from pmgp_core.runtime.progress import log
 from pmgp_flows import tasks
 from pmgp_flows.announce import announce
 from pmgp_flows.credentials import load_credentials
+from pmgp_flows.form import arrange_form
+
+arrange_form()
 
 _opened_ahead: ContextVar[plugin.Run | None] = ContextVar("run", default=None)
 

@@ -1,12 +1,16 @@
 """Work on the database in bounded pieces, a few at a time."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
+from neo4j_plugin.errors import LimitError
 from pmgp_core.runtime.arrays import Array
 
 Piece = TypeVar("Piece")
@@ -32,7 +36,39 @@ def in_parallel(
 
 
 def slices(count: int, size: int = WRITE_BATCH) -> Iterator[slice]:
-    return (slice(start, start + size) for start in range(0, count, size))
+    return (slice(start, min(count, start + size)) for start in range(0, count, size))
+
+
+class Pace:
+    """The size of batch that the server's limits allow, found by trying."""
+
+    def __init__(self) -> None:
+        self._size = sys.maxsize
+
+    def through(self, work: Callable[[slice], Outcome], whole: slice) -> list[Outcome]:
+        outcomes, start = [], whole.start
+        while start < whole.stop:
+            size = min(self._size, whole.stop - start)
+            try:
+                outcomes.append(work(slice(start, start + size)))
+            except LimitError:
+                if size == 1:
+                    raise
+                self._size = min(self._size, size // 2)
+            else:
+                start += size
+                if size == self._size:  # it grows again, or one hub would slow all that follows
+                    self._size += size // 32 + 1
+        return outcomes
+
+
+def in_batches(
+    work: Callable[[slice], Outcome], pieces: Iterable[slice], threads: int = 1
+) -> Iterator[Outcome]:
+    """A piece that the server finds too large is done in parts, each with its own outcome."""
+    through = partial(Pace().through, work)
+    done = in_parallel(through, pieces, threads) if threads > 1 else map(through, pieces)
+    return chain.from_iterable(done)
 
 
 def membership(ascending: Array) -> Callable[[Array], Array]:

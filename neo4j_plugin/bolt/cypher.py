@@ -11,6 +11,7 @@ OUR_TYPES = {  # and the label that each ends at
     "ROOT_OF": "PmgpSubgraph",
     "IN_SUBGRAPH": "PmgpSubgraph",
 }
+RANGE = "range($start, $stop - 1)"
 BLOCK = 1 << 15  # node ids are read in blocks of this many
 
 
@@ -39,10 +40,11 @@ def as_filter(condition: str) -> str:
     return f"coalesce({condition}, false)"
 
 
-def by_id(node: str, ids: str) -> str:
+def by_id(node: str, ids: str, each: str = "") -> str:
     """Binds `node` to each existing node of a list of ids. Plans as a seek."""
-    return f"UNWIND {ids} AS {node}_id MATCH ({node}) WHERE id({node}) = {node}_id"
+    each = each or f"{node}_id"
+    return f"UNWIND {ids} AS {each} MATCH ({node}) WHERE id({node}) = {each}"
 
 
-def in_block(node: str) -> str:
-    return by_id(node, f"range($block * {BLOCK}, ($block + 1) * {BLOCK} - 1)")
+def in_range(node: str) -> str:
+    return by_id(node, RANGE)

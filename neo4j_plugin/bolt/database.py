@@ -1,5 +1,8 @@
 """The one seam through which all traffic to Neo4j passes."""
 
+import random
+import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
@@ -8,13 +11,16 @@ import neo4j
 from neo4j import exceptions
 
 from neo4j_plugin.bolt.credentials import Credentials
-from neo4j_plugin.errors import QueryError, UnavailableError
+from neo4j_plugin.errors import LimitError, QueryError, UnavailableError
 from pmgp_core.errors import InputError, PmgpError
 
 Outcome = TypeVar("Outcome")
 
+OLDEST_VERSION = "5.7"  # the first whose protocol can filter notifications
+
 _SECONDS_TO_RETRY = 90  # long enough for a server to restart
-_TRIES_AMONG_DELETIONS = 5
+_SECONDS_TO_WAIT_FOR_MEMORY = 5
+_SECONDS_AMONG_DELETIONS = 3
 _NOT_WRITABLE = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase")
 
 
@@ -74,19 +80,26 @@ class Database:
         )
 
     def _run(self, work: Callable[[Query], Outcome], *, writes: bool) -> Outcome:
-        def unit(transaction: neo4j.ManagedTransaction) -> Outcome:
-            return work(lambda cypher, /, **parameters: list(transaction.run(cypher, parameters)))
+        """The driver's own retries would repeat for minutes what exceeds a limit on memory."""
 
-        with self._explained(), self._session() as session:
-            execute = session.execute_write if writes else session.execute_read
-            for _ in range(_TRIES_AMONG_DELETIONS - 1):
+        def query(cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
+            return list(transaction.run(cypher, parameters))
+
+        first_failure, pause = None, 0.05
+        with self._explained():
+            while True:
                 try:
-                    return execute(unit)
-                except exceptions.ClientError as error:
-                    # Another client deleted a node that we had just found.
-                    if error.code != "Neo.ClientError.Statement.EntityNotFound":
+                    with (
+                        self._session(writes=writes) as session,
+                        session.begin_transaction() as transaction,
+                    ):
+                        return work(query)
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    first_failure = first_failure or time.monotonic()
+                    if time.monotonic() - first_failure >= _seconds_to_retry(error):
                         raise
-            return execute(unit)
+                time.sleep(pause * random.uniform(0.5, 1.5))
+                pause = min(2 * pause, 3)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -94,6 +107,10 @@ class Database:
             yield
         except exceptions.Neo4jError as error:
             raise self._refusal(error) from error
+        except (exceptions.ConfigurationError, exceptions.UnsupportedServerProduct) as error:
+            raise PmgpError(
+                f"{self._title} is too old ({error}). pmgp needs Neo4j {OLDEST_VERSION} or later."
+            ) from error
         except (exceptions.DriverError, OSError) as error:
             cause = str(error).partition("\n")[0].rstrip(":.")
             raise UnavailableError(
@@ -117,6 +134,11 @@ class Database:
                 f"The database is read-only, or this user lacks a right ({said}). Use a login "
                 "that may write, or search without writing by `pmgp run --dry-run`."
             )
+        if setting := _limit_behind(error):
+            return LimitError(
+                f"{self._title} stopped a statement at its limit {setting}. Raise that setting, "
+                "or narrow the question."
+            )
         passing = error.is_retryable() or isinstance(error, exceptions.DatabaseError)
         if passing or kind in ("Terminated", "LockClientStopped"):
             return UnavailableError(f"{self._title} broke off ({said}). Try again later.")
@@ -124,6 +146,27 @@ class Database:
         return (QueryError if is_statement else PmgpError)(
             f"{self._title} refused a query: {said}."
         )
+
+
+def _limit_behind(error: Exception) -> str | None:
+    """The name of the setting."""
+    if not isinstance(error, exceptions.Neo4jError):
+        return None
+    code, said = error.code or "", error.message or ""
+    if "TransactionTimedOut" in code or "not completed within the" in said:
+        return "db.transaction.timeout"
+    if "OutOfMemory" in code:
+        setting = re.search(r"db(ms)?\.memory\.transaction[a-z.]*max", said)
+        return setting[0] if setting else "server.memory.heap.max_size"
+    return None
+
+
+def _seconds_to_retry(error: exceptions.Neo4jError | exceptions.DriverError) -> float:
+    if setting := _limit_behind(error):
+        return _SECONDS_TO_WAIT_FOR_MEMORY * ("total" in setting)  # which others may give back
+    if getattr(error, "code", None) == "Neo.ClientError.Statement.EntityNotFound":
+        return _SECONDS_AMONG_DELETIONS  # another client deleted a node that we had just found
+    return _SECONDS_TO_RETRY * error.is_retryable()
 
 
 @contextmanager
@@ -134,8 +177,6 @@ def connect(credentials: Credentials) -> Iterator[Database]:
             credentials.uri,
             auth=auth,
             connection_timeout=10,
-            max_transaction_retry_time=_SECONDS_TO_RETRY,
-            retry_delay_multiplier=1.5,
             telemetry_disabled=True,
         )
     except (exceptions.ConfigurationError, ValueError) as error:

@@ -9,6 +9,7 @@ import numpy as np
 
 from neo4j_plugin.bolt.cypher import OUR_TYPES, any_of, as_filter, by_id, is_users
 from neo4j_plugin.bolt.database import Query
+from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.staged import Rows, links_of
@@ -38,11 +39,12 @@ def passes(projection: Projection) -> str:
     return as_filter(" AND ".join(conditions)) if conditions else "true"
 
 
-def queried_links(projection: Projection) -> str:
+def queried_links(query: UserQuery, sources: str | None = None) -> str:
     """Binds `pmgp_a` and `pmgp_b` by the user's query, and ends in a condition."""
     # Only a path of no steps can give a node of ours, and then as both ends.
     is_link = as_filter(f"pmgp_a <> pmgp_b OR (pmgp_a = pmgp_b AND {is_users('pmgp_a')})")
-    return f"CALL {{ {projection.cypher} }} WITH source AS pmgp_a, target AS pmgp_b WHERE {is_link}"
+    ends = "WITH source AS pmgp_a, target AS pmgp_b"
+    return f"{query.version}{query.call(sources)} {ends} WHERE {is_link}"
 
 
 def weight_values(projection: Projection) -> dict[str, object]:
@@ -53,7 +55,9 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[
     """The links among these nodes now; and a set of one for each that is still projected."""
     present = f"{by_id('pmgp_a', '$ids')} AND {holds(projection, 'pmgp_a')}"
     if projection.cypher:
-        rows = f"{queried_links(projection)} AND id(pmgp_a) IN $ids AND id(pmgp_b) IN $ids"
+        # Without its hints: the parallel runtime refuses a transaction that writes.
+        rows = queried_links(UserQuery.of(projection.cypher), "$ids")
+        rows += " AND id(pmgp_a) IN $ids AND id(pmgp_b) IN $ids"
     else:
         kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
         step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"

@@ -11,6 +11,7 @@ from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import QueryError
 from neo4j_plugin.export.concealment import Concealer
 from neo4j_plugin.export.projection import holds
+from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary
 from neo4j_plugin.options import CYPHER_FIELDS, DEFAULT_KEY, Projection, flag_of
 from pmgp_core.errors import InputError
@@ -118,7 +119,8 @@ def _check_cypher(database: Database, field: str, text: str, hidden: str) -> neo
         ) from error
     try:
         if field == "cypher":
-            database.explain(f"CALL {{ {hidden} }} RETURN labels(source), labels(target)")
+            query = UserQuery.of(hidden)
+            database.explain(f"{query.version}{query.call()} RETURN labels(source), labels(target)")
     except QueryError as error:
         raise InputError(f"the query must return two nodes. {error}") from error
     return summary

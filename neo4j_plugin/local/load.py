@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from neo4j_plugin.bolt.batches import slices
-from neo4j_plugin.bolt.cypher import BLOCK, as_filter, in_block, quote
+from neo4j_plugin.bolt.batches import in_batches, slices
+from neo4j_plugin.bolt.cypher import as_filter, in_range, quote
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
+from neo4j_plugin.bolt.scans import scan
 from neo4j_plugin.local.relationships import Relationships
 from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList
@@ -63,19 +64,23 @@ def load(
         reservation.renew()
         names, known = list(map(str, links.names.tolist())), _ids_by_name(database, labels[0])
         ids = np.array([known.get(name, -1) for name in names], np.int64)
-        existed, new, changes = ids >= 0, np.flatnonzero(ids < 0), np.zeros(3, np.int64)
-        for batch in slices(len(new)):
+        existed, new = ids >= 0, np.flatnonzero(ids < 0)
+
+        def write_nodes(batch: slice) -> None:
             ids[new[batch]] = write(
                 f"UNWIND $names AS name CREATE (n:{':'.join(map(quote, labels))} {{name: name}}) "
                 "RETURN collect(id(n))",
                 names=[names[node] for node in new[batch]],
             )
-            progress.detail = f"{batch.start:,} of {len(new):,} nodes"
-        for batch in slices(len(sources), _LINK_BATCH):
+            progress.detail = f"{batch.stop:,} of {len(new):,} nodes"
+
+        def write_links(batch: slice) -> Any:
             may_exist = bool(np.any(existed[sources[batch]] & existed[targets[batch]]))
-            cypher = wanted.query(kind, may_exist=may_exist)
-            changes += write(cypher, **wanted.parameters(batch, ids))
             progress.detail = f"{batch.start:,} of {len(sources):,} relationships"
+            return write(wanted.query(kind, may_exist=may_exist), **wanted.parameters(batch, ids))
+
+        list(in_batches(write_nodes, slices(len(new))))
+        changes = sum(in_batches(write_links, slices(len(sources), _LINK_BATCH)), np.zeros(3, int))
     created, updated, undecided = changes.tolist()
     left_out = _left_out(links, wanted, undecided)
     return Loaded(len(names), wanted.count, len(new), created, updated, wanted.types, left_out)
@@ -103,16 +108,11 @@ def _left_out(links: EdgeList, wanted: Relationships, undecided: int) -> list[st
 
 
 def _ids_by_name(database: Database, label: str) -> dict[str, int]:
-    [(blocks,)] = database.read(
-        f"MATCH (n:{quote(label)}) RETURN collect(DISTINCT id(n) / {BLOCK})"
+    found = scan(
+        database,
+        [label],
+        f"{in_range('n')} AND {as_filter(f'n:{quote(label)}')} "
+        "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL "
+        "RETURN collect(name), collect(id(n))",
     )
-    known: dict[str, int] = {}
-    for block in sorted(blocks, reverse=True):
-        [(names, ids)] = database.read(
-            f"{in_block('n')} AND {as_filter(f'n:{quote(label)}')} "
-            "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL "
-            "RETURN collect(name), collect(id(n))",
-            block=block,
-        )
-        known.update(zip(names, ids, strict=True))
-    return known
+    return {name: node for names, ids in found for name, node in zip(names, ids, strict=True)}

@@ -19,7 +19,7 @@ from pmgp_core.errors import PmgpError
 from pmgp_core.runtime import folders
 from pmgp_core.runtime.jars import fetch_jars
 from pmgp_core.runtime.java import find_java
-from pmgp_core.runtime.processes import end_process, find_process, free_port
+from pmgp_core.runtime.processes import OWN_PROCESS_GROUP, end_process, find_process, free_port
 from pmgp_core.runtime.progress import stage
 
 DEFAULT_VERSION = "5.26.30"
@@ -114,7 +114,7 @@ class LocalServer:
         state = self._write_state(replace(state, **ports, pid=0, ready=False))  # type: ignore[arg-type]
         for folder in ("conf", "web", "logs"):
             (self.home / folder).mkdir(exist_ok=True)
-        (self.home / "conf" / "neo4j.conf").write_text(self._settings(state))
+        (self.home / "conf" / "neo4j.conf").write_text(self._settings(state), "utf-8")
         if not (self.home / "data" / "dbms" / "auth.ini").exists():
             admin = ["org.neo4j.cli.AdminTool", "dbms", "set-initial-password", state.password]
             with stage("Setting Neo4j's password"):
@@ -154,6 +154,7 @@ class LocalServer:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                creationflags=OWN_PROCESS_GROUP,
             )
 
     def _settings(self, state: State) -> str:
@@ -164,17 +165,18 @@ class LocalServer:
             "server.http.listen_address": f"127.0.0.1:{state.http_port}",
             "server.http.advertised_address": f"localhost:{state.http_port}",
             "server.memory.pagecache.size": _memory_share(12, 2048),
-            "dbms.usage_report.enabled": "false",
             "client.allow_telemetry": "false",
             "db.tx_log.preallocate": "false",
             "db.tx_log.rotation.retention_policy": "keep_none",
             "browser.post_connect_cmd": f"play {state.browser}{GUIDE}",
         }
+        if state.is_calendar_version or int(state.version.split(".")[1]) >= 18:
+            settings["dbms.usage_report.enabled"] = "false"  # older ones send none
         if state.is_calendar_version:  # or it broadcasts on the network
             settings["server.fleet_discovery.enabled"] = "false"
             settings["dbms.fleet_manager.enabled"] = "false"
         own = self.home / "conf" / "overrides.conf"
-        for line in own.read_text().splitlines() if own.exists() else []:
+        for line in own.read_text("utf-8-sig").splitlines() if own.exists() else []:
             if "=" in line and not line.startswith("#"):
                 settings[line.partition("=")[0].strip()] = line.partition("=")[2].strip()
         lines = [f"{key}={value}\n" for key, value in settings.items()]

@@ -1,6 +1,7 @@
 """The last stage: write what was found, or note that nothing has changed, and say what happened."""
 
 import time
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, cast
 
@@ -11,14 +12,13 @@ from neo4j_plugin.result import RunResult, run_facts
 from neo4j_plugin.store.claim import Claim
 from neo4j_plugin.store.cliques import publish_cliques
 from neo4j_plugin.store.question import asks_another, question_properties
-from neo4j_plugin.store.read_back import (
-    choose_label,
-)
+from neo4j_plugin.store.read_back import choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
-from neo4j_plugin.store.subgraph_rows import link_members, update_rows
+from neo4j_plugin.store.subgraph_rows import link_members, rows_taken_back_if_refused, update_rows
 from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.result import Seconds
-from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.progress import log, stage
+from pmgp_core.runtime.words import counted
 from pmgp_core.staged import Finding
 
 
@@ -27,7 +27,8 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     request, before, result = run.request, exported.before, finding.result
     outcome: dict[str, Any] = {}
     stayed: set[Any] = set(before.members) & set(result.clique)
-    left = [name for node, name in before.published_names.items() if node not in stayed]
+    names = {node: name for node, (_, name) in run.names.identify(before.members).items()}
+    left = [name for node, name in names.items() if node not in stayed] + before.deleted(names)
     # In the very same graph, other members come of other options, such as a time limit.
     is_same_graph = before.run.get("fingerprint") == exported.fingerprint
     has_other_options = before.run.get("optionsDigest") != options_digest(request)
@@ -36,29 +37,40 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     ):
         stayed, left, outcome["replaces"] = set(result.clique), [], before.run["links"]
     if not request.write.dry_run:
-        started = time.perf_counter()
-        claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
-        claim.take(
-            before.label or choose_label(run.database.read, request.write, before),
-            before.run.get("id"),
+        is_new = "replaces" in outcome or not before.run
+        finding, written = _write(run, exported, finding, is_new_question=is_new)
+        outcome |= written
+    return _conclude(run, finding, stayed, left=left, **outcome)
+
+
+def _write(
+    run: Run, exported: Exported, finding: Finding, *, is_new_question: bool
+) -> tuple[Finding, dict[str, Any]]:
+    request, before, result = run.request, exported.before, finding.result
+    started, nodes = time.perf_counter(), exported.edges.node_ids()
+    had_rows = before.run.get("nodes", 0) if "largestSubgraph" in before.run else 0
+    if finding.figures and len(nodes) > had_rows:
+        log.info(
+            "The subgraph rows add about %s and as many relationships (see --no-subgraphs)",
+            counted(len(nodes) - had_rows, "node"),
         )
-        with stage(
-            "Writing the subgraph rows" if finding.figures else "Checking for old rows"
-        ) as progress:
-            rows = update_rows(claim, finding.figures, exported.edges.node_ids(), progress)
+    claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
+    label = before.label or choose_label(run.database.read, request.write, before)
+    claim.take(label, before.run.get("id"))
+    with rows_taken_back_if_refused(claim) if finding.figures else nullcontext([]) as made:
+        title = "Writing the subgraph rows" if finding.figures else "Checking for old rows"
+        with stage(title) as progress:
+            rows = update_rows(claim, finding.figures, nodes, progress, made)
             link_members(claim, finding.subgraphs or {})
-        result = replace(
-            result, seconds=replace(result.seconds, write=time.perf_counter() - started)
-        )
-        properties = _run_properties(run, exported, replace(finding, result=result))
-        properties["newQuestion"] = "replaces" in outcome or not before.run
+        seconds = replace(result.seconds, write=time.perf_counter() - started)
+        finding = replace(finding, result=replace(result, seconds=seconds))
+        properties = _run_properties(run, exported, finding) | {"newQuestion": is_new_question}
         live = replace(request, projection=run.checked.projection)
         with stage("Publishing the clique"):
             cliques = cast(list[list[int]], result.cliques)
             label = publish_cliques(claim, live, run.names, cliques, properties, rows.census)
-        outcome |= {"label": label, "run_id": run.id}
-        outcome |= {"rows_written": rows.written, "rows_removed": rows.removed}
-    return _conclude(run, replace(finding, result=result), stayed, left=left, **outcome)
+    changes = {"rows_written": rows.written, "rows_removed": rows.removed}
+    return finding, {"label": label, "run_id": run.id, **changes}
 
 
 def confirm_unchanged(run: Run, exported: Exported) -> RunResult:

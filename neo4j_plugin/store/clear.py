@@ -2,8 +2,6 @@
 
 import uuid
 
-import numpy as np
-
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.store.claim import CONSTRAINT, Claim, has_constraint
@@ -28,7 +26,7 @@ def clear_analysis(database: Database, analysis: str) -> None:
         reservation.renew()
         claim = Claim(database, reservation, analysis, str(uuid.uuid4()))
         claim.take(stored.label, stored.run.get("id"))
-        remove_rows(claim, kept_roots=np.empty(0, np.int64))
+        remove_rows(claim)
         database.transact(remove_the_rest)
     if not database.read("MATCH (a:PmgpAnalysis) RETURN 1 LIMIT 1") and has_constraint(database):
         database.write(f"DROP CONSTRAINT {CONSTRAINT} IF EXISTS")

@@ -2,17 +2,24 @@
 
 import hashlib
 import json
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from neo4j_plugin.bolt.cypher import quote
-from neo4j_plugin.bolt.database import Query
+from neo4j import Record
+
+from neo4j_plugin.bolt.cypher import as_filter, in_range, quote
+from neo4j_plugin.bolt.database import Database, Query
+from neo4j_plugin.bolt.scans import scan
+from neo4j_plugin.errors import LimitError
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL, WriteOptions
 from pmgp_core.errors import InputError, PmgpError
 
 FORMAT_VERSION = 1
 
 ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
+IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 
 # Either relationship shows that the label is ours, should the user have deleted the other.
 LABELLED_BY_US = (
@@ -36,11 +43,21 @@ class Stored:
     claimed: bool = False  # a run is writing, or died while it was
     run: dict[str, Any] = field(default_factory=dict)  # the latest one's properties
     cliques: list[list[int]] = field(default_factory=list)  # members that still exist
-    published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, deleted ones too
+    published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, by their ids then
 
     @property
     def members(self) -> list[int]:
         return self.cliques[0] if self.cliques else []
+
+    def deleted(self, names: dict[int, str]) -> list[str]:
+        """Given the names of the members that are left. A copy of the store changes all ids."""
+        spare, gone = Counter(names.values()), []
+        for node, name in self.published_names.items():
+            spare[name] -= 1
+            gone += [(node in names, name)] if spare[name] < 0 else []
+        # The others were only renamed.
+        count = max(0, len(self.published_names) - len(self.members))
+        return [name for _, name in sorted(gone, key=lambda entry: entry[0])[:count]]
 
 
 class RowCensus(NamedTuple):
@@ -101,13 +118,21 @@ def choose_label(query: Query, options: WriteOptions, stored: Stored) -> str:
     return label
 
 
-def count_rows(query: Query, analysis: str) -> RowCensus:
-    [census] = query(
-        "MATCH (row:PmgpSubgraph {analysis: $analysis}) OPTIONAL MATCH (root)-[:ROOT_OF]->(row) "
-        f"RETURN count(*), count(root), {ROWS_CHECKSUM}",
-        analysis=analysis,
-    )
-    return RowCensus(*census)
+def count_rows(database: Database, analysis: str) -> RowCensus:
+    count = f"OPTIONAL MATCH (root)-[:ROOT_OF]->(row) RETURN count(*), count(root), {ROWS_CHECKSUM}"
+    try:
+        parts = database.read(
+            f"MATCH (row:PmgpSubgraph {{analysis: $analysis}}) {count}", analysis=analysis
+        )
+    except LimitError:
+        parts = list(scan_rows(database, analysis, f"WITH row {count}"))
+    return RowCensus(*(sum(part[place] for part in parts) for place in range(3)))
+
+
+def scan_rows(database: Database, analysis: str, cypher: str) -> Iterator[Record]:
+    """`cypher` goes on from some of them, as `row`."""
+    rows = f"{in_range('row')} AND {IS_OUR_ROW}"
+    return scan(database, ["PmgpSubgraph"], f"{rows} {cypher}", analysis=analysis)
 
 
 def digest_result(query: Query, analysis: str, label: str, rows: RowCensus) -> str:

@@ -1,8 +1,13 @@
 """The stored analyses, and the latest result of each."""
 
+from dataclasses import replace
+
 from neo4j.time import DateTime
 
+from neo4j_plugin.bolt.cypher import any_of, as_filter, in_range
 from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.bolt.scans import scan
+from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.result import RunResult
 from neo4j_plugin.store.read_back import read_stored
@@ -11,12 +16,15 @@ from pmgp_core.presentation.surroundings import mentioned_nodes
 
 
 def analysis_names(database: Database) -> list[str]:
-    found = database.read(
-        "CALL { MATCH (a:PmgpAnalysis) RETURN a.name AS name "
-        "UNION MATCH (n:PmgpRun|PmgpClique|PmgpSubgraph) RETURN DISTINCT n.analysis AS name } "
-        "WITH name WHERE name IS NOT NULL RETURN name ORDER BY name"
-    )
-    return [name for (name,) in found]
+    labels = ["PmgpRun", "PmgpClique", "PmgpSubgraph"]
+    named = "RETURN DISTINCT n.analysis"
+    try:
+        found = database.read(f"MATCH (n{any_of(labels)}) {named}")
+    except LimitError:
+        is_ours = as_filter(f"n{any_of(labels)}")
+        found = list(scan(database, labels, f"{in_range('n')} AND {is_ours} {named}"))
+    found += database.read("MATCH (a:PmgpAnalysis) RETURN a.name")
+    return sorted({name for (name,) in found if name is not None})
 
 
 def latest_result(
@@ -28,6 +36,12 @@ def latest_result(
         return None
     run, result = stored.run, from_properties(stored)
     identities = Names(database, run["key"]).identify(mentioned_nodes(result, None))
+    # They are members, whose ids a copy of the store has changed.
+    ids = {identities[member][1]: member for member in stored.members if member in identities}
+    required = [
+        ids.get(stored.published_names.get(node, ""), node) for node in run.get("containingIds", ())
+    ]
+    result = replace(result, containing=[node for node in required if node in stored.members])
     history = [("Run", f"number {run['number']}, finished {_moment(run['finishedAt'])}")]
     if "checkedAt" in run:
         history.append(("Checked", f"found unchanged at {_moment(run['checkedAt'])}"))

@@ -38,6 +38,7 @@ def doctor(
         "Jars": (_jars, None),
         "Connection": (lambda: _connection(_credentials(env_file, block)), None),
         "Write rights": (lambda: _write_rights(_credentials(env_file, block)), "Connection"),
+        "Limits": (lambda: _limits(_credentials(env_file, block)), "Connection"),
         "Spark": (lambda: _spark(options, staging), "Java"),
         "Prefect": (_prefect, None),
     }
@@ -92,13 +93,21 @@ def _credentials(env_file: str | None, block: str | None) -> "Credentials":
 
 
 def _connection(credentials: "Credentials") -> str:
-    from neo4j_plugin.bolt.database import connect
+    from neo4j_plugin.bolt.database import OLDEST_VERSION, connect
 
     with connect(credentials) as database:
         (version, edition), *_ = database.read(
             "CALL dbms.components() YIELD versions, edition RETURN versions[0], edition"
         )
-    return f"Neo4j {version} {edition} at {credentials.uri}"
+    return f"Neo4j {version} {edition} at {credentials.uri} ({OLDEST_VERSION} or later is needed)"
+
+
+def _limits(credentials: "Credentials") -> str:
+    from neo4j_plugin.bolt.database import connect
+    from neo4j_plugin.bolt.limits import limits_in_words
+
+    with connect(credentials) as database:
+        return limits_in_words(database)
 
 
 def _write_rights(credentials: "Credentials") -> str:

@@ -33,7 +33,7 @@ class Location:
                 "--staging must be a folder, or a URI that Arrow can open (file, hdfs, s3, gs)."
             ) from None
         path = Path(path).expanduser().absolute().as_posix()
-        return cls(fs.LocalFileSystem(), path, f"file://{path}")
+        return cls(fs.LocalFileSystem(), path, f"file:///{path.removeprefix('/')}")  # also for C:/
 
     def __truediv__(self, name: str) -> Self:
         return replace(self, path=f"{self.path}/{name}", for_spark=f"{self.for_spark}/{name}")

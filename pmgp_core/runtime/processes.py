@@ -3,14 +3,20 @@
 import contextlib
 import os
 import socket
+import subprocess
 
 import psutil
+
+# Windows' way to keep our Ctrl-C from a child.
+OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 def free_port(preferred: int = 0) -> int:
     """A port on loopback that nothing listens on: the preferred one, if it is free."""
     with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        # On Windows, the second would let us bind a port that is in use.
+        option = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
+        probe.setsockopt(socket.SOL_SOCKET, option, 1)
         try:
             probe.bind(("127.0.0.1", preferred))
         except OSError:

@@ -67,7 +67,7 @@ def test_wrong_calls_are_refused_before_any_work(pmgp, file, arguments, words):
 
 def test_unreadable_files(pmgp, tmp_path):
     pmgp("solve", tmp_path / "absent.txt").fails(2, "absent.txt", "No such file")
-    pmgp("solve", tmp_path).fails(2, "Cannot read")
+    pmgp("solve", tmp_path).fails(2, "a folder must hold only the parts")
 
 
 def test_the_input_is_never_overwritten(pmgp, file):

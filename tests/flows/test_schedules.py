@@ -1,14 +1,20 @@
 """Deployments on a real Prefect server."""
 
+import os
 import signal
 import sys
+from dataclasses import fields
+from pathlib import Path
 
+import httpx
 import networkx as nx
 import pytest
 from prefect.client.orchestration import get_client
 from prefect.deployments import run_deployment
 from prefect.states import Cancelling
 
+from neo4j_plugin import Projection, WriteOptions
+from pmgp_core import SearchOptions
 from tests.graphs import ROOT, worked_example
 from tests.plugin.pipeline.test_kills import assert_the_next_run_is_clean, staged
 from tests.processes import is_alive, started, started_pmgp, wait_for
@@ -30,10 +36,22 @@ def test_a_schedule_fires_by_itself(db, server):
         assert deployment.global_concurrency_limit.limit == 1
         assert server.running().password not in deployment.model_dump_json() + serving.said
         assert "Publishing the clique" in serving.said
+        assert "4 members, proven: 1, 2, 3, 4" in serving.said
+        form = deployment.parameter_openapi_schema["definitions"]
+        for group in (Projection, SearchOptions, WriteOptions):
+            shown = form[group.__name__]["properties"]
+            assert set(shown) == {field.name for field in fields(group)}
+            assert all(field["description"] for field in shown.values())
+        assert form["Projection"]["properties"]["labels"]["position"] == 0
         assert "Traceback" not in serving.said
         serving.process.send_signal(signal.SIGINT)
         serving.wait()
     db.analyse()  # sweeps up after a run that the interrupt may have cut
+
+
+def test_our_server_keeps_its_page_outside_prefects_package(prefect_api):
+    assert "<html" in httpx.get(prefect_api.removesuffix("api"), follow_redirects=True).text
+    assert list(Path(os.environ["PREFECT_HOME"], "pmgp-ui").rglob("index.html"))
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -64,9 +65,23 @@ def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_plain_install_gives_a_working_demo(source, wheel, tmp_path):
-    environment = new_environment(tmp_path, wheel if source == "wheel" else f"git+{ROOT.as_uri()}")
+@pytest.mark.parametrize("way", ["git", "beside-gds", "floors-3.11", "floors-3.13"])
+def test_a_plain_install_gives_a_working_demo(way, wheel, tmp_path):
+    if way.startswith("floors"):
+        environment, uv = tmp_path / "floors", (sys.executable, "-m", "uv")
+        output_of(*uv, "venv", "--no-python-downloads", "--python", way[7:], environment)
+        lowest = (
+            "--resolution",
+            "lowest-direct",
+            "--only-binary",
+            "numpy,pandas,pyarrow,scipy,matplotlib",
+        )
+        wanted = ("--requirements", ROOT / "pyproject.toml", wheel)
+        output_of(*uv, "pip", "install", "--python", environment, *lowest, *wanted)
+    elif way == "git":
+        environment = new_environment(tmp_path, f"git+{ROOT.as_uri()}")
+    else:
+        environment = new_environment(tmp_path, wheel, "graphdatascience>=2.2")
     settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path / "a home")}}
     pmgp = environment / "bin" / "pmgp"
     try:
@@ -84,6 +99,17 @@ def test_the_compose_file():
     assert ports
     assert all(port.startswith("127.0.0.1:") for port in ports)
     assert "${NEO4J_PASSWORD:?" in COMPOSE["neo4j"]["environment"]["NEO4J_AUTH"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="needs docker-compose")
+def test_compose_itself_takes_the_file():
+    command = ("docker-compose", "-f", ROOT / "docker" / "compose.yaml", "config", "--format=json")
+    shown = output_of(*command, env=os.environ | {"NEO4J_PASSWORD": "a b:c#d!e"})
+    assert json.loads(shown)["services"]["neo4j"]["environment"]["NEO4J_AUTH"] == "neo4j/a b:c#d!e"
+    with started(*command, NEO4J_PASSWORD=None) as without:
+        assert without.wait() != 0
+        assert "no slash" in without.said
 
 
 @pytest.mark.slow

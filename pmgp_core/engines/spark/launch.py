@@ -1,8 +1,7 @@
-"""A Spark session of our own: its settings, and the life of its JVM."""
+"""A Spark session of our own: the life of its JVM."""
 
 import logging
 import os
-import shlex
 import shutil
 import subprocess
 import sys
@@ -22,50 +21,15 @@ from pyspark.logger import PySparkLogger
 from pyspark.sql import SparkSession
 
 from pmgp_core.engines.spark.class_archive import ClassArchive
-from pmgp_core.engines.spark.diagnosis import GRAPHFRAMES, SPARK_ERRORS, read_staged
+from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS, read_staged
+from pmgp_core.engines.spark.settings import executors_python, session_settings
 from pmgp_core.errors import PmgpError
 from pmgp_core.options import SearchOptions
-from pmgp_core.runtime.jars import fetch_jars
 from pmgp_core.runtime.java import find_java_for_spark
-from pmgp_core.runtime.processes import available_cores, end_process
+from pmgp_core.runtime.processes import end_process
 from pmgp_core.runtime.progress import log, stage
 
 _SECONDS_TO_ARCHIVE = 120
-
-
-def session_settings(options: SearchOptions, java_options: list[str]) -> dict[str, str]:
-    users = dict(setting.split("=", 1) for setting in options.spark_conf)
-    master = users.get("spark.master") or options.master
-    master = master or f"local[{options.threads or available_cores()}]"
-    java_options = [*java_options, "-XX:+UseParallelGC"]
-    settings = {
-        "spark.master": master,
-        "spark.app.name": "pmgp",
-        "spark.driver.memory": f"{min(8192, max(1024, psutil.virtual_memory().total >> 22))}m",
-        "spark.sql.inMemoryColumnarStorage.compressed": "false",
-        "spark.ui.enabled": "false",
-        "spark.ui.showConsoleProgress": "false",
-        # Otherwise a small table of links is copied into every query plan.
-        "spark.sql.execution.arrow.localRelationThreshold": "0",
-    }
-    if options.method == "exact":
-        # Java only hands blocks on. Optimising, generating code and planning again would not pay.
-        # The first alone would shrink the code cache to 48 MB.
-        java_options += ["-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m"]
-        settings |= {"spark.sql.adaptive.enabled": "false", "spark.sql.codegen.wholeStage": "false"}
-        settings["spark.sql.codegen.factoryMode"] = "NO_CODEGEN"
-    else:
-        jars = [jar for jar in fetch_jars(GRAPHFRAMES, "GraphFrames") if "graphframes" in jar.name]
-        settings["spark.jars"] = ",".join(jar.as_uri() for jar in jars)  # Spark has the others
-        # Spark sorts instead of hashing once collect_list has seen more nodes than this.
-        settings["spark.sql.objectHashAggregate.sortBased.fallbackThreshold"] = "2000000"
-    if master.startswith(("local", "spark://127.0.0.1:", "spark://localhost:")):
-        settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
-    if master.startswith("local"):
-        settings["spark.shuffle.compress"] = "false"
-        if _python(users) == sys.executable:
-            settings["spark.python.daemon.module"] = f"{__package__}.daemon"
-    return settings | {"spark.driver.defaultJavaOptions": shlex.join(java_options)} | users
 
 
 class OwnSession:
@@ -84,7 +48,7 @@ class OwnSession:
         # With a folder of its own for all its files, the JVM need not be asked to tidy up.
         java_options = [*self._archive.java_options(), f"-Djava.io.tmpdir={self._scratch}"]
         settings = session_settings(self._options, java_options)
-        conf = SparkConf(loadDefaults=False).setAll(list(settings.items()))
+        conf = SparkConf().setAll(list(settings.items()))
         with tempfile.TemporaryFile("w+", errors="replace") as said:
             output = sys.__stderr__ if log.isEnabledFor(logging.DEBUG) else said
             try:
@@ -92,8 +56,10 @@ class OwnSession:
                     pipes = {"stdout": output, "stderr": subprocess.STDOUT}
                     with _java_home(java_home) if java_home else nullcontext():
                         self._gateway = launch_gateway(conf, pipes)  # type: ignore[no-untyped-call]
+                else:
+                    _load_jars(settings.get("spark.jars", ""))
                 context = SparkContext(conf=conf, gateway=self._gateway)
-                context.pythonExec = _python(settings)
+                context.pythonExec = executors_python(dict(context.getConf().getAll()))
                 return SparkSession(context)
             except SPARK_ERRORS as error:
                 said.seek(0)
@@ -167,10 +133,12 @@ class OwnSession:
             SparkSession._instantiatedSession = SparkSession._activeSession = None
 
 
-def _python(settings: dict[str, str]) -> str:
-    return (
-        settings.get("spark.pyspark.python") or os.environ.get("PYSPARK_PYTHON") or sys.executable
-    )
+def _load_jars(jars: str) -> None:
+    """Into a JVM that an earlier session left running. Only its launch reads `spark.jars`."""
+    jvm: Any = SparkContext._jvm
+    for jar in jars.split(","):
+        if jar.startswith("file:"):
+            jvm.Thread.currentThread().getContextClassLoader().addURL(jvm.java.net.URL(jar))
 
 
 @contextmanager

@@ -84,7 +84,7 @@ def grid_of_rows(origin: Origin, rows: Rows) -> Grid | None:
         cells = list(map(parse, row))
         if None in cells:
             is_mirrored = len(set(header) & set(labels or ())) > max(2, width / 2)
-            if labels and is_mirrored and row[cells.index(None)] not in labels:
+            if labels and is_mirrored and row[cells.index(None)] not in (*labels, *rows[0]):
                 raise origin.error(
                     f"it seems a matrix, but {row[cells.index(None)][:40]!r} in the row of "
                     f"{labels[place]} is no number. Write 0 where there is no link."

@@ -18,6 +18,8 @@ _NOBODY = (*MISSING, *map(str.upper, MISSING), ":", "->")
 def read_lists(origin: Origin, rows_of: Callable[[int | None], Rows]) -> EdgeList | None:
     """None if they are no lists. `rows_of` takes how many rows to look at, or None for all."""
     shape = origin.options.shape
+    if origin.has_threshold and not shape:  # lists have no weights
+        return None
     if not (shape or _may_be_lists(_split(origin, rows_of(SAMPLE_ROWS))[1])):
         return None
     header, rows = _split(origin, rows_of(None))

@@ -88,7 +88,7 @@ def test_too_many_pairs_are_refused_with_the_things_to_blame():
 
 
 def test_a_via_that_cannot_be_meant_is_refused():
-    table = pandas.DataFrame({"who": [1], "year": [2], "film": [3]})
+    table = pandas.DataFrame({"who": [1], "studio": [2], "film": [3]})
     for graph, options, words in [
         (table, {"via": "film"}, "which column holds the nodes"),
         (pandas.DataFrame({"weight": [1], "film": [2]}), {"via": "film"}, "holds the nodes"),

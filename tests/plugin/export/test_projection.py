@@ -8,7 +8,8 @@ import pytest
 from neo4j_plugin import Projection
 from neo4j_plugin.bolt.batches import membership
 from neo4j_plugin.bolt.cypher import BLOCK, quote
-from neo4j_plugin.export import to_parquet
+from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.export import stored_links, to_parquet
 from neo4j_plugin.store import subgraph_rows
 from pmgp_core import InputError
 from tests.graphs import cliques_of, worked_example
@@ -38,7 +39,7 @@ def test_loops_repeats_and_direction_are_ignored(db):
 
 
 def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
-    monkeypatch.setattr(to_parquet, "CHUNK", 7)
+    monkeypatch.setattr(stored_links, "CHUNK", 7)
     made = db("UNWIND range(1, $n) AS i CREATE (n:Person) RETURN id(n)", n=2 * BLOCK)
     kept = [node for (node,) in sorted(made)[::2500]]
     db("MATCH (n) WHERE NOT id(n) IN $kept DELETE n", kept=kept)
@@ -47,6 +48,26 @@ def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
     assert max(graph) - min(graph) > BLOCK
     assert db.analyse().edges == graph.number_of_edges()
     db.assert_up_to_date()
+
+
+@pytest.mark.parametrize(
+    "projection",
+    [
+        {},
+        {"labels": ("Person",), "types": ("KNOWS",), "weight": "w", "min_weight": 2},
+        {"labels": ("Person",), "via": ("KNOWS",), "weight": "w", "min_weight": 2},
+        {"via": ("KNOWS",), "min_count": 2},
+    ],
+)
+def test_sparse_relationship_ids_give_the_same_export(db, monkeypatch, projection):
+    db.put(nx.gnm_random_graph(40, 150, seed=1, directed=True))
+    db("MATCH (n)-[r]->() SET r.w = CASE WHEN n.name % 5 > 0 THEN id(r) % 4 END")
+    db("MATCH (n) WHERE n.name % 3 = 0 SET n:Thing REMOVE n:Person")
+    assert db.analyse(projection=projection).edges
+    monkeypatch.setattr(stored_links, "MOST_IDS_PER_RELATIONSHIP", 0)
+    monkeypatch.setattr(stored_links, "_NODES_IN_A_WALK", 7)
+    assert db.analyse(projection=projection).unchanged
+    assert stored_links._choose_way(Database(db.driver), Projection(**projection), 9)[0] == "walk"
 
 
 def test_labels_and_types_choose_the_graph(db):
@@ -117,13 +138,13 @@ def test_queries_that_are_refused(db, query, words):
 
 def test_a_request_is_checked_once(db, pmgp, prefect_api, monkeypatch):
     db.put(worked_example())
-    queries, run = [], neo4j.ManagedTransaction.run
+    queries, run = [], neo4j.Transaction.run
 
-    def noting(transaction, cypher, parameters):
+    def noting(transaction, cypher, parameters=None):
         queries.append(cypher)
         return run(transaction, cypher, parameters)
 
-    monkeypatch.setattr(neo4j.ManagedTransaction, "run", noting)
+    monkeypatch.setattr(neo4j.Transaction, "run", noting)
     assert pmgp("run", "--engine", "local", "--containing", 5, "--json").json["size"] == 3
     assert [
         sum(mark in query for query in queries) for mark in ("$forms", "db.relationshipTypes")
@@ -163,7 +184,8 @@ def test_batches_seek_by_id_and_never_scan(db):
     projection = Projection(labels=("Person",), types=("KNOWS",))
     for query in (
         to_parquet.nodes_query(projection),
-        to_parquet.links_query(projection),
+        stored_links.links_query(projection),
+        stored_links.links_query(projection, "walk"),
         subgraph_rows.rows_query(["size"]),
     ):
         plan = " ".join(

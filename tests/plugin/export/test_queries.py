@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from neo4j_plugin.export import query_rows
+from neo4j_plugin.export.user_query import UserQuery
 from pmgp_core import InputError
 from tests.graphs import PUBLIC, clique_number, needs_public
 
@@ -44,9 +45,10 @@ def figures(results):
 
 def test_our_nodes_are_invisible(db):
     db.put(nx.gnm_random_graph(30, 50, seed=1))
-    expected = answers(db, QUERIES)
+    queries = [query for query in QUERIES if db.version >= (5, 9) or "{2}" not in query]
+    expected = answers(db, queries)
     db.analyse(search={"top": 3})
-    assert figures(ask(db, query, dry_run=True) for query in QUERIES) == expected
+    assert figures(ask(db, query, dry_run=True) for query in queries) == expected
 
 
 def test_even_if_the_user_has_relationships_of_our_types(db):
@@ -91,11 +93,47 @@ def test_what_cannot_be_hidden_is_refused(db, query, words):
         ask(db, query)
 
 
-@pytest.mark.parametrize("streamed_in_a_second", [1e-9, 1e9], ids=["in passes", "streamed"])
-def test_a_large_answer_comes_whole(db, monkeypatch, streamed_in_a_second):
+@pytest.mark.parametrize(
+    ("query", "streamed_in_a_second"),
+    [(TWO_STEPS, 1), (f"{TWO_STEPS} WITH * SKIP 0", 1e-9), (f"{TWO_STEPS} WITH * SKIP 0", 1e9)],
+    ids=["by sources", "in passes", "streamed"],
+)
+def test_a_large_answer_comes_whole(db, monkeypatch, query, streamed_in_a_second):
     db.put(nx.gnm_random_graph(30, 50, seed=3))
-    first = ask(db, TWO_STEPS)
-    assert TWO_STEPS in first.links
+    first = ask(db, query)
+    assert query in first.links
     monkeypatch.setattr(query_rows, "ROWS_IN_A_PASS", 60)
     monkeypatch.setattr(query_rows, "_STREAMED_IN_A_SECOND", streamed_in_a_second)
-    assert ask(db, TWO_STEPS).unchanged
+    assert ask(db, query).unchanged
+
+
+@pytest.mark.parametrize(
+    ("query", "anchor"),
+    [
+        ("MATCH (a)--(b) RETURN a AS source, b AS target", "`a`"),
+        ("MATCH (b)--(source) WITH source, b, count(*) AS n RETURN *, b AS target", "`source`"),
+        ("MATCH (a)--(b) WHERE a.limit STARTS WITH 'x' RETURN a AS source, b AS target", "`a`"),
+        ("MATCH (a)--(b) RETURN a AS source, b AS target LIMIT 5", None),
+        ("MATCH (a) WITH count(a) AS n MATCH (a)--(b) RETURN a AS source, b AS target", None),
+        ("MATCH (a)--(b) WITH b AS a, a AS b RETURN a AS source, b AS target", None),
+        ("MATCH (b) OPTIONAL MATCH (b)--(a) RETURN a AS source, b AS target", None),
+        ("MATCH p = (a)--(b) RETURN last(nodes(p)) AS source, a AS target", None),
+        ("MATCH (a)--(b) WITH a AS c, b RETURN c AS source, b AS target", None),
+    ],
+)
+def test_a_query_is_split_only_where_that_keeps_its_meaning(query, anchor):
+    assert UserQuery.of(query).anchor == anchor
+
+
+def test_what_browser_takes(db):
+    db.put(nx.complete_graph(4))
+    query = "MATCH (source)--(target) RETURN source, target"
+    forms = [
+        f"CYPHER runtime=slotted {query}, source.name, count(*) ORDER BY source.name; // done",
+        f"{query}, 1 UNION {query}, 1 /* done */",
+    ]
+    if db.version >= (5, 26):
+        forms.append(f"cypher 5 planner=cost {query}")
+    if db.version >= (2025, 8):
+        forms.append(f"CYPHER 25 MATCH (source) RETURN source NEXT {query}")
+    assert {db.analyse(projection={"cypher": form}).size for form in forms} == {4}

@@ -8,13 +8,16 @@ import time
 
 import neo4j
 
+from neo4j_plugin.store import subgraph_rows
 from pmgp_cli.main import main
 
 text, turn = sys.argv.pop(1), int(sys.argv.pop(1))
-run, seen = neo4j.ManagedTransaction.run, []
+run, seen = neo4j.Transaction.run, []
 
 
-def run_then_stall(transaction, cypher, parameters):
+def run_then_stall(transaction, cypher, parameters=None):
+    if parameters is None:
+        return run(transaction, cypher)
     records = list(run(transaction, cypher, parameters))
     if text in cypher:
         seen.append(cypher)
@@ -25,5 +28,6 @@ def run_then_stall(transaction, cypher, parameters):
     return records
 
 
-neo4j.ManagedTransaction.run = run_then_stall
+neo4j.Transaction.run = run_then_stall
+subgraph_rows.WRITE_BATCH = 1000
 main()

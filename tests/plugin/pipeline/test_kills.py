@@ -26,8 +26,8 @@ def assert_the_next_run_is_clean(db):
     ("text", "turn", "rows"),
     [
         ("collect(id(pmgp_b))", 1, (3, 3)),
-        ("CREATE (root)-[:ROOT_OF]", 2, (4, 12_002)),
-        ("CREATE (member)-[:FOUND_IN]", 1, (12_003, 12_003)),
+        ("CREATE (root)-[:ROOT_OF]", 2, (4, 1202)),
+        ("CREATE (member)-[:FOUND_IN]", 1, (1203, 1203)),
     ],
     ids=["export", "rows", "publish"],
 )
@@ -94,7 +94,7 @@ def test_a_staging_folder_that_cannot_be_written(outdated, pmgp, tmp_path):
 def test_a_staging_folder_that_is_full(outdated):
     """A limit on file size fails a write half-way, as a full disk does, and needs no root."""
     before = outdated.everything()
-    limited = ("sh", "-c", 'ulimit -f 40; exec "$@"', "sh", sys.executable, "-m", "pmgp_cli")
+    limited = ("sh", "-c", 'ulimit -f 8; exec "$@"', "sh", sys.executable, "-m", "pmgp_cli")
     with started(*limited, "run", "--engine", "local") as run:
         assert run.wait() == 1
         assert "Cannot write to the staging folder" in run.said

@@ -208,3 +208,25 @@ def test_attempts_are_bounded_and_the_old_answer_stays(db):
         run_disturbed(db, lambda names: db.unlink(*names[:2]))
     assert db.members() == set("ab")
     db.assert_whole_clique(2)
+
+
+def test_a_copy_of_the_store_with_other_ids_is_no_change(db, pmgp):
+    db.put(cliques_of("abcd", "dxy"))
+    circle = {"search": {"containing": ("a",)}}
+    db.analyse(**circle)
+    nodes, links, *_ = db.everything()
+    ids = {}
+    for node, labels, _ in nodes[::-1]:
+        ids[node] = db.one(f"CREATE (n:{':'.join(labels)}) RETURN id(n)")
+    db("MATCH (n) WHERE id(n) IN $old DETACH DELETE n", old=list(ids))
+    for node, _, values in nodes:
+        db("MATCH (n) WHERE id(n) = $n SET n = $values", n=ids[node], values=values)
+    for _, start, kind, end, _ in links:
+        ends = "MATCH (a) WHERE id(a) = $a MATCH (b) WHERE id(b) = $b"
+        db(f"{ends} CREATE (a)-[:{kind}]->(b)", a=ids[start], b=ids[end])
+    shown = pmgp("show", "--json").json
+    assert shown["names"][shown["clique"].index(*shown["containing"])] == "a"
+    db("MATCH (n {name: 'b'}) DETACH DELETE n")
+    result = db.analyse(**circle)
+    assert (result.joined, result.left) == ([], ["b"])
+    db.assert_whole_clique(3)

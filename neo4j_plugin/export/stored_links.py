@@ -1,0 +1,116 @@
+"""The projection's relationships, in batches.
+
+Ranges of their ids are best: the store is read in order, and no hub swells a batch. Where the ids
+are sparse, as in Enterprise's block format, or cannot be surveyed in time, we walk from the nodes.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from neo4j_plugin.bolt.batches import in_batches, membership, slices
+from neo4j_plugin.bolt.cypher import RANGE, any_of, by_id
+from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.errors import LimitError
+from neo4j_plugin.export.projection import NO_LIST, WEIGHT, holds, passes, weight_values
+from neo4j_plugin.options import Projection
+from pmgp_core.runtime.arrays import Array
+from pmgp_core.staged import Rows
+
+Way = Literal["seek", "scan", "walk"]
+
+CHUNK = 100_000  # relationship ids in one query
+MOST_IDS_PER_RELATIONSHIP = 20
+_NODES_IN_A_WALK = 2_000
+_THREADS = 3
+
+
+class Batch(NamedTuple):
+    rows: Rows
+    seen: int = 0  # relationships of the projection, weak ones too
+    unweighted: int = 0
+
+
+def read_stored_links(database: Database, projection: Projection, nodes: Array) -> Iterator[Batch]:
+    is_projected, (way, pieces) = membership(nodes), _choose_way(database, projection, len(nodes))
+    cypher = links_query(projection, way)
+
+    def read(part: slice) -> Batch:
+        ids: dict[str, Any] = {"start": part.start, "stop": part.stop}
+        ids = {"ids": nodes[part].tolist()} if way == "walk" else ids
+        [lists] = database.read(cypher, **ids, **weight_values(projection))
+        sources, targets = (np.array(ends, np.int64) for ends in lists[:2])
+        # Filtered here: on the server, each end's labels would cost a read of their own.
+        forward, back = is_projected(sources), is_projected(targets)
+        if projection.via:
+            forward, back = forward & (sources != targets), back & (sources != targets)
+        else:
+            forward, back = forward & back, np.zeros_like(back)
+        return _batch(projection, Rows(sources, targets, np.array(lists[2], float)), forward, back)
+
+    return in_batches(read, pieces, _THREADS)
+
+
+def links_query(projection: Projection, way: Way = "seek") -> str:
+    """A row for each relationship would be dozens of times slower than a list for each end."""
+    step = f"-[r{any_of(projection.via or projection.types)}]-"
+    if way == "seek":
+        found = f"MATCH (pmgp_a)-[r]->(pmgp_b) WHERE id(r) IN {RANGE}"
+    elif way == "scan":
+        found = f"MATCH (pmgp_a){step}>(pmgp_b) WHERE $start <= id(r) < $stop"
+    elif projection.via:  # each once: from its start, or from its end if only that is projected
+        found = (
+            f"{by_id('pmgp_n', '$ids')} WITH pmgp_n MATCH (pmgp_n){step}() "
+            "WITH pmgp_n, r, startNode(r) AS pmgp_a, endNode(r) AS pmgp_b "
+            f"WHERE (pmgp_n = pmgp_a OR NOT {holds(projection, 'pmgp_a')})"
+        )
+    else:
+        found = f"{by_id('pmgp_a', '$ids')} WITH pmgp_a MATCH (pmgp_a){step}>(pmgp_b) WHERE true"
+    strength = (
+        "collect(coalesce(toInteger(r[$weight] >= $least), -1))" if projection.weight else NO_LIST
+    )
+    return f"{found} AND {passes(projection)} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), " + (
+        f"collect({WEIGHT})" if projection.needs_weights else strength
+    )
+
+
+def _choose_way(
+    database: Database, projection: Projection, nodes: int
+) -> tuple[Way, Iterable[slice]]:
+    kinds = projection.via or projection.types
+    each = [any_of([kind]) for kind in kinds] or [""]  # Neo4j keeps these counts
+    total = sum(database.read(f"MATCH ()-[r{kind}]->() RETURN count(r)")[0][0] for kind in each)
+    most = MOST_IDS_PER_RELATIONSHIP * (total + CHUNK) // CHUNK
+    try:
+        [(chunks,)] = database.read(
+            f"MATCH ()-[r{any_of(kinds)}]->() WITH DISTINCT id(r) / {CHUNK} AS chunk "
+            "LIMIT $most + 1 RETURN collect(chunk)",
+            most=most,
+        )
+    except LimitError:
+        chunks = None
+    if chunks is None or len(chunks) > most:
+        return "walk", slices(nodes, _NODES_IN_A_WALK)
+    # For few relationships Neo4j plans the seek as a scan, and would keep that plan for many.
+    if chunks and total < CHUNK:
+        return "scan", [slice(min(chunks) * CHUNK, (max(chunks) + 1) * CHUNK)]
+    return "seek", [slice(chunk * CHUNK, (chunk + 1) * CHUNK) for chunk in sorted(chunks)]
+
+
+def _batch(projection: Projection, found: Rows, forward: Array, back: Array) -> Batch:
+    """`forward` and `back` say in which directions each relationship makes a row."""
+    sources, targets, strength = found
+    assert strength is not None
+    seen, unweighted = forward | back, 0
+    if projection.weight:
+        is_missing = np.isnan(strength) if projection.needs_weights else strength < 0
+        unweighted = int(np.sum(is_missing & seen))
+    if projection.weight and not projection.needs_weights:
+        forward, back = forward & (strength > 0), back & (strength > 0)
+    rows = Rows(
+        np.append(sources[forward], targets[back]),
+        np.append(targets[forward], sources[back]),
+        np.append(strength[forward], strength[back]) if projection.needs_weights else None,
+    )
+    return Batch(rows, int(seen.sum()), unweighted)

@@ -1,0 +1,99 @@
+"""The query of `--cypher`, made fit to stand inside one of ours."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+from neo4j_plugin.bolt.cypher import by_id, quote
+from neo4j_plugin.bolt.tokens import Tokens
+
+_CLAUSES = {"MATCH", "OPTIONAL", "WHERE", "WITH", "UNWIND", "RETURN", "ORDER", "FILTER", "LET"}
+# With one of these, what a node is linked to may depend on the other nodes' rows.
+_ACROSS_ROWS = {"LIMIT", "SKIP", "OFFSET", "UNION", "NEXT", "CALL", "SEARCH", "WHEN"}
+
+
+@dataclass(frozen=True)
+class UserQuery:
+    version: str  # `CYPHER 25`, which must open the whole statement
+    hints: str  # `CYPHER runtime=slotted`, likewise
+    body: str
+    anchor: str | None  # the variable that becomes `source`, if each can be asked for by itself
+
+    @classmethod
+    def of(cls, cypher: str) -> Self:
+        tokens, start, version, hints = Tokens(cypher), 0, "", ""
+        while tokens[start].word == "CYPHER":
+            start += 1
+            if tokens[start].text.isdecimal():
+                version, start = f"CYPHER {tokens[start].text} ", start + 1
+            while tokens[start + 1].text == "=":
+                hints += f"CYPHER {tokens[start].text}={tokens[start + 2].text} "
+                start += 3
+        clauses = _clauses(tokens, start)
+        anchor = _anchor(tokens, clauses)
+        for word, places in clauses:
+            for item in _items(tokens, places) if word == "RETURN" else ():
+                _give_alias(tokens, item)
+        for place in range(start):
+            tokens[place].text = ""
+        return cls(version, hints, str(tokens).strip(), anchor)
+
+    def call(self, sources: str | None = None) -> str:
+        """`sources` is a list of ids, to which the anchor is then kept."""
+        if sources and self.anchor:
+            chosen = by_id(self.anchor, sources, "pmgp_id")
+            return f"CALL {{ {chosen} WITH {self.anchor} {self.body} }}"
+        return f"CALL {{ {self.body} }}"
+
+
+def _clauses(tokens: Tokens, start: int) -> list[tuple[str, list[int]]]:
+    """Each keyword outside brackets and CASE, with the places that follow it."""
+    found: list[tuple[str, list[int]]] = [("", [])]
+    cases = 0
+    for place in tokens.level(start):
+        word = tokens[place].word
+        is_name = tokens[place - 1].word in (".", ":", "|", "AS", "STARTS", "ENDS")
+        cases += 0 if is_name else (word == "CASE") - (word == "END" and cases > 0)
+        if word in _CLAUSES | _ACROSS_ROWS and not (is_name or cases):
+            found.append((word, []))
+        else:
+            found[-1][1].append(place)
+    return found if found[0][1] else found[1:]
+
+
+def _items(tokens: Tokens, places: list[int]) -> list[list[int]]:
+    places = places[1:] if places and tokens[places[0]].word == "DISTINCT" else places
+    commas = [at for at, place in enumerate(places) if tokens[place].text == ","]
+    items = (places[after + 1 : end] for after, end in pairwise([-1, *commas, len(places)]))
+    return list(filter(None, items))
+
+
+def _give_alias(tokens: Tokens, item: list[int]) -> None:
+    """Browser needs none, but a subquery does. The parts of a UNION must agree on it."""
+    first, last = tokens[item[0]], tokens.closing.get(item[-1], item[-1])
+    is_word = first.name and first.word not in ("TRUE", "FALSE", "NULL")
+    if not (last == item[0] and (is_word or first.text == "*")) and tokens[last - 1].word != "AS":
+        text = "".join(tokens[place].text for place in range(item[0], last + 1))
+        tokens[last].after += f" AS {quote(f'pmgp {text}')}"
+
+
+def _anchor(tokens: Tokens, clauses: list[tuple[str, list[int]]]) -> str | None:
+    """It must be a node of the first MATCH, and pass unchanged through every WITH."""
+
+    def names(places: list[int]) -> list[list[str | None]]:
+        return [[tokens[at].name or tokens[at].text for at in i] for i in _items(tokens, places)]
+
+    words = [word for word, _ in clauses]
+    if words[:1] != ["MATCH"] or words.count("RETURN") != 1 or _ACROSS_ROWS.intersection(words):
+        return None
+    returned = names(clauses[words.index("RETURN")][1])
+    sources = [item for item in returned if item[-1] == "source"] or [["source"]]
+    name, *alias = sources[0]
+    opened = [at for at in clauses[0][1] if tokens[at].text == "(" and tokens[at + 1].name == name]
+    if len(alias) not in (0, 2) or not name or not opened or tokens[opened[0] + 2].text == "=":
+        return None
+    for items in (names(places) for word, places in clauses if word == "WITH"):
+        is_redefined = any(item[1:] and item[-1] == name for item in items)
+        if is_redefined or not ([name] in items or ["*"] in items):
+            return None
+    return quote(name)

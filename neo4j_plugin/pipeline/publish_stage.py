@@ -1,7 +1,6 @@
 """The last stage: write what was found, or note that nothing has changed, and say what happened."""
 
 import time
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, cast
 
@@ -57,7 +56,7 @@ def _write(
     claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
     label = before.label or choose_label(run.database.read, request.write, before)
     claim.take(label, before.run.get("id"))
-    with rows_taken_back_if_refused(claim) if finding.figures else nullcontext([]) as made:
+    with rows_taken_back_if_refused(claim, adds_rows=bool(finding.figures)) as made:
         title = "Writing the subgraph rows" if finding.figures else "Checking for old rows"
         with stage(title) as progress:
             rows = update_rows(claim, finding.figures, nodes, progress, made)

@@ -73,7 +73,7 @@ def update_rows(
 
 
 @contextmanager
-def rows_taken_back_if_refused(claim: Claim) -> Iterator[list[Array]]:
+def rows_taken_back_if_refused(claim: Claim, *, adds_rows: bool) -> Iterator[list[Array]]:
     """A database that has reached its quota would refuse the user's own writes too."""
     made: list[Array] = []
     try:
@@ -81,6 +81,8 @@ def rows_taken_back_if_refused(claim: Claim) -> Iterator[list[Array]]:
     except (UnavailableError, GraphChangedError, SupersededError, InputError):
         raise
     except PmgpError as error:
+        if not adds_rows:
+            raise
         is_made = membership(np.sort(np.concatenate([np.empty(0, np.int64), *made])))
         try:
             outcome = f"The {remove_rows(claim, is_made):,} new subgraph rows were taken back."

@@ -112,6 +112,4 @@ def _values(origin: Origin, columns: Columns, place: int, cells: pa.ChunkedArray
             f"--linked-if: {columns.name_of(place)} holds {words[values.index(None)][:40]!r}, "
             "which is neither a number, nor true or false."
         )
-    return np.take(
-        [1.0 if value is None else value for value in values], encoded.indices.to_numpy()
-    )
+    return np.asarray(np.array([1 if v is None else v for v in values], float)[encoded.indices])

@@ -110,7 +110,7 @@ def server():
     local = LocalServer()
     (local.home / "conf").mkdir(parents=True, exist_ok=True)
     # Each test brings other data, for which Neo4j would plan every query anew.
-    settings = "dbms.cypher.min_replan_interval=1h\n"
+    settings = "dbms.cypher.min_replan_interval=1h\ndb.transaction.monitor.check.interval=200ms\n"
     if os.environ.get("PMGP_NEO4J_VERSION", "").startswith("20"):
         settings += "db.query.default_language=CYPHER_25\n"
     (local.home / "conf" / "overrides.conf").write_text(settings)

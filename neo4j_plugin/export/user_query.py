@@ -10,6 +10,8 @@ from neo4j_plugin.bolt.tokens import Tokens
 _CLAUSES = {"MATCH", "OPTIONAL", "WHERE", "WITH", "UNWIND", "RETURN", "ORDER", "FILTER", "LET"}
 # With one of these, what a node is linked to may depend on the other nodes' rows.
 _ACROSS_ROWS = {"LIMIT", "SKIP", "OFFSET", "UNION", "NEXT", "CALL", "SEARCH", "WHEN"}
+_BEFORE_A_NAME = {".", ":", "|", "AS"}
+_BEFORE_A_VALUE = {",", "=", "<", ">", "RETURN", "WITH", "DISTINCT", "WHERE", "STARTS", "ENDS"}
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class UserQuery:
     version: str  # `CYPHER 25`, which must open the whole statement
     hints: str  # `CYPHER runtime=slotted`, likewise
     body: str
+    needs_scope: bool  # some of Cypher 25 may stand only in `CALL ()`, which old servers lack
     anchor: str | None  # the variable that becomes `source`, if each can be asked for by itself
 
     @classmethod
@@ -36,14 +39,16 @@ class UserQuery:
                 _give_alias(tokens, item)
         for place in range(start):
             tokens[place].text = ""
-        return cls(version, hints, str(tokens).strip(), anchor)
+        needs_scope = any(word in ("NEXT", "WHEN") for word, _ in clauses)
+        needs_scope |= tokens[start].text == "{" or "25" in version
+        return cls(version, hints, str(tokens).strip(), needs_scope, anchor)
 
     def call(self, sources: str | None = None) -> str:
         """`sources` is a list of ids, to which the anchor is then kept."""
         if sources and self.anchor:
             chosen = by_id(self.anchor, sources, "pmgp_id")
             return f"CALL {{ {chosen} WITH {self.anchor} {self.body} }}"
-        return f"CALL {{ {self.body} }}"
+        return f"CALL {'()' * self.needs_scope} {{ {self.body} }}"
 
 
 def _clauses(tokens: Tokens, start: int) -> list[tuple[str, list[int]]]:
@@ -52,7 +57,9 @@ def _clauses(tokens: Tokens, start: int) -> list[tuple[str, list[int]]]:
     cases = 0
     for place in tokens.level(start):
         word = tokens[place].word
-        is_name = tokens[place - 1].word in (".", ":", "|", "AS", "STARTS", "ENDS")
+        before = tokens[place - 1].word
+        before = "" if before.isalpha() and tokens[place - 2].word in _BEFORE_A_NAME else before
+        is_name = tokens[place - 1].word in _BEFORE_A_NAME or before in _BEFORE_A_VALUE
         cases += 0 if is_name else (word == "CASE") - (word == "END" and cases > 0)
         if word in _CLAUSES | _ACROSS_ROWS and not (is_name or cases):
             found.append((word, []))

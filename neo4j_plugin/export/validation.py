@@ -25,7 +25,7 @@ _AS_A_QUERY = {
     "node_where": "MATCH (n) WHERE ({}\n) RETURN 1",
 }
 _UNKNOWN = {"01N50": LABEL, "01N51": TYPE, "01N52": PROPERTY}  # by the warning's GQL status
-_NAME_IN_A_WARNING = re.compile(r"name is: (.*)\)\.?$|`(.*?)` does not exist")
+_NAME_IN_A_WARNING = re.compile(r"(?:name|type) is: (.*)\)\.?$|`(.*?)` does not exist")
 _LIKE_A_TYPO = 0.72
 
 
@@ -130,7 +130,12 @@ def _doubts(summary: neo4j.ResultSummary, vocabulary: Vocabulary) -> Iterator[st
     """`NOT n:Banned` is right while nobody is banned, so only a near miss is refused at once."""
     for status in summary.gql_status_objects:
         found = _NAME_IN_A_WARNING.search(status.status_description)
-        kind, name = _UNKNOWN.get(status.gql_status), found and (found[1] or found[2])
+        # Before 5.23 a warning has no status of its own.
+        said = (
+            kind for kind in _UNKNOWN.values() if f"missing {kind}" in status.status_description
+        )
+        kind = _UNKNOWN.get(status.gql_status) or next(said, None)
+        name = found and (found[1] or found[2])
         if kind and name and name not in (*OUR_LABELS, *OUR_TYPES, *vocabulary.names[kind]):
             if vocabulary.nearest(kind, name, _LIKE_A_TYPO):
                 raise InputError(vocabulary.lacks(kind, name))

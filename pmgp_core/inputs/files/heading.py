@@ -91,6 +91,8 @@ def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
     if _recurs(row, below) or any(map(is_number, row[:2])):
         return False
     keys = [key_of(field) for field in row]
+    if keys[:2] == ["id", "label"]:
+        return True
     if named_ends([title.split("_")[0] for title in row[:2]]):  # from_account, to_account
         return True
     if all(map(NODE.fullmatch, keys[:2])) or "weight" in keys[2:]:

@@ -29,6 +29,9 @@ def find_ends(origin: Origin, columns: list[Profile]) -> Pair:
             *map(as_shape, ("incidence", "links")),
         )
     nodes = [column for column in columns if not column.is_no_node]
+    is_gephis = [column.key for column in columns[:2]] == ["id", "label"]
+    if is_gephis and sum(c.names_nodes for c in nodes[2:]) < 2 and not origin.options.shape:
+        raise _node_table(origin, (columns[0], columns[1]))
     if len(nodes) < 2:
         first = columns[0], columns[1]
         if overlap(*first) or origin.options.shape or origin.via:

@@ -89,9 +89,8 @@ def _lists_every_pair(links: EdgeList) -> bool:
     from scipy.sparse.csgraph import connected_components
 
     count, pairs = len(links.names), links.count_pairs()
-    matrix = coo_array(
-        (np.ones(len(links.sources)), (links.sources, links.targets)), (count, count)
-    )
+    ends = links.sources.astype(np.int32), links.targets.astype(np.int32)
+    matrix = coo_array((np.ones(len(links.sources)), ends), (count, count))
     sizes = np.bincount(connected_components(matrix, directed=False)[1])
     sides = [len(np.unique(end)) for end in (links.sources, links.targets)]
     if sum(sides) == count and min(sides) > 2 and pairs >= _NEARLY_ALL * sides[0] * sides[1]:

@@ -149,9 +149,11 @@ def _rows_of_head(head: Block, whole: Block) -> Iterator[Row]:
 def _delimiter_of(lines: list[str], least: float) -> str:
     """The first that splits most lines. Commas come late, since names and decimals hold them."""
 
+    unquoted = [re.sub(r'(?<=\s)"[^"]*"', "_", line) for line in lines]
+
     def share(delimiter: str) -> float:
         try:
-            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+            rows = list(csv.reader(unquoted, delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             return 0
         return sum(len(row) > 1 for row in rows) / max(1, len(rows))

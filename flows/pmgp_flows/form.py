@@ -56,12 +56,13 @@ _TITLES: dict[type, dict[str, str]] = {
 
 def arrange_form() -> None:
     """Call this before a flow takes the options as parameters."""
-    for options, titles in _TITLES.items():
-        options.__pydantic_config__ = {"json_schema_extra": partial(_arrange, titles)}  # type: ignore[attr-defined]
+    for options in _TITLES:
+        options.__pydantic_config__ = {"json_schema_extra": partial(_arrange, options)}  # type: ignore[attr-defined]
 
 
-def _arrange(titles: dict[str, str], schema: dict[str, Any]) -> None:
+def _arrange(options: type, schema: dict[str, Any]) -> None:
+    schema["description"] = options.__doc__
     schema["properties"] = {
         name: schema["properties"][name] | {"title": title, "position": position}
-        for position, (name, title) in enumerate(titles.items())
+        for position, (name, title) in enumerate(_TITLES[options].items())
     }

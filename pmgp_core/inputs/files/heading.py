@@ -91,7 +91,7 @@ def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
     if _recurs(row, below) or any(map(is_number, row[:2])):
         return False
     keys = [key_of(field) for field in row]
-    if keys[:2] == ["id", "label"]:
+    if keys[:2] == ["id", "label"] or (row[4:] and not below and not any(map(is_number, row))):
         return True
     if named_ends([title.split("_")[0] for title in row[:2]]):  # from_account, to_account
         return True

@@ -69,6 +69,7 @@ def grid_of_rows(origin: Origin, rows: Rows) -> Grid | None:
     rows = _without_frame(rows)
     if len(rows) < 2:
         return None
+    rows = _labels_first(rows)
     width = max(map(len, rows))
     header, body = (rows[0], rows[1:]) if _has_header(origin, rows) else ([], rows)
     labels = [row[0] for row in body] if _has_labels(header, body, width) else None
@@ -114,6 +115,21 @@ def _without_frame(rows: Rows) -> Rows:
     while body[1:] and is_prose(body[-1]) and " " in " ".join(body[-1]):
         body.pop()
     return body
+
+
+def _labels_first(rows: Rows) -> Rows:
+    """Where a column repeats the header, it holds the labels, and other words are notes."""
+    header, *body = rows
+    if len(header) < 3 or is_number(header[-1]):
+        return rows
+    header = header + [""] * (max(map(len, body)) - len(header))
+    columns = [["".join(row[at : at + 1]) for row in body[:50]] for at in range(len(header))]
+    worded = [at for at, cells in enumerate(columns) if all(value_of(c) is None for c in cells)]
+    labels = [at for at in worded if set(columns[at]) <= set(header)]
+    if not labels or worded == [0] or len(header) - len(worded) < 3:
+        return rows
+    places = [labels[0], *(at for at in range(len(header)) if at not in worded)]
+    return [["".join(row[at : at + 1]) for at in places] for row in rows]
 
 
 def _has_header(origin: Origin, rows: Rows) -> bool:

@@ -14,6 +14,7 @@ from pmgp_core.inputs.tables.grids import Grid
 from pmgp_core.inputs.tables.titles import key_of
 from pmgp_core.result import Reading
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words import list_names
 
 _TOTAL = re.compile(r"(grand|row|col(umn)?)?(totals?|sum)|summe|gesamt|all")
 
@@ -55,7 +56,12 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
     if shared == height == width and (has_names or seems_adjacency or width > 3):
         return "matrix"
     if has_names and shared >= max(2, min(height, width) / 2):
-        raise doubt("matrix", "incidence")
+        down, across = set(grid.rows or ()), set(grid.columns or ())
+        raise origin.doubt(
+            f"its labels down and across differ, in {list_names(sorted(map(str, down ^ across)))}. "
+            "If some are misspelt, correct them.",
+            *map(as_shape, ("matrix", "incidence")),
+        )
     if seems_adjacency and width == 3 and not has_names:
         raise doubt("matrix", "links")
     if seems_adjacency and (is_symmetric or not is_labelled):

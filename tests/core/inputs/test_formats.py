@@ -43,7 +43,8 @@ SAMPLES = {
     + "</edges></graph></gexf>",
     "json": json.dumps({"nodes": [{"id": n} for n in range(1, 6)], "links": LINKS}),
     "json lists": '{"1": [2, 3], "2": [3], "3": [4], "5": []}',
-    "apoc-csv": "_id,_start,_end\n5,,\n" + "".join(f",{a},{b}\n" for a, b in LINKS),
+    "apoc-csv": "An export\n_ID,_START,_END\n1\n2\n3\n4\n5,,\n"
+    + "".join(f",{a},{b}\n" for a, b in LINKS),
     "dot": '/* 7 -- 8 */ Graph "g" {\na=b; edge [x=<<b>>] 1:n -- {2 -- "3"} 3--4 [label="5--1"] 5}',
     "dl": "dl n=5 format=edgelist1\ndata:\n" + LINES + "4 5 0\n",
     "dl half": "DL N=5 FORMAT=LOWERHALF DIAGONAL ABSENT\nDATA:\n1\n1 1\n0 0 1\n0 0\n0 0\n",
@@ -131,6 +132,7 @@ ENTITIES = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
         ("a", "<graphml>" + "<a>" * 5000, "line 1: its elements nest"),
         ("a", SAMPLES["gexf"][:-5], "broken or cut short"),
         ("a", SAMPLES["json"][:-5], "line 1: this JSON is broken or cut short"),
+        ("a", "// a note\n" + SAMPLES["json"], "line 1: this JSON is broken"),
         ("a", '{"a": ' + "[" * 100_000, "nest"),
         ("a", '{"nodes": [{"id": "a"}], "links": [["x", "y"]]}', "not among its nodes"),
         ("a", SAMPLES["dot"][:-1], "line 2: this DOT cannot be read"),

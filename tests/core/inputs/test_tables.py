@@ -80,6 +80,9 @@ SAVED = {
     "title, no header": "All my friends\n" + BODY,
     "comments": "# made by hand\n" + CLEAN + "% the end, really\n",
     "no header": BODY,
+    "a matrix": "Friends;;;\n;Zoë;Bo;Cy Twombly\nZoë;;x;x\nBo;;;x\nCy Twombly;;;\n",
+    "a matrix beside notes": "Bo,who,Zoë,Cy Twombly,town\n1,Zoë,0,1,Ulm\n0,Bo,1,1,Rom\n"
+    "1,Cy Twombly,1,0,Ulm\n",
     "upper case": "SOURCE,TARGET\n" + BODY,
     "neo4j": "a:START_ID(Person),:END_ID(Person)\n" + BODY,
     "other header": "person,friend\n" + BODY,
@@ -173,6 +176,7 @@ def test_names_stay_as_written(tmp_path, content, links):
         ("source,target\na,b\nDoe, Jo,b\n", "line 3: there are 3 fields where 2"),
         ("ann bo\nann cy\nMary Ann bo\n", "names seem to hold blanks"),
         ("ann bo\nann cy\nMary Ann Lee\n", "line 3: there are 3 fields"),
+        (",a,b,c\na,0,1,0\nb,1,0,0\nd,0,0,0\n", "differ, in c, d"),
         ("Id,Label\nann,ann\nbo,bo\n", "seems to list nodes"),
         ("1 2 3 4 5 6\n2 1\n3 1 4\n", "--shape lists"),
         ("1,2\n2,1.23E+17\n", "were rounded"),

@@ -13,7 +13,7 @@ from pmgp_core.inputs.objects.mappings import from_mapping
 from pmgp_core.inputs.tables.cells import row_of, text_of
 from pmgp_core.inputs.tables.titles import named_ends
 
-OPENING = re.compile(rb'\s*(\{\s*"|\[\s*[\[{])')
+OPENING = re.compile(rb'(\s|//.*)*+(\{\s*"|\[\s*[\[{])')
 
 _LINKS = ("links", "edges", "relationships", "rels")
 _GAP = re.compile(r"\s*")

@@ -9,7 +9,9 @@ from pmgp_core.inputs.files.document import Document
 from pmgp_core.inputs.files.line_splitting import Block
 
 GDF_OPENING = re.compile(rb"\s*(node|edge)def>", re.IGNORECASE)
-APOC_HEADER = re.compile(rb'\s*"?_id"?[,;\t].*"?_start"?([,;\t])"?_end\b')
+APOC_HEADER = re.compile(
+    rb"(?:.*\n){0,10}?(?=.*\b_id\b)(?=.*\b_end\b)(?=.*\b_start\b)[^,;\t\n]*([,;\t])", re.IGNORECASE
+)
 
 _TGF_DIVIDER = re.compile(rb"^#[ \t]*$", re.MULTILINE)
 _GDF_FIELD = re.compile(r"""(?:^|,)\s*(?:'(.*?)'\s*(?=,|$)|"(.*?)"\s*(?=,|$)|([^,]*))""")
@@ -70,17 +72,21 @@ def seems_tgf(head: bytes) -> bool:
 def read_apoc_csv(document: Document) -> EdgeList:
     opening = APOC_HEADER.match(document.text)
     rows = Block(document, document.text, delimiter=opening[1].decode() if opening else ",").rows()
-    graph, header = Declared(), next(rows, (1, []))[1]
-    if not {"_id", "_start", "_end"} <= set(header):
+    graph, needed = Declared(), {"_id", "_start", "_end"}
+    header = next((row for _, row in rows if needed <= set(map(str.lower, row))), None)
+    if header is None:
         raise document.error("APOC's CSV has the columns _id, _start and _end; this has not.", 1)
-    divide = header.index("_start")  # nodes and links may have properties of one name
     for line, fields in rows:
-        node = dict(zip(header[:divide], fields, strict=False))
-        link = dict(zip(header[divide:], fields[divide:], strict=False))
-        if link.get("_start") and link.get("_end"):
-            graph.link(link["_start"], link["_end"], weight=link.get(document.weight or "", ""))
-        elif node.get("_id"):
-            graph.node(node["_id"], node.get("name") or node.get("title"))
+        # Nodes and links may have properties of one name, so an empty cell does not count.
+        row = {title.lower(): cell for title, cell in zip(header, fields, strict=False) if cell}
+        if row.get("_start") and row.get("_end"):
+            graph.link(
+                row["_start"], row["_end"], weight=row.get((document.weight or "").lower(), "")
+            )
+        elif row.get("_id"):
+            graph.node(row["_id"], row.get("name") or row.get("title"))
         else:
             raise document.error("this row is neither a node nor a link.", line)
+    if graph.labels:
+        graph.check_known(document)
     return graph.edge_list(document)

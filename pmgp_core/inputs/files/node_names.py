@@ -89,6 +89,7 @@ def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | No
 
 
 def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
+    chunk[:1].cast(pa.int64())  # to fail on a whole chunk is slow
     integers = chunk.cast(pa.int64())
     if len(chunk):
         _, offsets, characters = chunk.buffers()

@@ -20,6 +20,9 @@ def read_lists(origin: Origin, rows_of: Callable[[int | None], Rows]) -> EdgeLis
     shape = origin.options.shape
     if origin.has_threshold and not shape:  # lists have no weights
         return None
+    heads = [row[0] for row in rows_of(SAMPLE_ROWS) if row[1:] and not row[2:]]
+    if len(set(heads)) < len(heads) - _MOST_TITLE_ROWS and not shape:  # a plain list of links
+        return None
     if not (shape or _may_be_lists(_split(origin, rows_of(SAMPLE_ROWS))[1])):
         return None
     header, rows = _split(origin, rows_of(None))

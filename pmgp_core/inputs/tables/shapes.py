@@ -26,9 +26,8 @@ def unless_links(
         return None
     if not options.shape and any(map(_names_ends, first_rows)):
         return None
-    if options.shape == "lists" or (
-        not options.shape and any(map(titles.lists_choices, first_rows))
-    ):
+    has_choices = any(map(titles.lists_choices, first_rows))  # they may look like a matrix
+    if options.shape == "lists" or (has_choices and not options.shape):
         return read_lists(origin, rows_of) or read_matrix(origin, grid_of)
     return read_matrix(origin, grid_of) or read_lists(origin, rows_of)
 

@@ -114,8 +114,8 @@ def _block_of(document: Document) -> tuple[Block, bool]:
         raise document.error("it is over 1 MiB long, so this is not a table. See --format.", 1)
     hint = _EXCEL_HINT.match(text)
     text = comments.without_plain(text[hint.end() - 1 :] if hint else text)
-    head = _head(text).decode(errors="ignore").split("\n")
-    lines = list(islice(filter(None, map(str.strip, head)), SAMPLE_ROWS))
+    head = _head(text).decode(errors="ignore").lstrip().split("\n", 4 * SAMPLE_ROWS)
+    lines = list(islice(filter(None, map(str.strip, head[: 4 * SAMPLE_ROWS])), SAMPLE_ROWS))
     plain = [line for line in lines if line[0] not in "#%"] or lines
     if hint:
         delimiter = hint[1].decode(errors="ignore") or ","

@@ -15,7 +15,7 @@ def read_sif(document: Document) -> EdgeList:
 
 def seems_sif(head: bytes) -> bool:
     """Rows of three fields need no more than a table's rules."""
-    rows = [row for row in _rows(head[: 1 << 16])[:-1] if row]
+    rows = [row for row in _rows(head[: 1 << 13])[:-1] if row]
     widths, kinds = set(map(len, rows)), {row[1] for row in rows if row[1:]}
     if len(widths) < 2 or 2 in widths or 3 * len(kinds) > len(rows) or any(map(is_number, kinds)):
         return False

@@ -82,7 +82,9 @@ def test_a_plain_install_gives_a_working_demo(way, wheel, tmp_path):
         environment = new_environment(tmp_path, f"git+{ROOT.as_uri()}")
     else:
         environment = new_environment(tmp_path, wheel, "graphdatascience>=2.2")
-    settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path / "a home")}}
+    # An older Prefect cannot open the database of a newer one.
+    homes = {"PMGP_HOME": str(tmp_path / "a home"), "PREFECT_HOME": str(tmp_path / "prefect")}
+    settings = {"cwd": tmp_path, "env": os.environ | homes}
     pmgp = environment / "bin" / "pmgp"
     try:
         result = json.loads(output_of(pmgp, "demo", "--json", **settings))

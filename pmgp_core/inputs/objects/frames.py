@@ -66,6 +66,9 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
                 raise unreadable(graph, " (its rows differ in length; see shape='lists')")
             return as_lists([(row[0], row[1:]) for row in rows if len(row)])
         columns = list(map(objects, zip(*rows, strict=True)))
+        is_open = not (origin.options.source or origin.options.shape)
+        if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_open:
+            origin = replace(origin, options=replace(origin.options, source="1", target="2"))
     if not columns:
         return EdgeList(*np.empty((3, 0), np.int64))
     options, table = origin.options, TypedTable(None, columns)

@@ -198,7 +198,8 @@ def test_names_stay_as_written(tmp_path, content, links):
         (workbook(A=ROWS, B=ROWS), "sheets A, B"),
         (workbook(A=[*ROWS, ["Bo"]]), "row 5: a link needs two nodes"),
     ],
-    ids=lambda value: ascii(value)[:40],
+    # Packed bytes hold the time, so each worker would give the test another name.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else ascii(value)[:40],
 )
 def test_what_is_refused_names_the_file_the_line_and_the_cause(tmp_path, content, words):
     with pytest.raises(InputError, match=f"graph.*{words}"):

@@ -5,13 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from pmgp_core.inputs.file_options import FileOptions, Format, Shape
-from pmgp_core.options import Combine, EngineName, LinkRule, Method, SearchOptions
+from pmgp_core.options import Combine, EngineName, Find, LinkRule, Method, SearchOptions
 from pmgp_core.result import Result
 
 
 def max_clique(
     graph: Any,
     *,
+    find: Find = "clique",
+    min_size: int | None = None,
+    may_miss: int | None = None,
+    keep: int = SearchOptions.keep,
+    max_memory: float = SearchOptions.max_memory,
+    groups: str | Path | None = None,
     method: Method = "exact",
     engine: EngineName | None = None,
     ties: int | None = None,
@@ -55,6 +61,8 @@ def max_clique(
         graph: A graph of NetworkX, igraph, rustworkx or networkit; a pandas table, or any that
             offers an Arrow stream; a dense or sparse matrix; a dict of lists; any iterable of
             pairs; the path of a file; or a Spark DataFrame or GraphFrame, which stays on Spark.
+        find: Or other groups: "cliques", "communities" or "near-clique".
+        groups: A CSV or Parquet file for all cliques or communities, and not only those kept.
         containing: Nodes that the clique must hold.
         subgraphs: Also give each node's subgraph figures, as `Result.subgraphs`.
         per_node: The same, with the size of the largest clique that each node belongs to.
@@ -77,6 +85,11 @@ def max_clique(
     lone = isinstance(containing, str) or not isinstance(containing, Iterable)
     nodes: list[Any] = [containing] if lone else list(containing)
     options = SearchOptions(
+        find=find,
+        min_size=min_size,
+        may_miss=may_miss,
+        keep=keep,
+        max_memory=max_memory,
         method=method,
         engine=engine,
         ties=ties,
@@ -119,6 +132,7 @@ def max_clique(
         containing=nodes,
         subgraphs=subgraphs or per_node,
         report=report,
+        groups=groups,
     )
 
 

@@ -11,6 +11,7 @@ from pmgp_core.errors import InputError
 
 Method = Literal["exact", "pmgp-smc", "psgp-smc", "pmgp-mce"]
 EngineName = Literal["spark", "local"]
+Find = Literal["clique", "cliques", "communities", "near-clique"]
 Combine = Literal["max", "sum"]
 
 
@@ -109,6 +110,27 @@ class LinkRule:
 class SearchOptions:
     """What to look for, and how."""
 
+    find: Find = field(
+        default="clique",
+        metadata=about(
+            "The largest clique; all maximal cliques; the communities that cliques form; or the "
+            "largest group that lacks a few links."
+        ),
+    )
+    min_size: int | None = field(
+        default=None,
+        metadata=about("Of cliques, or of those that form communities. Default: 3.", "S"),
+    )
+    may_miss: int | None = field(
+        default=None,
+        metadata=about("How many others each member of a near-clique may lack. Default: 1.", "M"),
+    )
+    keep: int = field(
+        default=1000, metadata=about("Keep the N largest cliques or communities.", "N")
+    )
+    max_memory: float = field(
+        default=2, metadata=about("Stop a search for other groups that needs more.", "GIB")
+    )
     method: Method = field(
         default="exact",
         metadata=about("exact proves its answer; the others are the article's three systems."),
@@ -155,21 +177,26 @@ class SearchOptions:
     def __post_init__(self) -> None:
         self._check_values()
         self._check_combinations()
+        self._check_find()
 
     def _check_values(self) -> None:
-        for name, choices in (("method", get_args(Method)), ("engine", get_args(EngineName))):
-            value = getattr(self, name)
+        for name, literal in (("find", Find), ("method", Method), ("engine", EngineName)):
+            value, choices = getattr(self, name), get_args(literal)
             require(
                 value in choices or (name, value) == ("engine", None),
                 f"--{name} must be one of {', '.join(choices)}; got {value!r}.",
             )
-        counts = ("ties", "top", "threads", "split_above", "max_layers")
-        for name in (*counts, "time_limit", "spbls_t", "spbls_m"):
+        counts = ("ties", "top", "threads", "split_above", "max_layers", "min_size", "keep")
+        for name in (*counts, "time_limit", "spbls_t", "spbls_m", "max_memory"):
             value, kind = getattr(self, name), "whole number" if name in counts else "number"
             require(
                 value is None or (0 < value < 2**31 and (name not in counts or value % 1 == 0)),
                 f"--{name.replace('_', '-')} must be a {kind} above 0 and below 2^31; got {value}.",
             )
+        require(
+            0 <= self.misses < 2**20 and self.misses % 1 == 0,
+            f"--may-miss must be a whole number from 0 and below 2^20; got {self.may_miss}.",
+        )
         require(0 <= self.spbls_c <= 1, f"--spbls-c must be from 0 to 1; got {self.spbls_c}.")
         require(abs(self.seed) < 2**62, f"--seed must be within 2^62 of 0; got {self.seed}.")
         require(
@@ -201,6 +228,39 @@ class SearchOptions:
             "--threads sets the cores of this machine, but --master decides those of Spark: "
             "drop --threads, or use --spark-conf spark.cores.max=N.",
         )
+
+    def _check_find(self) -> None:
+        asked = f"--find {self.find}"
+        require(
+            self.finds_many or (self.min_size, self.keep) == (None, SearchOptions.keep),
+            f"--min-size and --keep are for --find cliques and communities, and not for {asked}.",
+        )
+        require(
+            self.may_miss is None or self.find == "near-clique",
+            "--may-miss needs --find near-clique.",
+        )
+        require(
+            self.find == "clique" or not (self.ties or self.top or self.method != "exact"),
+            f"--ties, --top and --method are for the maximum clique: drop them, or {asked}.",
+        )
+        if self.find == "communities":
+            require(self.least_size > 1, "Communities need a --min-size of at least 2.")
+            require(
+                not self.containing,
+                "--containing does not apply to communities: find them all, and look up the node.",
+            )
+
+    @property
+    def finds_many(self) -> bool:
+        return self.find in ("cliques", "communities")
+
+    @property
+    def least_size(self) -> int:
+        return int(self.min_size or 3)
+
+    @property
+    def misses(self) -> int:
+        return 1 if self.may_miss is None else self.may_miss
 
     @property
     def is_exact(self) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field, replace
 from html import escape
 from typing import Any, Self
 
-from pmgp_core.options import EngineName, Method
+from pmgp_core.options import EngineName, Find, Method
 from pmgp_core.runtime.words import Fact, counted, list_names
 
-_MOST_CLIQUES = 20
+_MOST_CLIQUES, _MOST_OF_MANY = 20, 5
 _SHAPES = {
     "links": "a link to a row",
     "matrix": "an adjacency matrix",
@@ -74,12 +74,17 @@ class Seconds:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The largest clique found, and how far it is proven.
+    """The groups that were found, and how far the answer is proven.
 
     Attributes:
-        cliques: Member lists in rank order; several with `ties` or `top`, none for no nodes.
+        cliques: Member lists in rank order; several with `ties`, `top` or `find="cliques"`, none
+            for no nodes. Under `find="near-clique"`, that group.
+        communities: The same under `find="communities"`. `groups` is whichever was asked for.
+        sizes: How many groups there are of each size, kept or not. None if they were not counted.
+        found_so_far: If the time limit cut that count, how far it had come.
+        missing_links: The pairs of a near-clique that are not linked.
         containing: The nodes that every clique was required to hold.
-        upper_bound: No such clique is larger.
+        upper_bound: No such group is larger.
         more_ties: With `ties`, whether there are others; None if not asked, or not known in time.
         tied: True if another clique is known to be as large. None does not rule one out.
         via: With `via`, what the members share.
@@ -100,6 +105,13 @@ class Result:
     edges: int
     links: str
     containing: list[Hashable] = field(default_factory=list)
+    find: Find = "clique"
+    min_size: int | None = None
+    may_miss: int | None = None
+    communities: list[list[Hashable]] = field(default_factory=list)
+    sizes: dict[int, int] | None = None
+    found_so_far: int | None = None
+    missing_links: list[tuple[Hashable, Hashable]] = field(default_factory=list)
     more_ties: bool | None = None
     tied: bool | None = None
     via: Via | None = None
@@ -115,24 +127,38 @@ class Result:
         return self.cliques[0] if self.cliques else []
 
     @property
+    def groups(self) -> list[list[Hashable]]:
+        return self.communities or self.cliques
+
+    @property
     def size(self) -> int:
-        return len(self.clique)
+        return len(self.groups[0]) if self.groups else 0
+
+    @property
+    def count(self) -> int | None:
+        return None if self.sizes is None else sum(self.sizes.values())
+
+    @property
+    def partial(self) -> bool:
+        return self.found_so_far is not None
 
     @property
     def proven_optimal(self) -> bool:
-        return self.size == self.upper_bound
+        return self.size == self.upper_bound and not self.partial
 
     @property
     def notes(self) -> list[str]:
         """Advice on the question that was asked."""
         is_dead_end = self.size == 2 and self.proven_optimal and not (self.containing or self.via)
-        return [_NO_TRIANGLE] if is_dead_end else []
+        return [_NO_TRIANGLE] if is_dead_end and self.find == "clique" else []
 
     def renamed(self, name_of: Callable[[Any], Hashable]) -> Self:
         """The same result with other ids for its nodes."""
         return replace(
             self,
             cliques=[list(map(name_of, clique)) for clique in self.cliques],
+            communities=[list(map(name_of, group)) for group in self.communities],
+            missing_links=[(name_of(one), name_of(other)) for one, other in self.missing_links],
             containing=list(map(name_of, self.containing)),
         )
 
@@ -159,6 +185,22 @@ class Result:
             "reading": asdict(self.reading) if self.reading else None,
             "tied": self.tied,
             "via": asdict(self.via) if self.via else None,
+            "find": self.find,
+        } | self._of_other_groups()
+
+    def _of_other_groups(self) -> dict[str, Any]:
+        if self.may_miss is not None:
+            missing = [list(map(str, pair)) for pair in self.missing_links]
+            return {"may_miss": self.may_miss, "missing_links": missing}
+        if self.min_size is None:
+            return {}
+        return {
+            "min_size": self.min_size,
+            "count": self.count,
+            "sizes": self.sizes and {str(size): count for size, count in self.sizes.items()},
+            "groups": [list(map(str, group)) for group in self.groups],
+            "partial": self.partial,
+            "found_so_far": self.found_so_far,
         }
 
     def _repr_html_(self) -> str:
@@ -170,23 +212,41 @@ class Result:
 
 
 def headline(result: Result) -> str:
-    if not result.nodes:
-        return "The graph has no nodes, so its largest clique is empty"
     members = counted(result.size, "member")
     scope = " with the given nodes" if result.containing else ""
+    if result.min_size is not None:
+        return _count_in_words(result, scope)
+    if result.may_miss is not None:
+        kind = f"near-clique{scope} whose members each miss at most {result.may_miss}"
+        if result.proven_optimal and not result.size:
+            return f"There is no {kind}: it needs at least {2 * result.may_miss + 1} members"
+    elif not result.nodes:
+        return "The graph has no nodes, so its largest clique is empty"
+    else:
+        kind = f"clique{scope}"
     if result.proven_optimal:
-        return f"Maximum clique{scope}: {members}, proven"
-    return f"Largest clique found{scope}: {members}; none has more than {result.upper_bound}"
+        return f"Maximum {kind}: {members}, proven"
+    found = kind.replace("clique", "clique found", 1)
+    return f"Largest {found}: {members}; none has more than {result.upper_bound}"
+
+
+def _count_in_words(result: Result, scope: str) -> str:
+    if result.find == "cliques":
+        kind = f"of at least {counted(result.min_size or 0, 'member')}{scope}"
+        number = counted(result.count or result.found_so_far or 0, "maximal clique")
+        if result.partial:
+            return f"Partial answer: time ran out after {number} {kind}, and there may be more"
+    elif result.partial:
+        return "Partial answer: time ran out before any community was complete"
+    else:
+        kind = f"formed by cliques of {result.min_size}"
+        number = f"{result.count:,} communit{'y' if result.count == 1 else 'ies'}"
+    return f"{number} {kind}" + (f"; the largest has {result.size:,}" if result.size else "")
 
 
 def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     """(title, text) pairs. The text is plain: whoever shows it escapes it."""
-    found = []
-    for rank, clique in enumerate(result.cliques[:_MOST_CLIQUES], 1):
-        title = "Members" if len(result.cliques) == 1 else f"Clique {rank} ({len(clique)})"
-        found.append((title, list_names(map(name_of, clique))))
-    if unseen := len(result.cliques[_MOST_CLIQUES:]):
-        found.append(("More", f"{counted(unseen, 'further clique')}; --json lists all"))
+    found = _group_facts(result, name_of)
     if result.containing:
         found.append(("Containing", list_names(map(name_of, result.containing))))
     if result.more_ties is not None:
@@ -208,6 +268,25 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     if result.timed_out:
         found.append(("Note", "The time limit cut the search: these are the best figures so far."))
     return found + [("Note", note) for note in result.notes]
+
+
+def _group_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
+    noun, found = "Community" if result.communities else "Clique", []
+    shown = _MOST_OF_MANY if result.min_size else _MOST_CLIQUES
+    for rank, group in enumerate(result.groups[:shown], 1):
+        title = "Members" if len(result.groups) == 1 else f"{noun} {rank} ({len(group):,})"
+        found.append((title, list_names(map(name_of, group))))
+    if unseen := len(result.groups[shown:]):
+        kept = f"{counted(len(result.groups), 'group')} kept; --json lists those"
+        further = f"{counted(unseen, 'further clique')}; --json lists all"
+        found.append(("More", kept if result.min_size else further))
+    if result.sizes:
+        spread = (f"{count:,} of {size:,}" for size, count in reversed(result.sizes.items()))
+        found.append(("Sizes", list_names(spread)))
+    if result.may_miss is not None and result.size:
+        pairs = (f"{name_of(one)} and {name_of(other)}" for one, other in result.missing_links)
+        found.append(("Missing links", list_names(pairs) or "none"))
+    return found
 
 
 def _via_facts(via: Via, size: int) -> list[Fact]:

@@ -16,6 +16,7 @@ from pmgp_core.runtime.outputs import check_writable
 @click.command()
 @file_argument
 @click.option("--subgraphs", metavar="OUT.csv", help="Write each node's subgraph figures.")
+@click.option("--groups", metavar="OUT", help="Write all cliques or communities: .csv or .parquet.")
 @click.option("--report", metavar="FILE.html", help="Write a report as one offline page.")
 @flags_of(SearchOptions, "search")
 @flags_of(LinkRule, "rule")
@@ -25,13 +26,14 @@ from pmgp_core.runtime.outputs import check_writable
 def solve(
     file: str,
     subgraphs: str | None,
+    groups: str | None,
     report: str | None,
     search: SearchOptions,
     rule: LinkRule,
     reading: FileOptions,
     as_json: bool,
 ) -> None:
-    """Find the maximum clique of a FILE, with no database.
+    """Find the maximum clique or other groups of a FILE, with no database.
 
     FILE may be - for standard input.
     """
@@ -40,8 +42,8 @@ def solve(
         "--per-node writes a column of --subgraphs OUT.csv: add that.",
     )
     if subgraphs:
-        check_writable(subgraphs, "--subgraphs", not_over=file)
-        check_writable(subgraphs, "--subgraphs", not_over=report)
+        for other in (file, report, groups):
+            check_writable(subgraphs, "--subgraphs", not_over=other)
     from pmgp_core.presentation.figures_csv import write_subgraphs_csv
     from pmgp_core.solver import solve as solver
 
@@ -53,6 +55,7 @@ def solve(
         containing=search.containing,
         subgraphs=bool(subgraphs),
         report=report,
+        groups=groups,
     )
     if subgraphs:
         started = time.perf_counter()

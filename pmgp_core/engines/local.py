@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
+from pmgp_core.engines.protocol import Done, Job, NodeCounts, NodeFigure, Outcome, Reach
 from pmgp_core.graph.adjacency import Graph, lengths, listed
 from pmgp_core.graph.numbering import places_in
 from pmgp_core.graph.repeats import Rows, linked
@@ -21,7 +21,7 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.processes import available_cores
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.proof import Best, find_largest
-from pmgp_core.search.shard import Shard, Sweeps, largest_first
+from pmgp_core.search.shard import Assignment, Shard, Sweeps, largest_first
 from pmgp_core.search.survey import Columns, Totals, refuse_oversized_sgp, survey
 from pmgp_core.search.threads import Deadline
 
@@ -40,6 +40,9 @@ class LocalFigures:
 
     def tables(self) -> Iterator[pa.Table]:
         yield pa.table(self.columns)
+
+    def with_column(self, name: str, counts: NodeCounts) -> Self:
+        return type(self)(self.columns | {name: counts.of(self.columns["id"])})
 
 
 @dataclass(frozen=True)
@@ -88,10 +91,19 @@ class LocalEngine:
         surveyed = self._survey(best.bound, more, needs_figures=True)
         return replace(surveyed, best=best.joined(surveyed.best))
 
-    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
-        core = find_core(self.graph, self._threads, at_least=size)
-        cliques, timed_out = listing(core.shard, self.deadline)
-        return [self._ids_of(core.nodes[clique]) for clique in cliques], timed_out
+    def spread(self, job: Job[Done], reach: Reach) -> list[Done]:
+        return [job(self._assignment(reach))]
+
+    def relay(
+        self,
+        send: Job[pa.Table | None],
+        receive: Callable[[pa.Table, Assignment], Done | None],
+        reach: Reach,
+    ) -> list[Done] | None:
+        assignment = self._assignment(reach)
+        mail = send(assignment)
+        done = None if mail is None else receive(mail, assignment)
+        return None if done is None else [done]
 
     def without(self, group: Sequence[int]) -> Self:
         return self._induced(~np.isin(self.ids, group))
@@ -140,6 +152,15 @@ class LocalEngine:
     @property
     def _members(self) -> Lists:
         return self.graph.lists if self.options.method == "psgp-smc" else self.graph.forward
+
+    def _assignment(self, reach: Reach) -> Assignment:
+        core = find_core(self.graph, self._threads, at_least=reach.least_degree + 1)
+        shard, ids = core.shard, self.ids[core.nodes]
+        if reach.view == "two steps":  # the core's roots are those that cliques could have
+            is_wide = lengths(shard.forward) >= reach.least_degree
+            is_root = is_wide if reach.centre is None else ids == reach.centre
+            shard = replace(shard, roots=np.flatnonzero(is_root))
+        return Assignment(shard, ids, self._threads, self.deadline)
 
     def _prove(self) -> Best:
         core = find_core(self.graph, self._threads)

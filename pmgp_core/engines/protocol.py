@@ -2,23 +2,53 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, Self
+from typing import TYPE_CHECKING, Literal, Protocol, Self, TypeVar
 
+import numpy as np
 import pyarrow as pa
 
+from pmgp_core.graph.numbering import places_in
 from pmgp_core.options import EngineName
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
 
 if TYPE_CHECKING:  # a run that finds nothing changed need not load Numba
     from pmgp_core.search.proof import Best
-    from pmgp_core.search.shard import Shard
+    from pmgp_core.search.shard import Assignment, Shard
     from pmgp_core.search.threads import Deadline
 
 FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
 
-# Some cliques of a shard, and whether the deadline cut the list. It must survive pickling.
-Listing = Callable[["Shard", "Deadline"], tuple[list[list[int]], bool]]
+Done = TypeVar("Done")
+
+# Work on one shard. The job and what it returns must survive pickling.
+Job = Callable[["Assignment"], Done]
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What a job's shards hold. Each group of `least_size` or more has its root in one of them."""
+
+    least_size: int
+    # Beside a root's subgraph: nothing; its other neighbours; or its members' neighbours too.
+    view: Literal["subgraph", "neighbours", "two steps"] = "subgraph"
+    may_miss: int = 0  # how many others a group's member may lack
+    centre: int | None = None  # under "two steps": the one root, whatever its rank
+
+    @property
+    def least_degree(self) -> int:
+        return self.least_size - 1 - self.may_miss
+
+
+@dataclass(frozen=True)
+class NodeCounts:
+    ids: Array  # distinct
+    counts: Array
+
+    def of(self, ids: Array) -> Array:
+        """Zero for the others."""
+        counts = np.append(self.counts, 0).astype(np.int64)
+        return counts.take(places_in(self.ids, ids), mode="clip")
 
 
 @dataclass(frozen=True)
@@ -41,6 +71,8 @@ class Figures(Protocol):
 
     def tables(self) -> Iterator[pa.Table]:
         """The rows in pieces, in no set order."""
+
+    def with_column(self, name: str, counts: NodeCounts) -> Self: ...
 
 
 class Things(Protocol):
@@ -77,8 +109,19 @@ class Engine(Protocol):
     def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
         """Find the largest clique. The article's methods give figures even when not asked."""
 
-    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
-        """Run it on shards that together hold, once each, all cliques of at least this size."""
+    def spread(self, job: Job[Done], reach: Reach) -> list[Done]:
+        """Run it on every shard."""
+
+    def relay(
+        self,
+        send: Job[pa.Table | None],
+        receive: Callable[[pa.Table, "Assignment"], Done | None],
+        reach: Reach,
+    ) -> list[Done] | None:
+        """Two jobs. Each row of the first goes to the shard of the root in its column `to`.
+
+        A job returns None if time ran out, and then so does this.
+        """
 
     def without(self, group: Sequence[int]) -> Self:
         """The graph less these nodes."""

@@ -18,6 +18,7 @@ from pmgp_core.kernel.lists import (
     new_lists,
     scatter,
     sort_and_clean,
+    turn_round,
 )
 from pmgp_core.runtime.arrays import Array
 
@@ -84,6 +85,16 @@ def lengths(lists: Lists) -> Array:
 
 def listed(lists: Lists, node: int) -> Array:
     return lists.nodes[lists.offsets[node] : lists.offsets[node + 1]]
+
+
+def turned_round(lists: Lists) -> Lists:
+    """For each node, those whose lists hold it, in ascending order."""
+    count, entries = len(lists.offsets) - 1, lists.offsets[-1]
+    turned = new_lists(count, entries)
+    count_nodes(lists.nodes[:entries], turned.offsets[1:])
+    np.cumsum(turned.offsets, out=turned.offsets)
+    turn_round(lists, turned.offsets.copy(), turned)
+    return turned
 
 
 def kept_entries(lists: Lists, kept: Array) -> Lists:

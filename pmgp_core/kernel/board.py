@@ -32,6 +32,12 @@ def claim_turns(board: Array, total: int) -> tuple[int, int]:
 
 
 @inline
+def next_turn(board: Array) -> int:
+    """One at a time, for searches in which a few neighbouring roots may hold all the work."""
+    return atomic_add(board, NEXT, 1)
+
+
+@inline
 def score(size: int, turn: int) -> int:
     return size * TURNS + (TURNS - 1 - turn)
 

@@ -100,6 +100,16 @@ def scatter(sources: Array, targets: Array, ends: Array, lists: Lists) -> None:
 
 
 @entry
+def turn_round(lists: Lists, ends: Array, turned: Lists) -> None:
+    """List each node under those that it lists, ascending. `ends` starts as the new offsets."""
+    count = len(lists.offsets) - 1
+    owners = lists.nodes[: lists.offsets[count]]
+    for node in range(count):
+        for place in range(lists.offsets[node], lists.offsets[node + 1]):
+            _append(turned, ends, owners, place, node)
+
+
+@entry
 def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
     """Sort symmetric lists by transposing them, without self-loops and repeats.
 

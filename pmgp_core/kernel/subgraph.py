@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.lists import NODE, Lists, list_of, prefetch_list
 from pmgp_core.kernel.machine import lowest_bit, popcount, take_flags, without_lowest_bit
 from pmgp_core.runtime.arrays import Array
@@ -45,25 +45,43 @@ def new_builder(nodes: int, capacity: int) -> Builder:
     return Builder(np.zeros(nodes, NODE), np.zeros(capacity + 65, np.uint8))
 
 
+@inline
+def seat(members: Array, builder: Builder) -> None:
+    for place in range(len(members)):
+        builder.slots[members[place]] = place + 1
+
+
+@inline
+def unseat(members: Array, builder: Builder) -> None:
+    for member in members:
+        builder.slots[member] = 0
+
+
+@inline
+def fill_row(row: Array, words: int, listed: Array, builder: Builder) -> int:
+    """Make the set of the seated members among `listed`, and return its size."""
+    # Outsiders all raise flag zero, so this loop, the hottest of all, has no branch.
+    for other in listed:
+        builder.flags[builder.slots[other]] = 1
+    size = 0
+    for word in range(words):
+        row[word] = found = take_flags(builder.flags, (word << 6) + 1)
+        size += popcount(found)
+    return size
+
+
 @step
 def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) -> int:
     """Fill in the links among `members`, which `forward` lists once each. Returns their number."""
     size, links = len(members), 0
     words = bitsets.words_for(size)
+    seat(members, builder)
     for place in range(size):
         subgraph.nodes[place] = members[place]
-        builder.slots[members[place]] = place + 1
         prefetch_list(forward, members[place])
     for place in range(size):
-        # Outsiders all raise flag zero, so this loop, the hottest of all, has no branch.
-        for other in list_of(forward, members[place]):
-            builder.flags[builder.slots[other]] = 1
-        for word in range(words):
-            row = take_flags(builder.flags, (word << 6) + 1)
-            subgraph.rows[place, word] = row
-            links += popcount(row)
-    for member in members:
-        builder.slots[member] = 0
+        links += fill_row(subgraph.rows[place], words, list_of(forward, members[place]), builder)
+    unseat(members, builder)
     if links < _FEW_LINKS * words * words:
         _mirror_links(subgraph.rows, size)
     else:

@@ -17,12 +17,12 @@ def write_subgraphs_csv(path: str | Path, frame: Any) -> None:
         file.write(",".join(frame.columns) + "\n")
         for batch in pa.Table.from_pandas(frame, preserve_index=False).to_batches(_ROWS_AT_ONCE):
             names, *figures = batch.columns
-            cells = [_as_cells(names.cast(pa.string())), *map(_spelt, figures)]
+            cells = [as_cells(names.cast(pa.string())), *map(_spelt, figures)]
             lines = pc.binary_join_element_wise(*cells, ",")
             file.write("\n".join(lines.to_pylist()) + "\n")
 
 
-def _as_cells(names: pa.Array) -> pa.Array:
+def as_cells(names: pa.Array) -> pa.Array:
     """Arrow's own writer would quote every name."""
     is_number = pc.match_substring_regex(names, r"^[-+]?\d+(\.\d+)?$")
     names = pc.if_else(is_number, names, pc.replace_substring_regex(names, "^[-+=@\t\r]", r"'\0"))

@@ -47,5 +47,5 @@ class Surroundings:
 
 
 def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
-    members = {member for clique in result.cliques for member in clique}
-    return list(members.union(surroundings.outsiders if surroundings else ()))
+    members = {member for group in result.groups for member in group}
+    return list(members.union(result.containing, surroundings.outsiders if surroundings else ()))

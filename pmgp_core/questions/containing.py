@@ -18,16 +18,8 @@ def answer(inner: Answerer, engine: Engine, question: Question) -> Answer:
             f"No clique holds all the nodes of --containing, because these are not linked: {pairs}."
         )
     rest = [] if unlinked else [node for node in group if node not in required]
-    found = inner(
-        engine.around(sorted(required)), replace(question, needs_figures=False, previous=rest)
+    found = inner(engine.around(sorted(required)), replace(question, previous=rest))
+    groups = [sorted(required.union(clique)) for clique in found.groups]
+    return replace(
+        found, groups=groups, bound=found.bound + len(required) if groups or found.timed_out else 0
     )
-    found = replace(
-        found,
-        cliques=[sorted(required.union(clique)) for clique in found.cliques],
-        bound=found.bound + len(required),
-        figures=None,
-    )
-    if not question.needs_figures:
-        return found
-    whole = engine.search(needs_figures=True, more=question.more_figures)
-    return replace(found, figures=whole.figures, timed_out=found.timed_out or whole.best.timed_out)

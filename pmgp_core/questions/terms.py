@@ -1,10 +1,12 @@
 """What every question is given, and what it gives back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
-from pmgp_core.engines.protocol import Engine, Figures, NodeFigure
+import pyarrow as pa
+
+from pmgp_core.engines.protocol import Engine, Figures, NodeCounts, NodeFigure
 from pmgp_core.options import SearchOptions
 
 
@@ -15,18 +17,23 @@ class Question:
     options: SearchOptions
     needs_figures: bool = False
     required: Sequence[int] = ()  # those of `options.containing`
-    previous: Sequence[int] = ()  # a clique that stays first while none is larger
+    previous: Sequence[int] = ()  # a group that stays first while none is larger
     name_of: Callable[[int], str] = str  # for messages
     more_figures: tuple[NodeFigure, ...] = ()
+    sink: Callable[[pa.Array], None] | None = None  # gets every group, as lists of ids
 
 
 @dataclass(frozen=True)
 class Answer:
-    cliques: list[list[int]]  # never none, though the first may be empty
+    groups: list[list[int]]  # a maximum clique is always there, though it may be empty
     bound: int
     timed_out: bool
-    figures: Figures | None
+    figures: Figures | None = None
     more_ties: bool | None = None
+    sizes: dict[int, int] | None = None  # of all groups, if they were counted to the end
+    memberships: NodeCounts | None = None  # the same, by node
+    found_so_far: int | None = None  # if they were not
+    missing_links: list[tuple[int, int]] = field(default_factory=list)
 
 
 Answerer = Callable[[Engine, Question], Answer]

@@ -8,9 +8,9 @@ from pmgp_core.questions.terms import Answer, Answerer, Question
 
 def answer(inner: Answerer, engine: Engine, question: Question) -> Answer:
     first = inner(engine, question)
-    cliques, taken, cut = list(first.cliques), list(first.cliques[0]), False
+    cliques, taken, cut = list(first.groups), list(first.groups[0]), False
     while len(cliques) < (question.options.top or 0) and len(taken) < engine.nodes and not cut:
         best = engine.without(taken).search(needs_figures=False).best
         cliques.append(best.clique)
         taken, cut = taken + best.clique, best.timed_out
-    return replace(first, cliques=cliques, timed_out=first.timed_out or cut)
+    return replace(first, groups=cliques, timed_out=first.timed_out or cut)

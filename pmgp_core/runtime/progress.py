@@ -64,6 +64,12 @@ def stage(title: str) -> Iterator[Stage]:
         _tell_watchers()
 
 
+def tell(detail: str) -> None:
+    """How far the innermost stage has come, if there is one."""
+    for current in under_way[-1:]:
+        current.detail = detail
+
+
 def _tell_watchers() -> None:
     for watcher in watchers:
         watcher()

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pmgp_core.graph.adjacency import lengths, listed
+from pmgp_core.graph.adjacency import lengths, listed, turned_round
+from pmgp_core.graph.numbering import places_in
 from pmgp_core.kernel.board import BEST, TURNS, new_board
 from pmgp_core.kernel.layers import new_layers
 from pmgp_core.kernel.lists import Lists
@@ -37,6 +38,11 @@ class Shard:
         return sizes
 
     @cached_property
+    def backward(self) -> Lists:
+        """Each node's neighbours of lower rank, as far as the shard has their lists."""
+        return turned_round(self.forward)
+
+    @cached_property
     def capacity(self) -> int:
         return int(self.sizes.max(initial=1))
 
@@ -47,6 +53,23 @@ class Shard:
 
     def workspace(self) -> Workspace:
         return new_workspace(self.nodes, self.capacity)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A shard for a job. Its nodes are numbered from the highest rank down."""
+
+    shard: Shard
+    ids: Array  # by node
+    threads: int
+    deadline: Deadline
+
+    def nodes_of(self, ids: Array) -> Array:
+        """ABSENT for those that the shard lacks."""
+        return places_in(self.ids, ids)
+
+    def ids_of(self, nodes: Array | list[int]) -> list[int]:
+        return sorted(self.ids[nodes].tolist())
 
 
 def largest_first(roots: Array, sizes: Array) -> Array:

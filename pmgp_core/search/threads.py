@@ -10,6 +10,7 @@ from typing import Self, TypeVar
 
 from pmgp_core.kernel.board import NEXT, STOP, TURNS
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.progress import tell
 from pmgp_core.runtime.thread_pool import hand_out, run_together
 
 Outcome = TypeVar("Outcome")
@@ -58,7 +59,11 @@ def run_briefly(jobs: Sequence[Callable[[], object]], board: Array, deadline: De
 
 
 def run_on_threads(
-    jobs: Sequence[Callable[[], Outcome]], board: Array, deadline: Deadline, pause: Deadline = NEVER
+    jobs: Sequence[Callable[[], Outcome]],
+    board: Array,
+    deadline: Deadline,
+    pause: Deadline = NEVER,
+    progress: Callable[[], str] | None = None,
 ) -> list[Outcome]:
     """Afterwards `board[STOP]` says whether the deadline cut the jobs.
 
@@ -72,6 +77,10 @@ def run_on_threads(
         while wait(
             running, min(deadline.left, pause.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)
         ).not_done:
+            if progress:
+                tell(progress())
+            if any(job.done() and job.exception() for job in running):
+                board[STOP] = True
             if pause.left == 0:
                 board[NEXT], pause = TURNS, NEVER
             if deadline.left == 0:

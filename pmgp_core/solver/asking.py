@@ -28,10 +28,19 @@ def asking(
         with stage(f"Searching {sizes}") as searching:
             found = answer(engine, question)
             seconds = Seconds(read_seconds, opened + searching.seconds)
+            options, groups = question.options, [[*group] for group in found.groups if group]
+            are_cliques = options.find != "communities"
             result = Result(
-                cliques=[[*clique] for clique in found.cliques if clique],
+                find=options.find,
+                min_size=options.least_size if options.finds_many else None,
+                may_miss=options.misses if options.find == "near-clique" else None,
+                cliques=[*groups] if are_cliques else [],
+                communities=[] if are_cliques else [*groups],
+                sizes=found.sizes,
+                found_so_far=found.found_so_far,
+                missing_links=[*found.missing_links],
                 upper_bound=found.bound,
-                method=question.options.method,
+                method=options.method,
                 engine=engine.name,
                 nodes=engine.nodes,
                 edges=engine.edges,
@@ -42,14 +51,15 @@ def asking(
                 seconds=seconds,
                 **facts,
             )
-            tied = _is_tied(engine, question, found)
-            result = replace(result, tied=tied, via=_shared(engine, question, found.cliques[0]))
+            tied = _is_tied(engine, question, found) if options.find == "clique" else None
+            shared = _shared(engine, question, groups[0] if groups else [])
+            result = replace(result, tied=tied, via=shared)
         yield engine, result, found.figures
 
 
 def _is_tied(engine: Engine, question: Question, found: Answer) -> bool | None:
     """Only by what is cheap to know."""
-    first, *others = found.cliques
+    first, *others = found.groups
     if found.more_ties is not None:
         return found.more_ties or bool(others)
     if question.required or len(first) < max(2, found.bound):

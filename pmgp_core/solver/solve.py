@@ -15,6 +15,7 @@ from pmgp_core.inputs.objects.kinds import is_instance, to_edge_list
 from pmgp_core.inputs.origin import Origin
 from pmgp_core.inputs.tables.columns import via_column
 from pmgp_core.options import LinkRule, SearchOptions, require
+from pmgp_core.presentation.groups_file import groups_file
 from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.questions.dispatch import prepare_kernels
 from pmgp_core.questions.terms import Question
@@ -36,9 +37,20 @@ def solve(
     containing: Sequence[Hashable],
     subgraphs: bool,
     report: str | Path | None,
+    groups: str | Path | None,
 ) -> Result:
     if report:
         check_writable(report, "--report", not_over=graph)
+    if groups:
+        require(options.finds_many, "--groups needs --find cliques or --find communities.")
+        check_writable(groups, "--groups", not_over=graph)
+        check_writable(groups, "--groups", not_over=report)
+        require(
+            options.find != "cliques"
+            or not (_is_on_spark(graph) or options.engine_or("local") == "spark"),
+            "On Spark the cliques are counted where they are found, so --groups cannot list them "
+            "all: use --engine local, or raise --keep.",
+        )
     with ExitStack() as resources:
         source, read = _open_source(graph, options, rule, file, resources)
         required = source.ids_of(containing)
@@ -49,6 +61,7 @@ def solve(
             needs_figures=subgraphs,
             required=list(required.values()),
             name_of=lambda node: str(source.names_of([node])[node]),
+            sink=resources.enter_context(groups_file(groups, source.names_of)) if groups else None,
         )
         engine, result, figures = resources.enter_context(
             asking(
@@ -71,6 +84,11 @@ def solve(
     return result.renamed(names.__getitem__)
 
 
+def _is_on_spark(graph: Any) -> bool:
+    kinds = ("pyspark.sql", "DataFrame"), ("graphframes", "GraphFrame")
+    return any(is_instance(graph, *kind) for kind in kinds)
+
+
 def _open_source(
     graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
 ) -> tuple[Source, float]:
@@ -82,13 +100,14 @@ def _open_source(
         has_threshold=rule.min_weight is not None,
         via=via_column(rule),
     )
-    is_frame = is_instance(graph, "pyspark.sql", "DataFrame")
-    if is_frame or is_instance(graph, "graphframes", "GraphFrame"):
+    if _is_on_spark(graph):
         from pmgp_core.engines.spark.session import Spark
         from pmgp_core.solver.frame_source import FrameSource
 
         require(options.engine != "local", "A graph on Spark stays there: drop engine='local'.")
-        session = (graph if is_frame else graph.edges).sparkSession
+        session = (
+            graph if is_instance(graph, "pyspark.sql", "DataFrame") else graph.edges
+        ).sparkSession
         prepare_kernels(options)
         given = resources.enter_context(Spark(options, session))
         with given.session(), stage("Numbering the nodes") as reading:

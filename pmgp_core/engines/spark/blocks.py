@@ -12,6 +12,7 @@ from pmgp_core.graph.packing import pack, unpack
 from pmgp_core.runtime.arrays import Array
 
 ENTRIES_IN_A_BLOCK = 1 << 20
+DRIVER = -1  # as the address of a parcel
 
 Note = dict[str, Any]  # small, and for the driver
 Parcel = tuple[int, pa.Table]  # a table, and the shard that is to get it
@@ -32,7 +33,7 @@ def step(frame: DataFrame, work: Callable[[Tables], Iterable[Parcel | Note]]) ->
 
 def exchange(frame: DataFrame, shards: int) -> DataFrame:
     """One partition for each shard, with the blocks that were sent to it."""
-    return frame.where("shard IS NOT NULL").repartitionById(shards, "shard")
+    return frame.where("shard >= 0").repartitionById(shards, "shard")
 
 
 def notes(frame: DataFrame) -> list[Note]:

@@ -5,14 +5,15 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 
-from pmgp_core.engines.protocol import Listing, NodeFigure, Outcome
-from pmgp_core.engines.spark import block_plan, blocks, holdings
+from pmgp_core.engines.protocol import Done, Job, NodeCounts, NodeFigure, Outcome, Reach
+from pmgp_core.engines.spark import block_plan, blocks, errands, holdings, two_steps
 from pmgp_core.engines.spark.census import Census, in_waves
+from pmgp_core.engines.spark.errands import Errand
 from pmgp_core.engines.spark.executor import Report, Task, merge_figures
 from pmgp_core.engines.spark.holdings import Roots
 from pmgp_core.engines.spark.links import Links
@@ -22,9 +23,11 @@ from pmgp_core.result import Partition
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import counted
 from pmgp_core.search.proof import Best
+from pmgp_core.search.shard import Assignment
 from pmgp_core.search.survey import Totals, refuse_oversized_sgp
 
 _FEW_NODES = 4_000_000
+_WORTH_PRUNING, _SHARE_THAT_PAYS = 1_000_000, 0.8  # edges, and the share of them that is left
 _BYTES_PER_ENTRY = 64  # of a list, through all its copies from Spark's rows to the kernel
 
 
@@ -43,6 +46,12 @@ class SparkFigures:
     def tables(self) -> Iterator[pa.Table]:
         return blocks.to_driver(self.frame, at_once=self.totals.count <= _FEW_NODES)
 
+    def with_column(self, name: str, counts: NodeCounts) -> Self:
+        def extend(tables: blocks.Tables) -> Iterator[blocks.Parcel]:
+            return ((0, t.append_column(name, [counts.of(t["id"].to_numpy())])) for t in tables)
+
+        return replace(self, frame=blocks.step(self.frame, extend), columns=[*self.columns, name])
+
 
 @dataclass
 class Means:
@@ -59,6 +68,11 @@ class Means:
 
     def owners_for(self, links: Links) -> int:
         return in_waves(2 * links.count, self.entries_per_shard, self.cores)
+
+    def spend(self, took: list[float]) -> None:
+        """The seconds of each shard."""
+        if self.seconds_left is not None:
+            self.seconds_left = max(0, self.seconds_left - max(0, sum(took) / self.cores, *took))
 
     def cached(self, frame: DataFrame) -> DataFrame:
         self.caches.callback(frame.unpersist)
@@ -116,10 +130,24 @@ class SparkEngine:
         total = reduce(add, totals, Totals())
         return Outcome(_best(reports), SparkFigures(figures, total, task.columns))
 
-    def list_cliques(self, listing: Listing, size: int) -> tuple[list[list[int]], bool]:
-        _, reports = self._run(Task(self.options, listing=listing), Roots(least_size=size))
-        cliques = sorted(clique for report in reports for clique in report.cliques)
-        return cliques, any(report.timed_out for report in reports)
+    def spread(self, job: Job[Done], reach: Reach) -> list[Done]:
+        engine = self._pruned(reach) if reach.view == "two steps" else self
+        shipped = blocks.exchange(engine._shipped(reach), engine._shards)
+        return self._collect(blocks.step(shipped, partial(engine._errand().run, job)))
+
+    def relay(
+        self,
+        send: Job[pa.Table | None],
+        receive: Callable[[pa.Table, Assignment], Done | None],
+        reach: Reach,
+    ) -> list[Done] | None:
+        shipped = blocks.exchange(self._shipped(reach), self._shards)
+        mail = self.means.cached(blocks.step(shipped, partial(self._errand().send, send)))
+        if None in self._collect(mail):
+            return None
+        shipped = blocks.exchange(self._shipped(reach).union(mail), self._shards)
+        done = self._collect(blocks.step(shipped, partial(self._errand().receive, receive)))
+        return None if any(outcome is None for outcome in done) else done
 
     def without(self, group: Sequence[int]) -> Self:
         read = partial(holdings.links_without, list(group))
@@ -174,20 +202,52 @@ class SparkEngine:
 
     def _run(self, task: Task, roots: Roots, share: float = 1) -> tuple[DataFrame, list[Report]]:
         """`share` is of the time that is left."""
-        left, cores, shards = self.means.seconds_left, self.means.cores, self._shards
-        seconds = None if left is None else left * share / -(-shards // cores)
-        ship = partial(holdings.ship, roots=roots, shards=shards, single_layer=self._single_layer)
-        shipped = blocks.exchange(blocks.step(self.holdings, ship), shards)
+        shards, seconds = self._shards, self._seconds_per_shard(share)
+        shipped = blocks.exchange(self._ship(roots), shards)
         searched = blocks.step(shipped, replace(task, seconds=seconds, shards=shards).run)
         if task.needs_figures or self.options.method != "exact":
             self.means.cached(searched)
         reports = [Report(**note) for note in blocks.notes(searched)]
         executors = counted(len({report.executor for report in reports}), "executor")
         log.info("Searched %s on %s", counted(len(reports), "shard"), executors)
-        if left is not None:
-            took = [report.seconds for report in reports]
-            self.means.seconds_left = max(0, left - max(0, sum(took) / cores, *took))
+        self.means.spend([report.seconds for report in reports])
         return searched, reports
+
+    def _seconds_per_shard(self, share: float = 1) -> float | None:
+        left, waves = self.means.seconds_left, -(-self._shards // self.means.cores)
+        return None if left is None else left * share / waves
+
+    def _ship(self, roots: Roots) -> DataFrame:
+        settings = {"roots": roots, "shards": self._shards, "single_layer": self._single_layer}
+        return blocks.step(self.holdings, partial(holdings.ship, **settings))
+
+    def _shipped(self, reach: Reach) -> DataFrame:
+        """Addressed to the shards, and not yet exchanged."""
+        if reach.view != "two steps":
+            is_whole = reach.view == "neighbours"
+            return self._ship(Roots(least_size=reach.least_size, with_lower_neighbours=is_whole))
+        shards = self._shards
+        asked = blocks.step(self.holdings, partial(two_steps.ask_for_lists, reach, shards))
+        send = partial(two_steps.send_lists, reach, shards)
+        return blocks.step(blocks.exchange(asked, shards), send)
+
+    def _pruned(self, reach: Reach) -> Self:
+        """By degree and by common neighbours, again and again while that pays."""
+        roots = Roots(least_degree=reach.least_degree, with_lower_neighbours=True)
+        shipped = blocks.exchange(self._ship(roots), self._shards)
+        links = Links(blocks.step(shipped, partial(two_steps.strong_links, reach)), self.edges)
+        pruned = self.of(links, self.options, self.name_of, self.means)
+        log.info("Pruned to %s, %s", counted(pruned.nodes, "node"), counted(pruned.edges, "edge"))
+        pays = _WORTH_PRUNING < pruned.edges < _SHARE_THAT_PAYS * self.edges
+        return pruned._pruned(reach) if pays else pruned
+
+    def _errand(self) -> Errand:
+        return Errand(self._seconds_per_shard(), self._shards)
+
+    def _collect(self, frame: DataFrame) -> list[Any]:
+        returned = errands.collect(frame)
+        self.means.spend([seconds for _, seconds in returned])
+        return [outcome for outcome, _ in returned]
 
     def _ask(self, lists_in: Callable[[pa.Table], list[list[int]]]) -> list[list[int]]:
         asked = blocks.step(self.holdings, lambda held: ({"lists": lists_in(h)} for h in held))

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.engines.protocol import FIGURES, Listing, NodeFigure
+from pmgp_core.engines.protocol import FIGURES, NodeFigure
 from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
 from pmgp_core.engines.spark.holdings import lists_of
@@ -44,7 +44,6 @@ class Task:
     beat: int = 0
     needs_figures: bool = False
     more: Sequence[NodeFigure] = ()
-    listing: Listing | None = None  # to run instead of a search
     seconds: float | None = None  # this shard's share of the time limit
     shards: int = 1
 
@@ -57,14 +56,11 @@ class Task:
         if (rows := joined(shipped)) is None:
             return
         self._warm_up()
-        shard, ids = _to_shard(rows)
+        # In order of id, so that the kernel sees what the local engine would.
+        shard, ids = to_shard(rows, np.argsort(rows["id"].to_numpy(), kind="stable"))
         del rows
         started, deadline = time.monotonic(), Deadline.after(self.seconds)
-        if self.listing:
-            cliques, timed_out = self.listing(shard, deadline)
-            report, tables = Report(cliques, timed_out=timed_out), list[pa.Table]()
-        else:
-            report, tables = self._search(shard, ids, deadline)
+        report, tables = self._search(shard, ids, deadline)
         report.cliques = [sorted(ids[clique].tolist()) for clique in report.cliques if clique]
         report.seconds = time.monotonic() - started
         report.executor = f"{socket.gethostname()}:{os.getppid()}"
@@ -80,8 +76,6 @@ class Task:
         warm_up()
         forward = pentagon().forward
         shard = Shard(forward, forward, np.arange(5))
-        if self.listing:
-            self.listing(shard, Deadline())
         for figure in self.more:
             figure.in_shard(shard, shard.sizes, 1, Deadline())
 
@@ -117,9 +111,9 @@ def merge_figures(columns: list[str], tables: Tables) -> Iterator[Parcel]:
         yield from ((0, block) for block in blocks.in_blocks(merged, len(columns)))
 
 
-def _to_shard(rows: pa.Table) -> tuple[Shard, Array]:
-    """Numbered in order of id, so that the kernel sees what the local engine would."""
-    rows = rows.take(np.argsort(rows["id"].to_numpy(), kind="stable"))
+def to_shard(rows: pa.Table, order: Array) -> tuple[Shard, Array]:
+    """Also returns each node's id."""
+    rows = rows.take(order)
     ids = rows["id"].to_numpy().astype(np.int64)
     forward = _numbered(rows["forward"], ids)
     members = _numbered(rows["neighbours"], ids) if "neighbours" in rows.column_names else forward

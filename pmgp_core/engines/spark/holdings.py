@@ -26,6 +26,7 @@ class Roots:
     least_size: int = 1  # of the subgraph
     least_degree: int = 0
     degree_below: int = 2**62
+    with_lower_neighbours: bool = False  # their lists travel too
 
 
 def lists_of(column: pa.ChunkedArray) -> Lists:
@@ -39,9 +40,9 @@ def as_column(lists: Lists) -> pa.Array:
     return pa.LargeListArray.from_arrays(lists.offsets, lists.nodes)
 
 
-def cut(table: pa.Table) -> Iterator[pa.Table]:
+def cut(table: pa.Table, lists: str = "neighbours") -> Iterator[pa.Table]:
     """Into blocks, between one node and the next."""
-    entries = np.cumsum(table["neighbours"].combine_chunks().value_lengths().to_numpy() + 1)
+    entries = np.cumsum(table[lists].combine_chunks().value_lengths().to_numpy() + 1)
     return (table[rows] for _, rows in blocks.runs(entries // blocks.ENTRIES_IN_A_BLOCK))
 
 
@@ -68,9 +69,10 @@ def ship(holdings: Tables, roots: Roots, shards: int, single_layer: bool) -> Ite
         forward, degrees = kept_entries(neighbours, higher), lengths(neighbours)
         sizes = (degrees if single_layer else lengths(forward)) + 1
         is_taken = (sizes >= roots.least_size) & (degrees < roots.degree_below)
-        table = pa.table([ids, as_column(forward)], ["id", "forward"])
+        table = lists_to_ship(ids, forward, degrees)
         homes = np.where(is_taken, blocks.shard_of(ids, shards), np.int64(-1))
-        wanting = neighbours if single_layer else kept_entries(neighbours, ~higher)
+        wants_all = single_layer or roots.with_lower_neighbours
+        wanting = neighbours if wants_all else kept_entries(neighbours, ~higher)
         for shard, rows in reached(ids, wanting, shards):
             is_root = homes[rows] == shard
             parcel = table.take(rows).append_column("is_root", [is_root])
@@ -78,6 +80,11 @@ def ship(holdings: Tables, roots: Roots, shards: int, single_layer: bool) -> Ite
                 members = holding["neighbours"].take(pa.array(rows, mask=~is_root))
                 parcel = parcel.append_column("neighbours", members)
             yield shard, parcel
+
+
+def lists_to_ship(ids: Array, forward: Lists, degrees: Array) -> pa.Table:
+    columns = [ids, as_column(forward), degrees.astype(np.uint32)]
+    return pa.table(columns, ["id", "forward", "degree"])
 
 
 def members_of(holding: pa.Table, roots: list[int], single_layer: bool) -> list[list[int]]:

@@ -1,0 +1,36 @@
+"""`--find communities`: the unions of cliques that are chained by sharing all members but one."""
+
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.engines.protocol import Engine, NodeCounts, Reach
+from pmgp_core.graph.numbering import differs_from_previous
+from pmgp_core.questions.terms import Answer, Question
+from pmgp_core.search.chains import chain_faces, join_chains, send_faces
+
+
+def answer(engine: Engine, question: Question) -> Answer:
+    options, size = question.options, question.options.least_size
+    send, receive = partial(send_faces, size, options), partial(chain_faces, options)
+    shards = engine.relay(send, receive, Reach(size))
+    if shards is None:  # what was not searched could merge any two that were found
+        return Answer([], engine.nodes, timed_out=True, found_so_far=0)
+    owners, members = join_chains(shards)
+    offsets = np.append(np.flatnonzero(differs_from_previous(owners)), len(owners))
+    communities, sizes = pa.LargeListArray.from_arrays(offsets, members), np.diff(offsets)
+    # Those as large as the last one kept are all compared, so that both engines keep the same.
+    least = np.sort(sizes)[-options.keep :][:1].sum()
+    kept = communities.filter(sizes >= least).to_pylist()
+    kept = sorted(kept, key=lambda community: (-len(community), community))[: options.keep]
+    if question.sink:
+        question.sink(communities.take(np.argsort(-sizes, kind="stable")))
+    spread = (column.tolist() for column in np.unique(sizes, return_counts=True))
+    return Answer(
+        kept,
+        bound=int(sizes.max(initial=0)),
+        timed_out=False,
+        sizes=dict(zip(*spread, strict=True)),
+        memberships=NodeCounts(*np.unique(members, return_counts=True)),
+    )

@@ -94,11 +94,16 @@ def pmc(
     return partial(binary, [program, "-f", folder / "graph.mtx", "-a", 0, "-t", 1], limit, parse)
 
 
-def compare(file: Path, settings: argparse.Namespace, folder: Path) -> tuple[int, Times]:
+def cleaned(file: Path) -> tuple[Graph, Array]:
+    """Also returns each link once."""
     links = read_graph(file)
     graph = Graph.from_links(len(links.names), links.sources, links.targets)
     pairs = np.column_stack([np.repeat(np.arange(graph.nodes), graph.degrees), graph.lists.nodes])
-    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    return graph, pairs[pairs[:, 0] < pairs[:, 1]]
+
+
+def compare(file: Path, settings: argparse.Namespace, folder: Path) -> tuple[int, Times]:
+    graph, pairs = cleaned(file)
     solvers: dict[str, Callable[[], Timing]] = {
         OURS[0]: partial(ours, file, "--threads", 1),
         OURS[1]: partial(ours, file, "--threads", 2),

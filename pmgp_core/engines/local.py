@@ -127,7 +127,9 @@ class LocalEngine:
         return bool(sweeps.clique)
 
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
-        return {(low, high) for low in group for high in self._reached(low, group) if low < high}
+        among = self._induced(np.isin(self.ids, group))
+        lows, highs = among.ids.repeat(among.graph.degrees), among.ids[among.graph.lists.nodes]
+        return set(zip(lows[lows < highs].tolist(), highs[lows < highs].tolist(), strict=True))
 
     def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
         links = self._links_into(group)

@@ -16,10 +16,9 @@ from pmgp_core.search.near_cliques import near_clique_in_shard
 def answer(engine: Engine, question: Question) -> Answer:
     options, required = question.options, sorted(set(question.required))
     may_miss = options.misses
-    if question.previous and _stands(engine, question):
-        group = sorted(question.previous)
-    else:
-        group = _first_group(engine, required)
+    clique = _first_group(engine, required)
+    previous = sorted(question.previous) if _stands(engine, question) else []
+    group = max(previous, clique, key=len)
     group = group if len(group) > 2 * may_miss else []
     beat = max(len(group), 2 * may_miss)
     job = partial(near_clique_in_shard, may_miss, beat, required, options)
@@ -31,7 +30,7 @@ def answer(engine: Engine, question: Question) -> Answer:
         [group],
         bound=max(best.bound for best in shards) if is_cut else len(group),
         timed_out=is_cut,
-        missing_links=unlinked_pairs(engine, group),
+        missing_links=[] if group == clique else unlinked_pairs(engine, group),
     )
 
 

@@ -13,10 +13,11 @@ class RunResult(Result):
     """A result whose nodes are element ids, with what the run did about it.
 
     Attributes:
-        label: On the members; None after a dry run.
+        label: On the first group's members; None after a dry run, or on what is no clique.
         names: By element id, from the projection's `key`.
-        joined: Names of the members that the previous run's clique lacked.
+        joined: Names of the members that the previous run's first group lacked.
         left: Names of those that only it had.
+        regrouped: Of all cliques or communities, some differ from the previous run's.
         replaces: If the previous run asked another question, its links in words. Nobody has
             then joined or left.
         advice: On the question, from a look at the database.
@@ -30,6 +31,7 @@ class RunResult(Result):
     names: dict[Hashable, str] = field(default_factory=dict)
     joined: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
+    regrouped: bool = False
     unchanged: bool = False
     rows_written: int = 0
     rows_removed: int = 0
@@ -52,18 +54,26 @@ class RunResult(Result):
         return self.names.get(element_id, str(element_id))
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "names": list(map(self.name_of, self.clique)),
-            "analysis": self.analysis,
-            "label": self.label,
-            "run_id": self.run_id,
-            "joined": self.joined,
-            "left": self.left,
-            "replaces": self.replaces,
-            "notes": self.notes,
-            "unchanged": self.unchanged,
-            "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
+        of_many = {
+            "group_names": [list(map(self.name_of, group)) for group in self.groups],
+            "regrouped": self.regrouped,
         }
+        return (
+            super().to_dict()
+            | (of_many if self.min_size else {})
+            | {
+                "names": list(map(self.name_of, self.members)),
+                "analysis": self.analysis,
+                "label": self.label,
+                "run_id": self.run_id,
+                "joined": self.joined,
+                "left": self.left,
+                "replaces": self.replaces,
+                "notes": self.notes,
+                "unchanged": self.unchanged,
+                "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
+            }
+        )
 
 
 def run_facts(result: RunResult) -> list[Fact]:
@@ -71,8 +81,11 @@ def run_facts(result: RunResult) -> list[Fact]:
     joined = "all of the members" if everyone_is_new else list_names(result.joined)
     found = [("Joined", joined)] if result.joined else []
     found += [("Left", list_names(result.left))] if result.left else []
-    if result.label is None:
-        return [*found, ("Written", "nothing: this was a dry run")]
+    if result.regrouped and not found:
+        found.append(("Changed", "the first group is the same, but others are not"))
+    if result.run_id is None:
+        reason = ", so the last answer stays" if result.partial else ": this was a dry run"
+        return [*found, ("Written", f"nothing{reason}")]
     if result.replaces is not None:
         found.append(
             (
@@ -81,7 +94,7 @@ def run_facts(result: RunResult) -> list[Fact]:
                 "give each its own --analysis NAME",
             )
         )
-    written = f"analysis {result.analysis}, label {result.label}"
+    written = f"analysis {result.analysis}" + (f", label {result.label}" if result.label else "")
     if result.unchanged:
         written += "; nothing has changed since the last run (--force searches anyway)"
     elif result.rows_written or result.rows_removed:

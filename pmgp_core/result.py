@@ -131,8 +131,13 @@ class Result:
         return self.communities or self.cliques
 
     @property
+    def members(self) -> list[Hashable]:
+        """Of the first group."""
+        return self.groups[0] if self.groups else []
+
+    @property
     def size(self) -> int:
-        return len(self.groups[0]) if self.groups else 0
+        return len(self.members)
 
     @property
     def count(self) -> int | None:
@@ -216,18 +221,18 @@ def headline(result: Result) -> str:
     scope = " with the given nodes" if result.containing else ""
     if result.min_size is not None:
         return _count_in_words(result, scope)
+    kind = f"{result.find}{scope}"
     if result.may_miss is not None:
-        kind = f"near-clique{scope} whose members each miss at most {result.may_miss}"
+        missing = f"each missing at most {counted(result.may_miss, 'link')}"
         if result.proven_optimal and not result.size:
-            return f"There is no {kind}: it needs at least {2 * result.may_miss + 1} members"
+            least = counted(2 * result.may_miss + 1, "member")
+            return f"There is no {kind} of {least} or more, {missing}"
+        members += f", {missing}"
     elif not result.nodes:
         return "The graph has no nodes, so its largest clique is empty"
-    else:
-        kind = f"clique{scope}"
     if result.proven_optimal:
         return f"Maximum {kind}: {members}, proven"
-    found = kind.replace("clique", "clique found", 1)
-    return f"Largest {found}: {members}; none has more than {result.upper_bound}"
+    return f"Largest {result.find} found{scope}: {members}; none has more than {result.upper_bound}"
 
 
 def _count_in_words(result: Result, scope: str) -> str:
@@ -281,7 +286,7 @@ def _group_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
         further = f"{counted(unseen, 'further clique')}; --json lists all"
         found.append(("More", kept if result.min_size else further))
     if result.sizes:
-        spread = (f"{count:,} of {size:,}" for size, count in reversed(result.sizes.items()))
+        spread = (f"{count:,} of size {size:,}" for size, count in reversed(result.sizes.items()))
         found.append(("Sizes", list_names(spread)))
     if result.may_miss is not None and result.size:
         pairs = (f"{name_of(one)} and {name_of(other)}" for one, other in result.missing_links)

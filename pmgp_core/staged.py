@@ -3,18 +3,20 @@
 Not public. The plugin searches through nothing else. Only a search imports Numba and Spark.
 """
 
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
 from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
 from pmgp_core.graph.repeats import Rows, linked
 from pmgp_core.graph.sharing import Sharing
@@ -28,7 +30,16 @@ from pmgp_core.runtime.location import Location
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
 
-__all__ = ["Finding", "Question", "Rows", "Searcher", "StagedEdges", "Stager", "links_of"]
+__all__ = [
+    "Finding",
+    "Question",
+    "Rows",
+    "Searcher",
+    "StagedEdges",
+    "Stager",
+    "communities_of",
+    "links_of",
+]
 
 _BLOCKS = pa.schema([("block", pa.binary())])
 _LOOPS_IN_A_BLOCK = 1 << 18
@@ -78,6 +89,7 @@ class Stager(ExitStack):
 class Finding:
     result: Result  # in node ids
     surroundings: Surroundings
+    densities: Sequence[float] = ()  # of the groups
     figures: Location | None = None  # a Parquet file; None of a graph with no nodes
     subgraphs: dict[int, list[int]] | None = None  # the best ones' members, by root
 
@@ -115,7 +127,7 @@ class Searcher(ExitStack):
             self._opening(edges, rule, question) as (opening, read_seconds),
             asking(opening, question, read_seconds, **facts) as (engine, result, figures),
         ):
-            finding = Finding(result, Surroundings.of(engine, result))
+            finding = Finding(result, Surroundings.of(engine, result), _densities(engine, result))
             if figures is None or figures_in is None or not engine.nodes:
                 return finding
             file = figures_in / "figures.parquet"
@@ -152,10 +164,30 @@ class Searcher(ExitStack):
         yield nullcontext(engine), time.perf_counter() - started
 
 
-def links_of(rows: Rows, rule: LinkRule) -> set[frozenset[int]]:
-    """For a few rows: the links that a search would make of them."""
-    ends = Sharing.of(rows, rule).links(rule) if rule.via else linked(rows, rule)
-    return set(map(frozenset, zip(*(end.tolist() for end in ends), strict=True)))
+def links_of(rows: Rows, rule: LinkRule) -> Rows:
+    """For a few rows: the links that a search would make of them, perhaps with repeats."""
+    return Rows(*(Sharing.of(rows, rule).links(rule) if rule.via else linked(rows, rule)))
+
+
+def communities_of(links: Rows, min_size: int) -> list[list[int]]:
+    """All of them, in this process."""
+    from pmgp_core.engines.local import LocalEngine
+    from pmgp_core.questions.communities import answer
+
+    options = SearchOptions(find="communities", min_size=min_size, keep=2**31 - 1)
+    engine = LocalEngine.of(distinct(*links[:2]), links, LinkRule(), options, str)
+    return answer(engine, Question(options)).groups
+
+
+def _densities(engine: Engine, result: Result) -> list[float]:
+    from pmgp_core.questions.communities import count_links
+
+    pairs = [math.comb(len(group), 2) for group in result.groups]
+    if result.communities:
+        links = count_links(engine, cast(list[list[int]], result.communities))
+    else:
+        links = [count - len(result.missing_links) for count in pairs]
+    return [count / max(1, most) for count, most in zip(links, pairs, strict=True)]
 
 
 def _stage_figures(figures: Figures, file: Location, count: int) -> list[int]:

@@ -9,7 +9,7 @@ from neo4j_plugin import Projection, WriteOptions, analyse
 from pmgp_core import SearchOptions
 from tests.graphs import expected_figures, is_clique
 
-OURS = "PmgpAnalysis|PmgpRun|PmgpClique|PmgpSubgraph"
+OURS = "PmgpAnalysis|PmgpRun|PmgpClique|PmgpGroup|PmgpSubgraph"
 
 
 class TestDatabase:

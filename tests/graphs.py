@@ -3,6 +3,7 @@
 import csv
 import os
 import random
+from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
@@ -118,3 +119,54 @@ def expected_figures(graph, split_above=300, max_layers=2):
 
 def figures_of(result):
     return result.subgraphs.set_index("node").to_dict("index")
+
+
+def as_sets(groups):
+    return Counter(map(frozenset, groups))
+
+
+def maximal_cliques(graph, least):
+    return [clique for clique in nx.find_cliques(graph) if len(clique) >= least]
+
+
+def is_near_clique(graph, nodes, may_miss):
+    return all(len(set(nodes).difference(graph[node])) <= may_miss + 1 for node in nodes)
+
+
+def near_clique_number(graph, may_miss, required=()):
+    """By growing every near-clique in turn, since any part of one is one."""
+
+    def largest(held, rest):
+        best = len(held)
+        for place, node in enumerate(rest):
+            if len(held) + len(rest) - place > best:
+                later = [
+                    n
+                    for n in rest[place + 1 :]
+                    if is_near_clique(graph, [*held, node, n], may_miss)
+                ]
+                best = max(best, largest([*held, node], later))
+        return best
+
+    if not is_near_clique(graph, required, may_miss):
+        return 0
+    rest = [
+        n for n in graph if n not in required and is_near_clique(graph, [*required, n], may_miss)
+    ]
+    size = largest(list(required), rest)
+    return size if size > 2 * may_miss else 0
+
+
+def assert_groups(result, expected):
+    """All were kept."""
+    assert as_sets(result.groups) == as_sets(expected)
+    assert (result.count, result.sizes) == (len(expected), Counter(map(len, expected)))
+    assert list(map(len, result.groups)) == sorted(map(len, expected), reverse=True)
+    assert result.proven_optimal
+
+
+def assert_near_clique(result, graph, may_miss, size):
+    members = result.clique
+    assert (len(set(members)), result.upper_bound, result.proven_optimal) == (size, size, True)
+    assert is_near_clique(graph, members, may_miss)
+    assert as_sets(result.missing_links) == as_sets(nx.non_edges(graph.subgraph(members)))

@@ -15,17 +15,19 @@ CHANGED_EVENT = "pmgp.clique.changed"
 
 
 def announce(result: RunResult) -> None:
-    members = list_names(map(result.name_of, result.clique)) or "none"
+    members = list_names(map(result.name_of, result.members)) or "none"
     get_run_logger().info("%s", printable(f"{headline(result)}: {members}"))
     create_markdown_artifact(
         to_markdown(result), key=f"pmgp-{slug(result.analysis)}", description=headline(result)
     )
-    if result.label and (result.joined or result.left):
+    if result.run_id and (result.joined or result.left or result.regrouped):
         emit_event(
             CHANGED_EVENT,
             resource={"prefect.resource.id": f"pmgp.analysis.{result.analysis}"},
             payload={
                 "analysis": result.analysis,
+                "find": result.find,
+                "count": result.count,
                 "size": result.size,
                 "joined": result.joined,
                 "left": result.left,

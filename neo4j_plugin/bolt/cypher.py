@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 
-OUR_LABELS = ("PmgpAnalysis", "PmgpRun", "PmgpClique", "PmgpSubgraph")
-OUR_TYPES = {  # and the label that each ends at
-    "LATEST": "PmgpRun",
-    "FOUND": "PmgpClique",
-    "IN_CLIQUE": "PmgpClique",
-    "FOUND_IN": "PmgpRun",
-    "ROOT_OF": "PmgpSubgraph",
-    "IN_SUBGRAPH": "PmgpSubgraph",
+OUR_LABELS = ("PmgpAnalysis", "PmgpRun", "PmgpClique", "PmgpGroup", "PmgpSubgraph")
+OUR_TYPES = {  # and the labels that each may end at
+    "LATEST": ("PmgpRun",),
+    "FOUND": ("PmgpClique", "PmgpGroup"),
+    "IN_CLIQUE": ("PmgpClique",),
+    "IN_GROUP": ("PmgpGroup",),
+    "FOUND_IN": ("PmgpRun",),
+    "ROOT_OF": ("PmgpSubgraph",),
+    "IN_SUBGRAPH": ("PmgpSubgraph",),
 }
 RANGE = "range($start, $stop - 1)"
 BLOCK = 1 << 15  # node ids are read in blocks of this many

@@ -25,7 +25,8 @@ def ready_queries(analysis: str = DEFAULT_ANALYSIS, person: str | None = None) -
     """The files run as they are for the demo; other names are put in here."""
     queries = []
     for file in sorted(
-        (files("neo4j_plugin.browser") / "queries").iterdir(), key=lambda file: file.name
+        (files("neo4j_plugin.browser") / "queries").iterdir(),
+        key=lambda file: int(file.name.partition("-")[0]),
     ):
         title, _, cypher = file.read_text(encoding="utf-8").partition("\n")
         pieces = [

@@ -1,7 +1,7 @@
 """How Browser draws the graph: members large and orange, and everyone else grey."""
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
-from pmgp_core.presentation.colours import MEMBER_COLOUR
+from pmgp_core.presentation.colours import GROUP_COLOUR, MEMBER_COLOUR
 
 Rules = dict[str, dict[str, str]]
 
@@ -34,8 +34,9 @@ def style_rules(labels: set[str], result_labels: set[str]) -> Rules:
         "caption": "<type>",
     }
     nodes = dict.fromkeys(sorted(labels - result_labels), plain)
-    for label, caption in zip(OUR_LABELS, ("name", "number", "size", "size"), strict=True):
+    for label, caption in zip(OUR_LABELS, ("name", "number", "size", "size", "size"), strict=True):
         nodes[label] = _node("#F7E3A1", "#C9A227", "#1F2933", 35, caption)
+    nodes["PmgpGroup"] = _node(GROUP_COLOUR, "#1B6B61", "#FFFFFF", 65, "size")
     nodes |= dict.fromkeys(
         sorted(result_labels), _node(MEMBER_COLOUR, "#A93514", "#FFFFFF", 65, "name")
     )

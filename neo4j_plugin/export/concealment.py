@@ -7,7 +7,7 @@ and through the label on a result's members.
 import re
 from dataclasses import dataclass
 
-from neo4j_plugin.bolt.cypher import OUR_LABELS, OUR_TYPES, quote, string
+from neo4j_plugin.bolt.cypher import OUR_LABELS, quote, string
 from neo4j_plugin.bolt.tokens import Tokens
 from pmgp_core.errors import InputError
 
@@ -19,6 +19,7 @@ _WALKS_UNSEEN = re.compile(r"\bapoc\.(path|neighbors|algo|cypher|nodes?|when|cas
 @dataclass(frozen=True)
 class Concealer:
     users_types: list[str]  # some may have the name of one of ours
+    our_types: list[str]
     result_labels: list[str]
 
     def hide_ours(self, cypher: str) -> str:
@@ -64,7 +65,7 @@ class Concealer:
         if dashes != "--" or tokens[after].word not in ("(", "{", "+", "*"):
             return
         users = "|".join(map(quote, self.users_types or ["PmgpNone"]))
-        shared = {name for name in self.users_types if name in OUR_TYPES}
+        shared = {name for name in self.users_types if name in self.our_types}
         if closing == dash:
             guard = f" WHERE {_is_users(f'endNode(pmgp_{dash})')}" if shared else ""
             tokens[dash].after += f"[{f'pmgp_{dash}' * bool(shared)}:{users}{guard}]"
@@ -76,7 +77,7 @@ class Concealer:
             tokens[inside.expression[0]].after += f" ({users})&("
             tokens[inside.expression_end].after += ")"
         else:
-            for name in set(inside.plain_names) & set(OUR_TYPES) - shared:
+            for name in set(inside.plain_names) & set(self.our_types) - shared:
                 raise InputError(
                     f"{name} leads to a result of pmgp, which must not decide an answer. Use the "
                     "relationship types of your own data."

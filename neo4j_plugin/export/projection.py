@@ -51,9 +51,14 @@ def weight_values(projection: Projection) -> dict[str, object]:
     return {"weight": projection.weight, "least": projection.min_weight}
 
 
-def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[frozenset[int]]:
-    """The links among these nodes now; and a set of one for each that is still projected."""
-    present = f"{by_id('pmgp_a', '$ids')} AND {holds(projection, 'pmgp_a')}"
+def live_nodes(query: Query, projection: Projection, ids: Sequence[int]) -> list[int]:
+    """Those that are still projected."""
+    [(nodes,)] = query(f"{_present(projection)} RETURN collect(id(pmgp_a))", ids=list(ids))
+    return list(nodes)
+
+
+def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> Rows:
+    """The links among these nodes now."""
     if projection.cypher:
         # Without its hints: the parallel runtime refuses a transaction that writes.
         rows = queried_links(UserQuery.of(projection.cypher), "$ids")
@@ -61,7 +66,7 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[
     else:
         kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
         step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"
-        rows = f"{present} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
+        rows = f"{_present(projection)} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
         rows += "" if projection.via else " AND id(pmgp_b) IN $ids"
         rows += (
             " AND r[$weight] >= $least"
@@ -74,9 +79,11 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> set[
     sources, targets = (np.array(ends, np.int64) for ends in lists[:2])
     kept = ~np.isin(targets, _too_widely_shared(query, projection, targets))
     strengths = np.array(lists[2], float)[kept] if projection.needs_weights else None
-    [(nodes,)] = query(f"{present} RETURN collect(id(pmgp_a))", **values)
-    links = links_of(Rows(sources[kept], targets[kept], strengths), projection)
-    return {link for link in links if len(link) == 2} | {frozenset([node]) for node in nodes}
+    return links_of(Rows(sources[kept], targets[kept], strengths), projection)
+
+
+def _present(projection: Projection) -> str:
+    return f"{by_id('pmgp_a', '$ids')} AND {holds(projection, 'pmgp_a')}"
 
 
 def _too_widely_shared(query: Query, projection: Projection, things: Array) -> list[int]:

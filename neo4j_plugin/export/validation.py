@@ -46,7 +46,10 @@ def check_projection(database: Database, projection: Projection, label: str | No
             raise InputError(vocabulary.lacks(kind, name))
     _check_key(database, projection, vocabulary)
     results = vocabulary.result_labels + ([label] if label else [])
-    concealer, doubts = Concealer(vocabulary.names[TYPE], results), list[str]()
+    concealer, doubts = (
+        Concealer(vocabulary.names[TYPE], vocabulary.our_types, results),
+        list[str](),
+    )
     for field in CYPHER_FIELDS:
         if text := getattr(projection, field):
             try:

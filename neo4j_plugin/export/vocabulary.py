@@ -1,6 +1,7 @@
 """The labels, types and properties of the user's data, apart from ours."""
 
 import difflib
+from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,6 +15,7 @@ LABEL, TYPE, PROPERTY = "label", "relationship type", "property"
 class Vocabulary:
     names: dict[str, list[str]]  # by kind; properties include ours, and those no longer in use
     result_labels: list[str]
+    our_types: list[str]  # those that could be in the database
 
     @classmethod
     def of(cls, database: Database) -> Self:
@@ -24,10 +26,12 @@ class Vocabulary:
             "CALL { CALL db.propertyKeys() YIELD propertyKey AS k RETURN collect(k) AS keys } "
             "RETURN labels, types, keys, COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
         )
+        # IN_GROUP is a common name, which should stay free for those who store no groups.
+        ours = [kind for kind in OUR_TYPES if kind != "IN_GROUP" or "PmgpGroup" in labels]
         labels = set(labels) - {*OUR_LABELS, *results}
         types = set(types) - (_only_ours(database) if set(types) & set(OUR_TYPES) else set())
         names = {LABEL: sorted(labels), TYPE: sorted(types), PROPERTY: sorted(keys)}
-        return cls(names, [label for label in results if label])
+        return cls(names, [label for label in results if label], ours)
 
     def nearest(self, kind: str, name: str, likeness: float = 0) -> str | None:
         folded = {other.casefold(): other for other in self.names[kind] if other != name}
@@ -43,11 +47,13 @@ class Vocabulary:
 
 def _only_ours(database: Database) -> set[str]:
     """From Neo4j's counts, with no scan. Each of our types ends at one of our labels."""
+    ends = [(kind, label) for kind, labels in OUR_TYPES.items() for label in (None, *labels)]
     counts = (
-        f"CALL {{ MATCH ()-[r:{kind}]->() RETURN count(r) AS all_{kind} }} "
-        f"CALL {{ MATCH ()-[r:{kind}]->(:{label}) RETURN count(r) AS our_{kind} }}"
-        for kind, label in OUR_TYPES.items()
+        f"CALL {{ MATCH ()-[r:{kind}]->({f':{label}' if label else ''}) RETURN count(r) AS c{n} }}"
+        for n, (kind, label) in enumerate(ends)
     )
-    answers = ", ".join(f"all_{kind} <= our_{kind}" for kind in OUR_TYPES)
-    [are_ours] = database.read(f"{' '.join(counts)} RETURN {answers}")
-    return {kind for kind, is_ours in zip(OUR_TYPES, are_ours, strict=True) if is_ours}
+    [found] = database.read(f"{' '.join(counts)} RETURN *")
+    users = Counter[str]()
+    for n, (kind, label) in enumerate(ends):
+        users[kind] += -found[f"c{n}"] if label else found[f"c{n}"]
+    return {kind for kind, count in users.items() if count <= 0}

@@ -2,30 +2,32 @@
 
 import time
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from neo4j_plugin.export.advice import advise
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run, options_digest
 from neo4j_plugin.result import RunResult, run_facts
 from neo4j_plugin.store.claim import Claim
-from neo4j_plugin.store.cliques import publish_cliques
+from neo4j_plugin.store.groups import publish_groups
 from neo4j_plugin.store.question import asks_another, question_properties
-from neo4j_plugin.store.read_back import choose_label
+from neo4j_plugin.store.read_back import Stored, choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.subgraph_rows import link_members, rows_taken_back_if_refused, update_rows
 from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
-from pmgp_core.result import Seconds
+from pmgp_core.result import Result, Seconds
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import counted
 from pmgp_core.staged import Finding
 
+_WITH_NODES = ("cliques", "communities", "containing", "missing_links")
+
 
 def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
-    """Write the subgraph rows, then publish the cliques in one transaction."""
+    """Write the subgraph rows, then publish the groups in one transaction."""
     request, before, result = run.request, exported.before, finding.result
     outcome: dict[str, Any] = {}
-    stayed: set[Any] = set(before.members) & set(result.clique)
+    stayed: set[Any] = set(before.members) & set(result.members)
     names = {node: name for node, (_, name) in run.names.identify(before.members).items()}
     left = [name for node, name in names.items() if node not in stayed] + before.deleted(names)
     # In the very same graph, other members come of other options, such as a time limit.
@@ -34,12 +36,35 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     if before.run and (
         asks_another(request, before.run) or (is_same_graph and has_other_options and left)
     ):
-        stayed, left, outcome["replaces"] = set(result.clique), [], before.run["links"]
-    if not request.write.dry_run:
+        stayed, left, outcome["replaces"] = set(result.members), [], before.run["links"]
+    elif result.partial or "foundSoFar" in before.run:  # these cannot be compared
+        stayed, left = set(result.members), []
+    elif result.sizes is not None:
+        outcome["regrouped"] = _is_regrouped(before, result)
+    # A cut search for communities has nothing to put in the old answer's place.
+    if not (request.write.dry_run or (result.partial and result.find == "communities")):
         is_new = "replaces" in outcome or not before.run
         finding, written = _write(run, exported, finding, is_new_question=is_new)
         outcome |= written
     return _conclude(run, finding, stayed, left=left, **outcome)
+
+
+def _is_regrouped(before: Stored, result: Result) -> bool:
+    """Which groups of the last size are kept depends on the ids, so those go by their number."""
+    if not before.run or from_properties(before).sizes != result.sizes:
+        return bool(before.run or result.groups)
+    cut_at = max(
+        (
+            len(kept[-1])
+            for kept in (before.groups, result.groups)
+            if kept and len(kept) != result.count
+        ),
+        default=0,
+    )
+    old, new = (
+        {frozenset(g) for g in kept if len(g) > cut_at} for kept in (before.groups, result.groups)
+    )
+    return old != new
 
 
 def _write(
@@ -65,11 +90,10 @@ def _write(
         finding = replace(finding, result=replace(result, seconds=seconds))
         properties = _run_properties(run, exported, finding) | {"newQuestion": is_new_question}
         live = replace(request, projection=run.checked.projection)
-        with stage("Publishing the clique"):
-            cliques = cast(list[list[int]], result.cliques)
-            label = publish_cliques(claim, live, run.names, cliques, properties, rows.census)
+        with stage(f"Publishing the {request.search.find}"):
+            in_use = publish_groups(claim, live, run.names, finding, properties, rows.census)
     changes = {"rows_written": rows.written, "rows_removed": rows.removed}
-    return finding, {"label": label, "run_id": run.id, **changes}
+    return finding, {"label": in_use, "run_id": run.id, **changes}
 
 
 def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
@@ -82,7 +106,7 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
     )
     result = replace(from_properties(before), seconds=Seconds(read=exported.seconds))
     finding = Finding(result, Surroundings.from_json(before.run["surroundings"]))
-    outcome = {"label": before.label, "run_id": before.run["id"], "unchanged": True}
+    outcome = {"label": before.label_in_use, "run_id": before.run["id"], "unchanged": True}
     return _conclude(run, finding, set(before.members), **outcome)
 
 
@@ -106,7 +130,7 @@ def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> R
     nodes = mentioned_nodes(result, surroundings)
     identities = run.names.identify(nodes)
     names = {node: str(node) for node in nodes} | {n: name for n, (_, name) in identities.items()}
-    joined = [names[member] for member in result.clique if member not in stayed]
+    joined = [names[member] for member in result.members if member not in stayed]
     outcome["surroundings"] = surroundings.facts(result.size, names.__getitem__)
     outcome["advice"] = advise(run.database, run.checked, result)
     concluded = RunResult.of(
@@ -115,9 +139,10 @@ def _conclude(run: Run, finding: Finding, stayed: set[Any], **outcome: Any) -> R
     if request.write.report:
         from pmgp_core.presentation.report import write_report
 
+        in_ids = {name: getattr(result, name) for name in _WITH_NODES}
         write_report(
             request.write.report,
-            replace(concluded, cliques=result.cliques, containing=result.containing),
+            replace(concluded, **in_ids),
             surroundings,
             names.__getitem__,
             run_facts(concluded),

@@ -10,13 +10,16 @@ from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.staging_folder import staging_folder
 from neo4j_plugin.export.validation import Checked, check_projection, find_named
-from neo4j_plugin.options import Projection, Request
+from neo4j_plugin.options import Request
 from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.staged import Searcher
 
-_NEWER_THAN_STORED_DIGESTS = ("via", "via_limit", "min_count", "combine", "where", "node_where")
+_NEWER_THAN_STORED_DIGESTS = {
+    "projection": ("via", "via_limit", "min_count", "combine", "where", "node_where"),
+    "search": ("find", "min_size", "may_miss", "keep", "max_memory"),
+}
 
 
 @dataclass
@@ -66,10 +69,11 @@ def open_run(database: Database, request: Request) -> Iterator[Run]:
 def options_digest(request: Request) -> str:
     """Of all that could change what is stored."""
     write = replace(request.write, force=False, staging=None, report=None)
-    options, defaults = asdict(replace(request, write=write)), asdict(Projection())
-    for name in _NEWER_THAN_STORED_DIGESTS:
-        if options["projection"][name] in (defaults[name], []):
-            del options["projection"][name]
+    options, defaults = asdict(replace(request, write=write)), asdict(Request())
+    for group, names in _NEWER_THAN_STORED_DIGESTS.items():
+        for name in names:
+            if options[group][name] in (defaults[group][name], []):
+                del options[group][name]
     return digest(options)
 
 

@@ -19,7 +19,8 @@ def search_graph(run: Run, exported: Exported) -> Finding:
     required, members = np.array(run.required, np.int64), exported.before.members
     for node in required[~is_projected(required)].tolist():
         raise InputError(f"--containing: the query links {name_of(node)!r} to nothing.")
-    previous = members if is_projected(np.array(members, np.int64)).all() else []
+    is_like = exported.before.run.get("find", "clique") == run.request.search.find
+    previous = members if is_like and is_projected(np.array(members, np.int64)).all() else []
     writes_rows = write.subgraphs and not write.dry_run
     finding = run.searcher.search(
         exported.edges,

@@ -5,8 +5,8 @@ import uuid
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.store.claim import CONSTRAINT, Claim, has_constraint
-from neo4j_plugin.store.cliques import remove_label
-from neo4j_plugin.store.read_back import ANALYSIS, read_stored
+from neo4j_plugin.store.groups import remove_label
+from neo4j_plugin.store.read_back import ANALYSIS, ANY_GROUP, read_stored
 from neo4j_plugin.store.subgraph_rows import remove_rows
 
 
@@ -18,7 +18,8 @@ def clear_analysis(database: Database, analysis: str) -> None:
         claim.confirm(query)
         remove_label(query, analysis, stored.label, kept=[])
         query(
-            "MATCH (n:PmgpRun|PmgpClique {analysis: $analysis}) DETACH DELETE n", analysis=analysis
+            f"MATCH (n{ANY_GROUP}|PmgpRun {{analysis: $analysis}}) DETACH DELETE n",
+            analysis=analysis,
         )
         query(f"MATCH {ANALYSIS} DETACH DELETE analysis", analysis=analysis)
 

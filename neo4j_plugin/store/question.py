@@ -6,11 +6,14 @@ from typing import Any
 
 from neo4j_plugin.options import Request
 
-_OF_THE_SEARCH = ("containing", "method", "top", "ties")
+_OF_THE_SEARCH = ("containing", "method", "top", "ties", "find")
 
 
 def question_properties(request: Request) -> dict[str, Any]:
-    asked = asdict(request.projection) | {n: getattr(request.search, n) for n in _OF_THE_SEARCH}
+    search = request.search
+    asked = asdict(request.projection) | {name: getattr(search, name) for name in _OF_THE_SEARCH}
+    asked["min_size"] = search.least_size if search.finds_many else None
+    asked["may_miss"] = search.misses if search.find == "near-clique" else None
     return {
         re.sub("_(.)", lambda letter: letter[1].upper(), name): (
             list(value) if isinstance(value, tuple) else value

@@ -19,11 +19,12 @@ from pmgp_core.errors import InputError, PmgpError
 FORMAT_VERSION = 1
 
 ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
+ANY_GROUP, IN_ANY = ":PmgpClique|PmgpGroup", ":IN_CLIQUE|IN_GROUP"
 IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 
 # Either relationship shows that the label is ours, should the user have deleted the other.
 LABELLED_BY_US = (
-    "CALL { MATCH (member)-[:IN_CLIQUE]->(:PmgpClique {analysis: $analysis, rank: 1}) "
+    f"CALL {{ MATCH (member)-[{IN_ANY}]->({ANY_GROUP} {{analysis: $analysis, rank: 1}}) "
     "  RETURN member UNION "
     f"MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) RETURN member }}"
 )
@@ -31,7 +32,8 @@ LABELLED_BY_US = (
 _PRIME = 2**31 - 1
 _FIGURES = (
     "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
-    "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9)"
+    "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9) + "
+    "13 * (coalesce(row.groups, 0) % 2147483647)"
 )
 # It ties each row's figures to its root.
 ROWS_CHECKSUM = f"sum((id(root) % {_PRIME} + 1) * (({_FIGURES}) % {_PRIME} + 1) % {_PRIME})"
@@ -42,12 +44,17 @@ class Stored:
     label: str | None = None
     claimed: bool = False  # a run is writing, or died while it was
     run: dict[str, Any] = field(default_factory=dict)  # the latest one's properties
-    cliques: list[list[int]] = field(default_factory=list)  # members that still exist
+    groups: list[list[int]] = field(default_factory=list)  # members that still exist
     published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, by their ids then
+    missing_links: list[tuple[int, int]] = field(default_factory=list)
 
     @property
     def members(self) -> list[int]:
-        return self.cliques[0] if self.cliques else []
+        return self.groups[0] if self.groups else []
+
+    @property
+    def label_in_use(self) -> str | None:
+        return self.label if self.run.get("labelled", True) else None
 
     def deleted(self, names: dict[int, str]) -> list[str]:
         """Given the names of the members that are left. A copy of the store changes all ids."""
@@ -70,21 +77,25 @@ def read_stored(query: Query, analysis: str) -> Stored:
     found = query(
         f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[:LATEST]->(run:PmgpRun) "
         "RETURN properties(analysis), properties(run), COLLECT { "
-        "  MATCH (run)-[:FOUND]->(clique:PmgpClique) WITH clique ORDER BY clique.rank "
-        "  RETURN clique {.ids, .names, members: [(member)-[:IN_CLIQUE]->(clique) | id(member)]} }",
+        f"  MATCH (run)-[:FOUND]->(g{ANY_GROUP}) WITH g ORDER BY g.rank "
+        f"  RETURN g {{.ids, .names, members: [(member)-[{IN_ANY}]->(g) | id(member)]}} }}, "
+        "COLLECT { MATCH (run)-[:FOUND]->(g:PmgpGroup {kind: 'near-clique'}) "
+        "  MATCH (a)-[one:IN_GROUP]->(g)<-[other:IN_GROUP]-(b) "
+        "  WHERE other.seat IN one.lacks AND id(a) < id(b) RETURN [id(a), id(b)] }",
         analysis=analysis,
     )
     if not found:
         return Stored()
-    properties, run, cliques = found[0]
+    properties, run, groups, missing = found[0]
     check_format(properties)
-    first = cliques[0] if cliques else {}
+    first = groups[0] if groups else {}
     return Stored(
         properties.get("label"),
         "claim" in properties,
         run or {},
-        [sorted(clique["members"]) for clique in cliques],
+        [sorted(group["members"]) for group in groups],
         dict(zip(first.get("ids") or [], first.get("names") or [], strict=False)),
+        sorted(map(tuple, missing)),
     )
 
 
@@ -138,8 +149,10 @@ def scan_rows(database: Database, analysis: str, cypher: str) -> Iterator[Record
 def digest_result(query: Query, analysis: str, label: str, rows: RowCensus) -> str:
     """Changes if anything that the latest run wrote is touched."""
     [written] = query(
-        "RETURN COLLECT { MATCH (n)-[:IN_CLIQUE]->(c:PmgpClique {analysis: $analysis}) "
-        "  RETURN [id(n), c.rank, c.size, COUNT { (c)<-[:FOUND]-() }] }, "
+        f"RETURN COLLECT {{ MATCH (c{ANY_GROUP} {{analysis: $analysis}}) "
+        "  WITH c, COUNT { (c)<-[:FOUND]-(:PmgpRun) } AS runs "
+        f"  MATCH (n)-[r{IN_ANY}]->(c) RETURN [id(n), c.rank, c.size, runs] + "
+        "  [part IN [c.kind, c.density, r.seat, r.lacks] WHERE part IS NOT NULL] }, "
         f"COLLECT {{ MATCH (n:{quote(label)}) RETURN id(n) }}, "
         f"COLLECT {{ MATCH {ANALYSIS}-[:LATEST]->()<-[:FOUND_IN]-(n) RETURN id(n) }}, "
         "COLLECT { MATCH (n)-[:IN_SUBGRAPH]->(s:PmgpSubgraph {analysis: $analysis}) "

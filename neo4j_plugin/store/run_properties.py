@@ -19,6 +19,10 @@ _PLAIN = {
     "tied": "tied",
     "timed_out": "timedOut",
     "missing_weights": "missingWeights",
+    "find": "find",
+    "min_size": "minSize",
+    "may_miss": "mayMiss",
+    "found_so_far": "foundSoFar",
 }
 _PARTITION = ("largestSubgraph", "meanSubgraphSize", "meanSubgraphDensity")
 _SECONDS = ("readSeconds", "solveSeconds", "writeSeconds")
@@ -30,6 +34,8 @@ def to_properties(result: Result) -> dict[str, Any]:
         "size": result.size,
         "provenOptimal": result.proven_optimal,
         **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
+        "count": result.count,
+        "sizes": None if result.sizes is None else json.dumps(result.sizes),
         "shared": json.dumps(asdict(result.via)) if result.via else None,
         **dict(zip(_PARTITION, partition, strict=False)),
         **dict(zip(_SECONDS, vars(result.seconds).values(), strict=True)),
@@ -37,9 +43,13 @@ def to_properties(result: Result) -> dict[str, Any]:
 
 
 def from_properties(stored: Stored) -> Result:
-    run = stored.run
+    run, groups = stored.run, list[Any](stored.groups)
+    are_cliques, sizes = run.get("find") != "communities", json.loads(run.get("sizes", "{}"))
     return Result(
-        cliques=[list(clique) for clique in stored.cliques],
+        cliques=groups if are_cliques else [],
+        communities=[] if are_cliques else groups,
+        sizes={int(size): count for size, count in sizes.items()} if "sizes" in run else None,
+        missing_links=[*stored.missing_links],
         partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
         via=Via(**json.loads(run["shared"])) if "shared" in run else None,
         seconds=Seconds(*(run[name] for name in _SECONDS)),

@@ -16,7 +16,7 @@ from pmgp_core.presentation.surroundings import mentioned_nodes
 
 
 def analysis_names(database: Database) -> list[str]:
-    labels = ["PmgpRun", "PmgpClique", "PmgpSubgraph"]
+    labels = ["PmgpRun", "PmgpClique", "PmgpGroup", "PmgpSubgraph"]
     named = "RETURN DISTINCT n.analysis"
     try:
         found = database.read(f"MATCH (n{any_of(labels)}) {named}")
@@ -48,7 +48,7 @@ def latest_result(
     if result.size < run["size"]:
         history.append(("Note", f"The run found {run['size']}; members have been deleted since."))
     shown = RunResult.of(
-        result, identities, analysis=analysis, label=stored.label, run_id=run["id"]
+        result, identities, analysis=analysis, label=stored.label_in_use, run_id=run["id"]
     )
     return shown, history
 

@@ -59,6 +59,8 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     print_result(result, as_json=as_json)
     if not as_json:
         query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"
+        if not result.label:
+            query = "MATCH path = ()-[:IN_GROUP]->(:PmgpGroup) RETURN path"
         stop = ("To stop", "pmgp neo4j stop (in a checkout: make stop)")
         click.echo()
         print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), stop])

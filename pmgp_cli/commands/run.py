@@ -21,7 +21,7 @@ from pmgp_cli.run_flow import print_result, run_flow
 @json_flag
 @verbose_flag
 def run(request: Request, env_file: str | None, block: str | None, as_json: bool) -> None:
-    """Find the maximum clique in Neo4j, and write it back.
+    """Find the maximum clique or other groups in Neo4j, and write it back.
 
     The connection comes from --env-file, --block or the NEO4J_* settings. Failing those, it is
     the local server.

@@ -67,16 +67,25 @@ class Counter(NamedTuple):
 
 
 def new_counter(nodes: int, capacity: int, most_rivals: int) -> Counter:
-    sets = (new_sets(capacity + 1, capacity) for _ in range(3))
-    counts = new_counts(capacity), new_counts(capacity)
-    rest = new_sets(most_rivals + 1, capacity), new_counts(capacity), new_sets(1, capacity)[0]
+    stack = Stack(
+        candidates=new_sets(capacity + 1, capacity),
+        excluded=new_sets(capacity + 1, capacity),
+        branches=new_sets(capacity + 1, capacity),
+        rivals_left=new_counts(capacity),
+        held=new_counts(capacity),
+        rivals=new_sets(most_rivals + 1, capacity),
+        path=new_counts(capacity),
+        joined=new_sets(1, capacity)[0],
+    )
     tally = Tally(
-        *(np.zeros(size, np.int64) for size in (32, capacity + 1, nodes, capacity + 16)),
+        state=np.zeros(32, np.int64),  # padded, so that no two threads write to one cache line
+        by_size=np.zeros(capacity + 1, np.int64),
+        by_node=np.zeros(nodes, np.int64),
+        by_member=np.zeros(capacity + 16, np.int64),
         written=new_lists(_ROOM + capacity, _ROOM + capacity),
         scores=np.empty(_ROOM + capacity, np.int64),
     )
     tally.state[DEPTH] = NONE
-    stack = Stack(*sets, *counts, *rest)  # type: ignore[call-arg, arg-type]
     return Counter(new_builder(nodes, capacity), new_subgraph(capacity), stack, tally)
 
 

@@ -66,9 +66,14 @@ def new_gatherer(nodes: int) -> Gatherer:
 
 
 def new_room(nodes: int, capacity: int, may_miss: int, largest: int) -> Room:
-    subgraphs = new_subgraph(capacity), new_subgraph(capacity)
-    tools = new_sets(1, capacity)[0], new_counts(capacity), new_plex(may_miss, capacity, largest)
-    return Room(new_builder(nodes, capacity), *subgraphs, *tools)
+    return Room(
+        builder=new_builder(nodes, capacity),
+        subgraph=new_subgraph(capacity),
+        part=new_subgraph(capacity),
+        alive=new_sets(1, capacity)[0],
+        counts=new_counts(capacity),
+        plex=new_plex(may_miss, capacity, largest),
+    )
 
 
 @step

@@ -56,7 +56,8 @@ class Percolator(NamedTuple):
 
 
 def new_tree(forks: int, capacity: int) -> Tree:
-    return Tree(*(new_sets(forks, capacity) for _ in range(2)), np.empty((forks, 6), np.int32))  # type: ignore[call-arg]
+    candidates, branches = new_sets(forks, capacity), new_sets(forks, capacity)
+    return Tree(candidates, branches, np.empty((forks, 6), np.int32))
 
 
 def new_percolator(nodes: int, capacity: int) -> Percolator:

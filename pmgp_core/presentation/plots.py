@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from scipy.optimize import linear_sum_assignment
 
-from pmgp_core.presentation.colours import MEMBER_COLOUR, OUTSIDER_COLOUR
-from pmgp_core.result import Seconds
+from pmgp_core.presentation.colours import GROUP_COLOUR, MEMBER_COLOUR, OUTSIDER_COLOUR
+from pmgp_core.result import Result, Seconds
 from pmgp_core.runtime.words import printable
 
 MOST_DRAWN_MEMBERS = 120
@@ -41,10 +41,10 @@ def as_svg(draw: Callable[[Axes], None], width: float, height: float) -> str:
 
 
 def draw_clique(
-    axes: Axes, members: list[Any], outsiders: dict[int, list[int]], name_of: Callable[[Any], str]
+    axes: Axes, result: Result, outsiders: dict[int, list[int]], name_of: Callable[[Any], str]
 ) -> None:
     """Members on an inner ring, and each outsider on an outer one, near those it is linked to."""
-    members = members[:MOST_DRAWN_MEMBERS]
+    members = result.clique[:MOST_DRAWN_MEMBERS]
     ring = dict(zip(members, _ring(len(members), 0), strict=True))
     pulls = [sum(ring.get(member, 0) for member in linked) for linked in outsiders.values()]
     seats = 2.05 * _ring(max(len(outsiders), 8), 0.5)
@@ -54,9 +54,12 @@ def draw_clique(
     crowding = min(1, 12 / len(members))
     reaching = [(outer[o], ring[m]) for o in outsiders for m in outsiders[o] if m in ring]
     _draw_links(axes, reaching, OUTSIDER_COLOUR, 0.12 + 0.2 * crowding, crowding)
-    _draw_links(
-        axes, list(combinations(ring.values(), 2)), MEMBER_COLOUR, 0.15 + 0.6 * crowding, crowding
-    )
+    missing = set(map(frozenset, result.missing_links))
+    links, gaps = list[Any](), list[Any]()
+    for one, other in combinations(ring, 2):
+        (gaps if {one, other} in missing else links).append((ring[one], ring[other]))
+    _draw_links(axes, links, MEMBER_COLOUR, 0.15 + 0.6 * crowding, crowding)
+    _draw_links(axes, gaps, "#1F2933", 1, 2, "dashed")
     for nodes, colour, size in (
         (ring, MEMBER_COLOUR, 25 + 200 * crowding),
         (outer, OUTSIDER_COLOUR, 110),
@@ -69,7 +72,25 @@ def draw_clique(
     axes.set_axis_off()
 
 
-def draw_sizes(axes: Axes, counts: dict[int, int]) -> None:
+def draw_overlaps(axes: Axes, sizes: list[int], rows: list[tuple[str, tuple[int, ...]]]) -> None:
+    """A column for each group, and a row for the members who are in just the same ones."""
+    columns = np.arange(len(sizes))
+    for row, (_, groups) in enumerate(rows):
+        colour = MEMBER_COLOUR if len(groups) > 1 else GROUP_COLOUR
+        axes.scatter(columns, np.full(len(sizes), row), 60, "#E4E7EB")
+        axes.plot(groups, [row] * len(groups), "o-", color=colour, markersize=9, linewidth=2)
+    axes.set_xticks(columns, [f"#{rank}\n{size:,}" for rank, size in enumerate(sizes, 1)])
+    axes.set_yticks(range(len(rows)), [printable(names) for names, _ in rows])
+    axes.set(xlim=(-0.5, len(sizes) - 0.5), ylim=(len(rows) - 0.5, -0.7))
+    axes.tick_params(length=0, labeltop=True, labelbottom=False)
+    axes.spines[:].set_visible(False)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+
+
+def draw_sizes(axes: Axes, counts: dict[int, int], noun: str) -> None:
     width = max(counts) // 60 + 1
     edges = np.arange(0.5, max(counts) + width + 0.5, width).tolist()
     axes.hist(
@@ -82,7 +103,7 @@ def draw_sizes(axes: Axes, counts: dict[int, int]) -> None:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="nodes in the subgraph", ylabel="subgraphs")
+    axes.set(xlabel="nodes in each", ylabel=noun)
 
 
 def draw_times(axes: Axes, seconds: Seconds) -> None:
@@ -99,11 +120,18 @@ def _ring(count: int, offset: float) -> Any:
 
 
 def _draw_links(
-    axes: Axes, links: list[tuple[complex, complex]], colour: str, alpha: float, crowding: float
+    axes: Axes,
+    links: list[tuple[complex, complex]],
+    colour: str,
+    alpha: float,
+    crowding: float,
+    style: str = "solid",
 ) -> None:
     lines = [[(end.real, end.imag) for end in link] for link in links]
     axes.add_collection(
-        LineCollection(lines, colors=colour, alpha=alpha, linewidths=0.2 + 0.7 * crowding)
+        LineCollection(
+            lines, colors=colour, alpha=alpha, linewidths=0.2 + 0.7 * crowding, linestyles=style
+        )
     )
 
 
@@ -118,7 +146,7 @@ def _label(
         axes.text(
             start.real,
             start.imag + (0.04 * np.sign(place.imag) if is_level else 0),
-            name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…",
+            shortened(name),
             rotation=0 if is_level else np.degrees(np.angle(place)) + 180 * (side < 0),
             rotation_mode="anchor",
             horizontalalignment="right"

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader
 
 from pmgp_core.presentation import plots
+from pmgp_core.presentation.overlaps import MOST_GROUPS, overlaps
 from pmgp_core.presentation.surroundings import Surroundings
 from pmgp_core.result import Result, facts, headline
 from pmgp_core.runtime.outputs import replacing
@@ -22,10 +23,21 @@ def write_report(
 ) -> None:
     members, outsiders, sizes = result.clique, surroundings.outsiders, surroundings.subgraph_sizes
     figures = {"times": plots.as_svg(lambda axes: plots.draw_times(axes, result.seconds), 4.6, 2.6)}
+    noun, sizes = ("groups", result.sizes) if result.sizes else ("subgraphs", sizes)
+    if sizes:
+        figures["sizes"] = plots.as_svg(lambda axes: plots.draw_sizes(axes, sizes, noun), 4.6, 2.6)
+    if len(result.groups) > 1:
+        rows, columns = (
+            overlaps(result.groups, name_of),
+            list(map(len, result.groups[:MOST_GROUPS])),
+        )
+        room = 1 + 0.5 * len(columns), 0.6 + 0.27 * len(rows)
+        figures["overlaps"] = plots.as_svg(
+            lambda axes: plots.draw_overlaps(axes, columns, rows), *room
+        )
     if members:
-        figures["sizes"] = plots.as_svg(lambda axes: plots.draw_sizes(axes, sizes), 4.6, 2.6)
         figures["clique"] = plots.as_svg(
-            lambda axes: plots.draw_clique(axes, members, outsiders, name_of), 8.5, 8.5
+            lambda axes: plots.draw_clique(axes, result, outsiders, name_of), 8.5, 8.5
         )
     nearest = [
         (name_of(outsider), len(linked), list_names(name_of(m) for m in members if m not in linked))
@@ -35,7 +47,11 @@ def write_report(
     page = templates.get_template("report.html").render(
         headline=headline(result),
         result=result,
-        facts=[fact for fact in (*facts(result, name_of), *more_facts) if fact[0] != "Members"],
+        facts=[
+            fact
+            for fact in (*facts(result, name_of), *more_facts)
+            if fact[0] != "Members" or not members
+        ],
         members=map(name_of, members),
         outsiders=nearest,
         figures=figures,

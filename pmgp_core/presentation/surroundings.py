@@ -46,6 +46,11 @@ class Surroundings:
         return cls(*map(dict, json.loads(text)))
 
 
+def members_of(result: Result) -> list[Any]:
+    """Of any of its groups."""
+    return list({member for group in result.groups for member in group})
+
+
 def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
-    members = {member for group in result.groups for member in group}
-    return list(members.union(result.containing, surroundings.outsiders if surroundings else ()))
+    outsiders = surroundings.outsiders if surroundings else ()
+    return list({*members_of(result), *result.containing, *outsiders})

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from pmgp_core.engines.protocol import Engine, NodeCounts, Reach
 from pmgp_core.graph.numbering import distinct, places_in
-from pmgp_core.questions.terms import Answer, Question
+from pmgp_core.questions.terms import Answer, Question, ranked
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.all_cliques import Counted, Sink, count_in_shard, largest
 
@@ -21,8 +21,8 @@ def answer(engine: Engine, question: Question) -> Answer:
     shards = engine.spread(
         partial(count_in_shard, least, options, sink), Reach(least, "neighbours")
     )
-    kept = map(sorted, largest([shard.kept for shard in shards], options)["members"].to_pylist())
-    cliques = sorted(kept, key=lambda clique: (-len(clique), clique))
+    kept = largest([shard.kept for shard in shards], options)
+    cliques = ranked(kept["members"].to_pylist(), question)
     sizes = Counter[int]()
     for shard in shards:
         sizes += Counter(dict(enumerate(shard.by_size.tolist(), len(required))))

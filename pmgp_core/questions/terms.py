@@ -1,6 +1,6 @@
 """What every question is given, and what it gives back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -34,6 +34,12 @@ class Answer:
     memberships: NodeCounts | None = None  # the same, by node
     found_so_far: int | None = None  # if they were not
     missing_links: list[tuple[int, int]] = field(default_factory=list)
+
+
+def ranked(groups: Iterable[list[int]], question: Question) -> list[list[int]]:
+    """Largest first. Among equals the previous first stays ahead, and the ids order the others."""
+    previous = sorted(question.previous)
+    return sorted(map(sorted, groups), key=lambda group: (-len(group), group != previous, group))
 
 
 Answerer = Callable[[Engine, Question], Answer]

@@ -28,14 +28,14 @@ def asking(
         with stage(f"Searching {sizes}") as searching:
             found = answer(engine, question)
             seconds = Seconds(read_seconds, opened + searching.seconds)
-            options, groups = question.options, [[*group] for group in found.groups if group]
+            options, groups = question.options, list[Any](filter(None, found.groups))
             are_cliques = options.find != "communities"
             result = Result(
                 find=options.find,
                 min_size=options.least_size if options.finds_many else None,
                 may_miss=options.misses if options.find == "near-clique" else None,
-                cliques=[*groups] if are_cliques else [],
-                communities=[] if are_cliques else [*groups],
+                cliques=groups if are_cliques else [],
+                communities=[] if are_cliques else groups,
                 sizes=found.sizes,
                 found_so_far=found.found_so_far,
                 missing_links=[*found.missing_links],

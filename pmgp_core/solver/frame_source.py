@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.types import IntegralType, NumericType
@@ -21,6 +22,8 @@ from pmgp_core.inputs.tables.cells import NO_LINK
 from pmgp_core.inputs.tables.columns import Columns
 from pmgp_core.inputs.tables.typed_table import TypedTable
 from pmgp_core.options import LinkRule
+
+_MOST_LITERALS = 1000
 
 
 class FrameSource:
@@ -103,7 +106,11 @@ class FrameSource:
         wanted = list(ids)
         names = self._things if min(wanted, default=0) < 0 else self._names
         assert names is not None
-        return {row.id: row.node for row in names.where(sql.col("id").isin(wanted)).collect()}
+        if len(wanted) > _MOST_LITERALS:
+            names = names.join(names.sparkSession.createDataFrame(pa.table({"id": wanted})), "id")
+        else:
+            names = names.where(sql.col("id").isin(wanted))
+        return {row.id: row.node for row in names.collect()}
 
     def frame_of(self, figures: Figures) -> DataFrame:
         """Checkpointed, so that it outlives the engine's caches."""

@@ -1,6 +1,6 @@
 // Outsiders who miss it by one or two links
 MATCH (run:PmgpRun)-[:FOUND]->(clique:PmgpClique {analysis: 'default', rank: 1})
-MATCH (clique)<-[:IN_CLIQUE]-(member)-[link]-(outsider:!PmgpClique&!PmgpRun&!PmgpSubgraph)
+MATCH (clique)<-[:IN_CLIQUE]-(member)-[link]-(outsider:!PmgpClique&!PmgpGroup&!PmgpRun&!PmgpSubgraph)
 WHERE NOT (outsider)-[:IN_CLIQUE]->(clique)
   AND (run.labels = [] OR any(label IN labels(outsider) WHERE label IN run.labels))
   AND (run.types = [] OR type(link) IN run.types)

@@ -218,8 +218,10 @@ class SparkEngine:
         return None if left is None else left * share / waves
 
     def _ship(self, roots: Roots) -> DataFrame:
-        settings = {"roots": roots, "shards": self._shards, "single_layer": self._single_layer}
-        return blocks.step(self.holdings, partial(holdings.ship, **settings))
+        shards, single_layer = self._shards, self._single_layer
+        return blocks.step(
+            self.holdings, lambda held: holdings.ship(held, roots, shards, single_layer)
+        )
 
     def _shipped(self, reach: Reach) -> DataFrame:
         """Addressed to the shards, and not yet exchanged."""

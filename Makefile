@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo stop test test-slow test-neo4j-oldest test-neo4j-latest lint lock
+.PHONY: demo listen stop test test-slow test-neo4j-oldest test-neo4j-latest lint lock
 
 demo: .venv/installed
 	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
+
+listen: .venv/installed
+	$(BIN)/pmgp listen
 
 stop: .venv/installed
 	$(BIN)/pmgp neo4j stop

@@ -50,7 +50,9 @@ def parser_of(answer: str, seconds: str, unit: float = 1) -> Callable[[str], Tim
 def between_lines(command: list[object], limit: float, start: str, answer: str) -> Timing:
     """For a program with no fine clock: from the line `start` to that which gives the answer."""
     words, started = ["stdbuf", "-oL", *map(str, command)], math.inf
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
         (timer := Timer(limit, process.kill)).start()
         try:
             for line in process.stdout or ():

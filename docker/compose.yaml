@@ -64,6 +64,17 @@ services:
     depends_on:
       deploy: {condition: service_completed_successfully}
 
+  # Answers :PmgpRequest nodes. A graph that does not fit in its memory goes to the cluster.
+  listener:
+    <<: *pmgp
+    command: pmgp listen --block neo4j --master spark://spark-master:7077 --staging /staging
+    hostname: listener
+    environment:
+      PREFECT_API_URL: http://prefect:4200/api
+    volumes: ["staging:/staging"]
+    depends_on:
+      deploy: {condition: service_completed_successfully}
+
   spark-master:
     <<: *pmgp
     command: spark-class org.apache.spark.deploy.master.Master --host spark-master --port 7077 --webui-port 8080

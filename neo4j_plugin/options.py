@@ -1,9 +1,10 @@
 """What a run reads from the database, and what it writes."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
-from pmgp_core.options import LinkRule, SearchOptions, about, require
+from pmgp_core.options import EngineChoice, LinkRule, SearchOptions, about, require
 
 DEFAULT_ANALYSIS = "default"
 DEFAULT_LABEL = "MaxClique"
@@ -127,3 +128,23 @@ class Request:
             "--per-node writes its figure on the subgraph rows, which --no-subgraphs leaves out: "
             "choose one.",
         )
+
+
+def _as_in(group: Any, name: str) -> Any:
+    return group.__dataclass_fields__[name].metadata
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListenOptions:
+    """What holds for every request."""
+
+    time_limit: float = field(
+        default=600, metadata=about("Stop a request after this long.", "SECONDS")
+    )
+    engine: EngineChoice = field(default="auto", metadata=about("For requests that name none."))
+    master: str | None = field(default=None, metadata=_as_in(SearchOptions, "master"))
+    spark_conf: tuple[str, ...] = field(default=(), metadata=_as_in(SearchOptions, "spark_conf"))
+    staging: str | None = field(default=None, metadata=_as_in(WriteOptions, "staging"))
+
+    def __post_init__(self) -> None:
+        SearchOptions(**{name: value for name, value in vars(self).items() if name != "staging"})

@@ -26,9 +26,13 @@ def credentials_for(
 
 @contextmanager
 def open_database(credentials: Credentials) -> Iterator[Database]:
-    """Afterwards, the local server's Browser style is brought up to date with its labels."""
     with connect(credentials) as database:
         yield database
-        server = LocalServer()
-        if (state := server.running()) and state.password == credentials.password:
-            refresh_site(server.site, database)
+        refresh_browser(database, credentials)
+
+
+def refresh_browser(database: Database, credentials: Credentials) -> None:
+    """If it is the local server's, its guide and style are brought up to date."""
+    server = LocalServer()
+    if (state := server.running()) and state.password == credentials.password:
+        refresh_site(server.site, database)

@@ -19,6 +19,9 @@ analysis_flag = click.option(
 )
 file_argument = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+report_flag = click.option(
+    "--report", metavar="FILE.html", help="Write a report as one offline page."
+)
 env_file_flag = click.option(
     "--env-file", metavar="FILE", help="A dotenv file with the NEO4J_* settings."
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pmgp_core.inputs.file_options import FileOptions, Format, Shape
-from pmgp_core.options import Combine, EngineName, Find, LinkRule, Method, SearchOptions
+from pmgp_core.options import Combine, EngineChoice, Find, LinkRule, Method, SearchOptions
 from pmgp_core.result import Result
 
 
@@ -19,7 +19,7 @@ def max_clique(
     max_memory: float = SearchOptions.max_memory,
     groups: str | Path | None = None,
     method: Method = "exact",
-    engine: EngineName | None = None,
+    engine: EngineChoice | None = None,
     ties: int | None = None,
     top: int | None = None,
     containing: Iterable[Hashable] = (),

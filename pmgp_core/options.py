@@ -11,6 +11,7 @@ from pmgp_core.errors import InputError
 
 Method = Literal["exact", "pmgp-smc", "psgp-smc", "pmgp-mce"]
 EngineName = Literal["spark", "local"]
+EngineChoice = Literal["spark", "local", "auto"]
 Find = Literal["clique", "cliques", "communities", "near-clique"]
 Combine = Literal["max", "sum"]
 
@@ -135,9 +136,12 @@ class SearchOptions:
         default="exact",
         metadata=about("exact proves its answer; the others are the article's three systems."),
     )
-    engine: EngineName | None = field(
+    engine: EngineChoice | None = field(
         default=None,
-        metadata=about("Where to search. Default: spark for a database, local for a file."),
+        metadata=about(
+            "Where to search; auto is local if the graph fits in memory. Default: spark for a "
+            "database, local for a file."
+        ),
     )
     ties: int | None = field(
         default=None, metadata=about("List up to N distinct maximum cliques.", "N")
@@ -180,7 +184,7 @@ class SearchOptions:
         self._check_find()
 
     def _check_values(self) -> None:
-        for name, literal in (("find", Find), ("method", Method), ("engine", EngineName)):
+        for name, literal in (("find", Find), ("method", Method), ("engine", EngineChoice)):
             value, choices = getattr(self, name), get_args(literal)
             require(
                 value in choices or (name, value) == ("engine", None),
@@ -266,5 +270,5 @@ class SearchOptions:
     def is_exact(self) -> bool:
         return self.method in ("exact", "pmgp-mce")
 
-    def engine_or(self, default: EngineName) -> EngineName:
+    def engine_or(self, default: EngineName) -> EngineChoice:
         return self.engine or ("spark" if self.master or self.spark_conf else default)

@@ -15,6 +15,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
+from pmgp_core.engines.choice import choose_engine
 from pmgp_core.engines.protocol import Engine, Figures
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
@@ -99,11 +100,11 @@ class Searcher(ExitStack):
 
     def __init__(self, options: SearchOptions) -> None:
         super().__init__()
-        self._options, self._on_spark = options, options.engine_or("spark") == "spark"
+        self._options, self._choice = options, options.engine_or("spark")
 
     def start_ahead(self) -> None:
         """Loads the kernels, while Spark starts. Without this or a search, neither is imported."""
-        if self._on_spark:
+        if self._choice == "spark":
             self._spark.start()
         from pmgp_core.questions.dispatch import prepare_kernels
 
@@ -145,7 +146,7 @@ class Searcher(ExitStack):
         self, edges: StagedEdges, rule: LinkRule, question: Question
     ) -> Iterator[tuple[AbstractContextManager[Engine], float]]:
         """Also yields the seconds that reading took."""
-        if self._on_spark:
+        if choose_engine(self._choice, rule, edges.nodes, edges.links) == "spark":
             from pmgp_core.engines.spark.diagnosis import read_staged
             from pmgp_core.engines.spark.links import Links
 

@@ -6,10 +6,11 @@ from collections import Counter
 import networkx as nx
 
 from neo4j_plugin import Projection, WriteOptions, analyse
+from neo4j_plugin.browser.guide import ready_queries
 from pmgp_core import SearchOptions
 from tests.graphs import expected_figures, is_clique
 
-OURS = "PmgpAnalysis|PmgpRun|PmgpClique|PmgpGroup|PmgpSubgraph"
+OURS = "PmgpAnalysis|PmgpRun|PmgpClique|PmgpGroup|PmgpSubgraph|PmgpRequest|PmgpListener"
 
 
 class TestDatabase:
@@ -60,6 +61,26 @@ class TestDatabase:
     def analyse(self, *, projection=None, search=None, **write):
         search = SearchOptions(**{"engine": "local"} | (search or {}))
         return analyse(self.driver, Projection(**projection or {}), search, WriteOptions(**write))
+
+    def ready(self, name, analysis="default", person=None):
+        [query] = (
+            q for q in ready_queries(None, person) if q.file_name.endswith(f"-{name}.cypher")
+        )
+        return self(query.cypher, analysis=analysis)
+
+    def ask(self, **properties):
+        """Returns the request's id."""
+        return self.one("CREATE (r:PmgpRequest) SET r = $given RETURN id(r)", given=properties)
+
+    def request(self, request):
+        return self.one("MATCH (r:PmgpRequest) WHERE id(r) = $id RETURN properties(r)", id=request)
+
+    def put_films(self, casts):
+        self(
+            "UNWIND $films AS film CREATE (f:Film {title: film[0]}) WITH f, film UNWIND film[1] AS "
+            "name MERGE (p:Person {name: name}) CREATE (p)-[:ACTED_IN]->(f)",
+            films=[[title, list(cast)] for title, cast in casts.items()],
+        )
 
     def members(self, label="MaxClique"):
         return {name for (name,) in self("MATCH (n) WHERE $l IN labels(n) RETURN n.name", l=label)}

@@ -42,8 +42,9 @@ def to_markdown(result: RunResult) -> str:
         *result.surroundings,
         *run_facts(result),
     ]
-    table = "".join(f"| {title} | {_as_text(text)} |\n" for title, text in rows)
-    return f"# {headline(result)}\n\n| | |\n|---|---|\n{table}"
+    # Not a table, which Prefect would clip.
+    lines = "".join(f"- **{title}:** {_as_text(text)}\n" for title, text in rows)
+    return f"# {headline(result)}\n\n{lines}"
 
 
 def slug(name: str) -> str:
@@ -53,7 +54,12 @@ def slug(name: str) -> str:
 
 
 def _as_text(text: str) -> str:
-    """Entities are never markup, not even the bar between a table's cells."""
-    return re.sub(
-        r"[\\`*_\[\]<>|&~$@]|:(?=/)|(?<=www)\.", lambda c: f"&#{ord(c[0])};", printable(text)
-    )
+    """Prefect's pages differ on entities and backslashes, but agree on code spans."""
+
+    def as_code(word: re.Match[str]) -> str:
+        if not re.search(r"[\\`*_\[\]<>&~$@|]|://|www\.", word[0]):
+            return word[0]
+        fence = "`" * (1 + max(map(len, re.findall("`+", word[0])), default=0))
+        return f"{fence} {word[0]} {fence}" if "`" in word[0] else f"`{word[0]}`"
+
+    return re.sub(r"\S*[^\s,]", as_code, printable(text))

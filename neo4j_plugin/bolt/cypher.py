@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable
 
-OUR_LABELS = ("PmgpAnalysis", "PmgpRun", "PmgpClique", "PmgpGroup", "PmgpSubgraph")
+OUR_LABELS = (
+    "PmgpAnalysis",
+    "PmgpRun",
+    "PmgpClique",
+    "PmgpGroup",
+    "PmgpSubgraph",
+    "PmgpRequest",
+    "PmgpListener",
+)
 OUR_TYPES = {  # and the labels that each may end at
     "LATEST": ("PmgpRun",),
     "FOUND": ("PmgpClique", "PmgpGroup"),
     "IN_CLIQUE": ("PmgpClique",),
     "IN_GROUP": ("PmgpGroup",),
     "FOUND_IN": ("PmgpRun",),
+    "ANSWERED_BY": ("PmgpRun",),
     "ROOT_OF": ("PmgpSubgraph",),
     "IN_SUBGRAPH": ("PmgpSubgraph",),
 }

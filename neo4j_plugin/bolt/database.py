@@ -59,6 +59,12 @@ class Database:
         with self.transaction(writes=False) as transaction:
             transaction.run("RETURN 1").consume()
 
+    def describe(self) -> str:
+        """Its name and its server, for a reader."""
+        with self.transaction(writes=False) as transaction:
+            summary = transaction.run("RETURN 1").consume()
+        return f"{summary.database} at {summary.server.address}"
+
     def check_writable(self) -> None:
         with self.transaction(writes=True) as transaction:
             transaction.run("CREATE (:PmgpAnalysis)").consume()

@@ -1,5 +1,6 @@
 """The ready queries, and the guide and style files that go with them."""
 
+import re
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -8,7 +9,8 @@ from jinja2 import Environment, PackageLoader
 
 from neo4j_plugin.bolt.cypher import string
 from neo4j_plugin.bolt.database import Database
-from neo4j_plugin.browser.style import Rules, as_grass, style_rules
+from neo4j_plugin.browser.example import DEMOS_EXAMPLE, EXAMPLE_ANALYSIS, as_cypher, example_for
+from neo4j_plugin.browser.style import Style
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL
 from pmgp_core.presentation.colours import MEMBER_COLOUR
 from pmgp_core.runtime.outputs import replacing
@@ -21,45 +23,47 @@ class ReadyQuery:
     cypher: str
 
 
-def ready_queries(analysis: str = DEFAULT_ANALYSIS, person: str | None = None) -> list[ReadyQuery]:
-    """The files run as they are for the demo; other names are put in here."""
-    queries = []
-    for file in sorted(
-        (files("neo4j_plugin.browser") / "queries").iterdir(),
-        key=lambda file: int(file.name.partition("-")[0]),
-    ):
+def ready_queries(analysis: str | None = None, person: str | None = None) -> list[ReadyQuery]:
+    """They take the parameter `$analysis`, unless its value is given here."""
+    values = {"'Valjean'": string(person or "Valjean")}
+    values |= {} if analysis is None else {"$analysis": string(analysis)}
+    folder, queries = files("neo4j_plugin.browser") / "queries", []
+    for file in sorted(folder.iterdir(), key=lambda file: int(file.name.partition("-")[0])):
         title, _, cypher = file.read_text(encoding="utf-8").partition("\n")
-        pieces = [
-            part.replace("'Valjean'", string(person or "Valjean"))
-            for part in cypher.split("'default'")
-        ]
-        queries.append(
-            ReadyQuery(file.name, title.removeprefix("// "), string(analysis).join(pieces).strip())
-        )
+        cypher = re.sub("|".join(map(re.escape, values)), lambda found: values[found[0]], cypher)
+        queries.append(ReadyQuery(file.name, title.removeprefix("// "), cypher.strip()))
     return queries
 
 
 def write_browser_files(
-    folder: Path, database: Database | None, analysis: str = DEFAULT_ANALYSIS
-) -> Rules:
-    """With a database, they fit its labels and name one of its members. Returns the style."""
-    labels, results, person = ["Person"], [DEFAULT_LABEL], None
+    folder: Path, database: Database | None, analysis: str | None = None
+) -> Style:
+    """With a database, they fit its labels and name one of its nodes."""
+    labels, example, shown = ["Person"], DEMOS_EXAMPLE, analysis or DEFAULT_ANALYSIS
+    results = [DEFAULT_LABEL, f"{DEFAULT_LABEL}_{EXAMPLE_ANALYSIS}"]
     if database is not None:
-        [(found, ours, person)] = database.read(
+        [(labels, ours)] = database.read(
             "CALL db.labels() YIELD label WITH collect(label) AS labels RETURN labels, "
-            "COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }, head(COLLECT { "
-            "MATCH (c:PmgpClique {analysis: $analysis, rank: 1}) RETURN c.names[0] })",
-            analysis=analysis,
+            "COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
         )
-        labels, results = [*labels, *found], [*results, *filter(None, ours)]
-    queries = ready_queries(analysis, person)
-    rules = style_rules(set(labels), set(results))
+        results += filter(None, ours)
+        example = example_for(database, shown, results)
+    person = next(iter(example.get("containing", ())), None)
+    style = Style.of(set(labels), set(results))
     templates = Environment(loader=PackageLoader("neo4j_plugin.browser", "."), autoescape=True)
-    guide = templates.get_template("guide.html").render(queries=queries, colour=MEMBER_COLOUR)
-    contents = {"guide.html": guide, "style.grass": as_grass(rules)}
-    contents |= {query.file_name: f"// {query.title}\n{query.cypher}\n" for query in queries}
+    guide = templates.get_template("guide.html").render(
+        queries={query.file_name.partition("-")[2]: query for query in ready_queries(None, person)},
+        request=as_cypher(example),
+        asked=string(EXAMPLE_ANALYSIS),
+        shown=string(shown),
+        colour=MEMBER_COLOUR,
+    )
+    contents = {"guide.html": guide, "style.grass": style.as_grass()}
+    contents |= {
+        q.file_name: f"// {q.title}\n{q.cypher}\n" for q in ready_queries(analysis, person)
+    }
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in contents.items():
         with replacing(folder / name) as file:
             file.write(text)
-    return rules
+    return style

@@ -1,6 +1,5 @@
 """The local server's copy of Neo4j Browser, unpacked so that our style can change while it runs."""
 
-import json
 import re
 import zipfile
 from pathlib import Path
@@ -28,11 +27,11 @@ def unpack_browser(site: Path) -> None:
 
 def refresh_site(site: Path, database: Database) -> None:
     """The style goes straight into Browser's storage: `:style` would print it over the guide."""
-    rules = json.dumps(write_browser_files(site / "browser" / "pmgp", database))
+    style = write_browser_files(site / "browser" / "pmgp", database).as_script()
     with replacing(site / "browser" / "pmgp" / "style.js") as script:
-        script.write(f'localStorage.setItem("neo4j.grass", {json.dumps(rules)});\n')
+        script.write(style)
     index = site / "browser" / "index.html"
-    head = f'<head><script src="pmgp/style.js?{digest(rules)}"></script>'
+    head = f'<head><script src="pmgp/style.js?{digest(style)}"></script>'
     page = _HEAD.sub(head, index.read_text(encoding="utf-8"), count=1)
     with replacing(index) as file:
         file.write(page)

@@ -1,55 +1,78 @@
-"""How Browser draws the graph: members large and orange, and everyone else grey."""
+"""How Browser draws the graph: members large and orange, and everyone else in their own style."""
+
+import json
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Self
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
 from pmgp_core.presentation.colours import GROUP_COLOUR, MEMBER_COLOUR
 
 Rules = dict[str, dict[str, str]]
 
+_DARK, _WHITE = "#1F2933", "#FFFFFF"
+_PALETTE = ("#9CC3E6", "#C9B3E6", "#A8D8A8", "#E6C9A8", "#9ADBD6", "#F0B8D0", "#C8CDD3")
+_CAPTIONS = {
+    "PmgpAnalysis": "name",
+    "PmgpRun": "number",
+    "PmgpRequest": "status",
+    "PmgpListener": "id",
+}
+_OLD_GREY = "#C9D3DD"  # which the first release gave all of the user's labels
 
-def _node(colour: str, border: str, text: str, diameter: int, caption: str) -> dict[str, str]:
-    return {
-        "color": colour,
-        "border-color": border,
-        "border-width": "2px",
-        "text-color-internal": text,
-        "font-size": "10px",
-        "diameter": f"{diameter}px",
-        "caption": f"{{{caption}}}",
-    }
+_MERGE = """{
+  const merged = {}, stored = JSON.parse(localStorage.getItem("neo4j.grass")) || {};
+  for (const [selector, rule] of Object.entries(stored))
+    if (!(selector in style.ours) && rule.color !== style.discarded) merged[selector] = rule;
+  for (const [selector, rule] of Object.entries(style.fallbacks))
+    merged[selector] = {...rule, ...merged[selector]};
+  localStorage.setItem("neo4j.grass", JSON.stringify({...merged, ...style.ours}));
+}"""
 
 
-def style_rules(labels: set[str], result_labels: set[str]) -> Rules:
-    """The last matching rule wins, and Browser appends one for each label that has none.
+@dataclass(frozen=True)
+class Style:
+    """The last matching rule wins, and Browser appends one for each label that has no colour.
 
-    So each of the user's labels gets a rule, and the result labels come last.
+    So each of the user's labels needs a colour before our rules. Captions are left to Browser.
     """
-    plain = _node("#C9D3DD", "#8FA3B5", "#1F2933", 50, "name")
-    link = {
-        "color": "#B8C2CC",
-        "shaft-width": "1px",
-        "font-size": "7px",
-        "padding": "3px",
-        "text-color-external": "#9AA5B1",
-        "text-color-internal": "#FFFFFF",
-        "caption": "<type>",
-    }
-    nodes = dict.fromkeys(sorted(labels - result_labels), plain)
-    for label, caption in zip(OUR_LABELS, ("name", "number", "size", "size", "size"), strict=True):
-        nodes[label] = _node("#F7E3A1", "#C9A227", "#1F2933", 35, caption)
-    nodes["PmgpGroup"] = _node(GROUP_COLOUR, "#1B6B61", "#FFFFFF", 65, "size")
-    nodes |= dict.fromkeys(
-        sorted(result_labels), _node(MEMBER_COLOUR, "#A93514", "#FFFFFF", 65, "name")
-    )
-    rules = {"node." + label.replace(".", "\\."): rule for label, rule in nodes.items()}
-    return {"node": plain, "relationship": link} | rules
+
+    fallbacks: Rules
+    ours: Rules
+
+    @classmethod
+    def of(cls, labels: set[str], result_labels: set[str]) -> Self:
+        users = sorted(labels - result_labels - set(OUR_LABELS))
+        fallbacks = {
+            label: _colours(c, "#8FA3B5", _DARK) for label, c in zip(users, cycle(_PALETTE))
+        }
+        ours = {
+            label: _colours("#F7E3A1", "#C9A227", _DARK)
+            | {"diameter": "35px", "caption": f"{{{_CAPTIONS.get(label, 'size')}}}"}
+            for label in OUR_LABELS
+        }
+        for label in ("PmgpClique", "PmgpGroup"):
+            ours[label] |= _colours(GROUP_COLOUR, "#1B6B61", _WHITE) | {"diameter": "65px"}
+        member = _colours(MEMBER_COLOUR, "#A93514", _WHITE) | {"diameter": "65px"}
+        ours |= dict.fromkeys(sorted(result_labels), member)
+        return cls(
+            *({"node." + k.replace(".", "\\."): v for k, v in r.items()} for r in (fallbacks, ours))
+        )
+
+    def as_grass(self) -> str:
+        """GraSS cannot quote a selector, so a label with punctuation is left to Browser."""
+        blocks = []
+        for selector, rule in (self.fallbacks | self.ours).items():
+            if selector.replace(".", "", 1).replace("_", "").replace("-", "").isalnum():
+                values = {k: f'"{v}"' if k == "caption" else v for k, v in rule.items()}
+                lines = "".join(f"  {name}: {value};\n" for name, value in values.items())
+                blocks.append(f"{selector} {{\n{lines}}}\n")
+        return "".join(blocks)
+
+    def as_script(self) -> str:
+        """Merges it into the style that Browser has stored."""
+        return f"(style => {_MERGE})({json.dumps(vars(self) | {'discarded': _OLD_GREY})});\n"
 
 
-def as_grass(rules: Rules) -> str:
-    """GraSS cannot quote a selector, so a label with punctuation is left to Browser."""
-    blocks = []
-    for selector, rule in rules.items():
-        if selector.replace(".", "", 1).replace("_", "").replace("-", "").isalnum():
-            values = rule | {"caption": f'"{rule["caption"]}"'}
-            lines = "".join(f"  {name}: {value};\n" for name, value in values.items())
-            blocks.append(f"{selector} {{\n{lines}}}\n")
-    return "".join(blocks)
+def _colours(fill: str, border: str, text: str) -> dict[str, str]:
+    return {"color": fill, "border-color": border, "text-color-internal": text}

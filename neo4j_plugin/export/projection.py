@@ -3,12 +3,14 @@
 Our variables begin with `pmgp_`, so that those inside a user's predicate cannot mean them.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from neo4j_plugin.bolt.cypher import OUR_TYPES, any_of, as_filter, by_id, is_users
 from neo4j_plugin.bolt.database import Query
+from neo4j_plugin.bolt.tokens import Tokens
 from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
@@ -16,6 +18,7 @@ from pmgp_core.staged import Rows, links_of
 
 WEIGHT = "CASE WHEN (r[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat(r[$weight]) END"
 NO_LIST = "collect(null)"  # `[]` would group the rows, and so give no answer for none
+_MOST_LOOKED_AT = 30_000  # relationships, for a picture
 
 
 def holds(projection: Projection, node: str) -> str:
@@ -64,15 +67,7 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> Rows
         rows = queried_links(UserQuery.of(projection.cypher), "$ids")
         rows += " AND id(pmgp_a) IN $ids AND id(pmgp_b) IN $ids"
     else:
-        kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
-        step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"
-        rows = f"{_present(projection)} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
-        rows += "" if projection.via else " AND id(pmgp_b) IN $ids"
-        rows += (
-            " AND r[$weight] >= $least"
-            if projection.weight and not projection.needs_weights
-            else ""
-        )
+        rows = _relationships(projection)
     weights = f"collect({WEIGHT})" if projection.needs_weights else NO_LIST
     values = {"ids": list(ids), **weight_values(projection)}
     [lists] = query(f"{rows} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), {weights}", **values)
@@ -80,6 +75,51 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> Rows
     kept = ~np.isin(targets, _too_widely_shared(query, projection, targets))
     strengths = np.array(lists[2], float)[kept] if projection.needs_weights else None
     return links_of(Rows(sources[kept], targets[kept], strengths), projection)
+
+
+def tying_relationships(query: Query, projection: Projection, ids: Sequence[int]) -> list[str]:
+    """The element ids of those that make these nodes a group, the most shared things' first.
+
+    What a user's query walked along is not known. For that, these are the relationships of the
+    types that it names: among the nodes if they join all, and else to shared neighbours too.
+    """
+    if projection.cypher:
+        tokens = Tokens(projection.cypher)
+        names = [tokens[place].name for place in range(len(tokens))]
+        is_named = f"type(r) IN $names AND {is_users('pmgp_b')}"
+        rows = f"{by_id('pmgp_a', '$ids')} WITH pmgp_a MATCH (pmgp_a)-[r]-(pmgp_b) WHERE {is_named}"
+    else:
+        rows, names = _relationships(projection), []
+    [(found,)] = query(
+        f"{rows} AND pmgp_a <> pmgp_b WITH pmgp_a, r, pmgp_b LIMIT {_MOST_LOOKED_AT} "
+        "RETURN collect([id(pmgp_a), id(pmgp_b), elementId(r)])",
+        ids=list(ids),
+        names=list(filter(None, names)),
+        **weight_values(projection),
+    )
+    members, sharers = set(ids), defaultdict[int, set[int]](set)
+    for member, other, _ in found:
+        sharers[other].add(member)
+    if projection.via:
+        shared = {other for other, sharing in sharers.items() if len(sharing) > 1}
+        ends = np.array([other for _, other, _ in found], np.int64)
+        kept = shared.difference(_too_widely_shared(query, projection, ends))
+    elif all(len(sharers[member]) == len(members) - 1 for member in members):
+        kept = members
+    else:
+        kept = members | {other for other, sharing in sharers.items() if len(sharing) > 1}
+    found.sort(key=lambda row: (-len(sharers[row[1]]), row[1], row[2]))
+    return list(dict.fromkeys(link for _, other, link in found if other in kept))
+
+
+def _relationships(projection: Projection) -> str:
+    """Binds `r`, from `pmgp_a` among `$ids` to `pmgp_b`: another of them, or a thing."""
+    kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
+    step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"
+    rows = f"{_present(projection)} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
+    rows += "" if projection.via else " AND id(pmgp_b) IN $ids"
+    has_threshold = projection.weight and not projection.needs_weights
+    return rows + (" AND r[$weight] >= $least" if has_threshold else "")
 
 
 def _present(projection: Projection) -> str:

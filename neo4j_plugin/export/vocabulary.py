@@ -10,6 +10,9 @@ from neo4j_plugin.bolt.database import Database
 
 LABEL, TYPE, PROPERTY = "label", "relationship type", "property"
 
+# Common names, which stay free for those who store no groups and no requests.
+_ONLY_BESIDE = {"IN_GROUP": "PmgpGroup", "ANSWERED_BY": "PmgpRequest"}
+
 
 @dataclass(frozen=True)
 class Vocabulary:
@@ -26,8 +29,7 @@ class Vocabulary:
             "CALL { CALL db.propertyKeys() YIELD propertyKey AS k RETURN collect(k) AS keys } "
             "RETURN labels, types, keys, COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
         )
-        # IN_GROUP is a common name, which should stay free for those who store no groups.
-        ours = [kind for kind in OUR_TYPES if kind != "IN_GROUP" or "PmgpGroup" in labels]
+        ours = [kind for kind in OUR_TYPES if _ONLY_BESIDE.get(kind) in (None, *labels)]
         labels = set(labels) - {*OUR_LABELS, *results}
         types = set(types) - (_only_ours(database) if set(types) & set(OUR_TYPES) else set())
         names = {LABEL: sorted(labels), TYPE: sorted(types), PROPERTY: sorted(keys)}

@@ -11,6 +11,7 @@ from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.staging_folder import staging_folder
 from neo4j_plugin.export.validation import Checked, check_projection, find_named
 from neo4j_plugin.options import Request
+from neo4j_plugin.store.claim import not_for_requests
 from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
@@ -32,6 +33,7 @@ class Run:
     staging: Location
     reservation: IdReservation
     searcher: Searcher
+    is_requested: bool  # by a :PmgpRequest
     required: list[int] = field(default_factory=list)  # the nodes of --containing
     exports: int = 0
 
@@ -43,12 +45,14 @@ class Run:
 
 
 @contextmanager
-def open_run(database: Database, request: Request) -> Iterator[Run]:
+def open_run(database: Database, request: Request, *, is_requested: bool = False) -> Iterator[Run]:
     """First refuses all that can be refused before any work."""
     write = request.write
     if write.report:
         check_writable(write.report, "--report")
     stored = read_stored(database.read, write.analysis)
+    if is_requested and stored.is_operators:
+        raise not_for_requests(write.analysis)
     label = None if write.dry_run else choose_label(database.read, write, stored)
     checked = check_projection(database, request.projection, label)
     names = Names(database, request.projection.key)
@@ -60,7 +64,15 @@ def open_run(database: Database, request: Request) -> Iterator[Run]:
         Searcher(request.search) as searcher,
     ):
         run = Run(
-            str(uuid.uuid4()), database, request, checked, names, staging, reservation, searcher
+            str(uuid.uuid4()),
+            database,
+            request,
+            checked,
+            names,
+            staging,
+            reservation,
+            searcher,
+            is_requested,
         )
         run.hold_ids()
         yield run

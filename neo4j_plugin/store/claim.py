@@ -13,7 +13,7 @@ from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.errors import SupersededError, UnavailableError
 from neo4j_plugin.store.read_back import ANALYSIS, FORMAT_VERSION, check_format
-from pmgp_core.errors import PmgpError
+from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.progress import log
 
 Outcome = TypeVar("Outcome")
@@ -31,24 +31,31 @@ class Claim:
     analysis: str
     token: str
 
-    def take(self, label: str | None, latest_run: str | None) -> None:
+    def take(
+        self, label: str | None, latest_run: str | None, *, is_requested: bool = False
+    ) -> None:
         """Unless a run other than `latest_run` has published since ours began."""
         self._make_names_unique()
 
         def take(query: Query) -> None:
             [(properties,)] = query(
                 f"MERGE {ANALYSIS} ON CREATE SET analysis.formatVersion = $version, "
-                f"analysis.label = $label {_LOCK} RETURN properties(analysis)",
+                "analysis.label = $label, analysis.requested = $requested "
+                f"{_LOCK} RETURN properties(analysis)",
                 analysis=self.analysis,
                 version=FORMAT_VERSION,
                 label=label,
+                requested=is_requested or None,
             )
             check_format(properties)
+            if is_requested and not properties.get("requested"):
+                raise not_for_requests(self.analysis)
             [(published,)] = query(
-                f"MATCH {ANALYSIS} SET analysis.claim = $token "
+                f"MATCH {ANALYSIS} SET analysis.claim = $token, analysis.requested = $requested "
                 "RETURN head([(analysis)-[:LATEST]->(run) | run.id])",
                 analysis=self.analysis,
                 token=self.token,
+                requested=is_requested or None,
             )
             if published != latest_run:
                 raise self._superseded()
@@ -96,6 +103,13 @@ class Claim:
             f"Another run of the analysis {self.analysis!r} (or `pmgp clear`) overtook this one, "
             "which stopped and published nothing. `pmgp show` prints the result that stands."
         )
+
+
+def not_for_requests(analysis: str) -> InputError:
+    return InputError(
+        f"No request made the analysis {analysis!r}, so none may replace it. Give the request "
+        "another name as its `analysis`."
+    )
 
 
 def has_constraint(database: Database) -> bool:

@@ -6,7 +6,7 @@ from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.store.claim import CONSTRAINT, Claim, has_constraint
 from neo4j_plugin.store.groups import remove_label
-from neo4j_plugin.store.read_back import ANALYSIS, ANY_GROUP, read_stored
+from neo4j_plugin.store.read_back import ANALYSIS, ANY_GROUP, ITS_ANALYSIS, read_stored
 from neo4j_plugin.store.subgraph_rows import remove_rows
 
 
@@ -21,6 +21,10 @@ def clear_analysis(database: Database, analysis: str) -> None:
             f"MATCH (n{ANY_GROUP}|PmgpRun {{analysis: $analysis}}) DETACH DELETE n",
             analysis=analysis,
         )
+        query(
+            f"MATCH (request:PmgpRequest) WHERE {ITS_ANALYSIS} = $analysis DETACH DELETE request",
+            analysis=analysis,
+        )
         query(f"MATCH {ANALYSIS} DETACH DELETE analysis", analysis=analysis)
 
     with IdReservation(database, writes=True) as reservation:
@@ -31,3 +35,8 @@ def clear_analysis(database: Database, analysis: str) -> None:
         database.transact(remove_the_rest)
     if not database.read("MATCH (a:PmgpAnalysis) RETURN 1 LIMIT 1") and has_constraint(database):
         database.write(f"DROP CONSTRAINT {CONSTRAINT} IF EXISTS")
+
+
+def clear_listeners(database: Database) -> None:
+    """One that is alive puts its node back."""
+    database.write("MATCH (listener:PmgpListener) DETACH DELETE listener")

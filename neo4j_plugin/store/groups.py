@@ -8,6 +8,8 @@ from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.options import Request
 from neo4j_plugin.store.claim import Claim
+from neo4j_plugin.store.explanation import explain
+from neo4j_plugin.store.history import fill_in_changes
 from neo4j_plugin.store.live_check import check_live
 from neo4j_plugin.store.read_back import (
     ANALYSIS,
@@ -49,9 +51,11 @@ def publish_groups(
         label, labelled = choose_label(query, request.write, stored), first * is_labelled
         remove_label(query, analysis, stored.label, kept=labelled if label == stored.label else [])
         query(f"{by_id('n', '$ids')} SET n:{quote(label)}", ids=labelled)
+        fill_in_changes(query, analysis)
         number = stored.run.get("number", 0) + 1
         _add_run(query, analysis, label, run | {"number": number, "labelled": is_labelled})
         _replace_groups(query, analysis, finding, [identities[member][1] for member in first])
+        explain(query, analysis, request.projection, names, finding)
         query(
             f"MATCH {ANALYSIS}-[:LATEST]->(run) REMOVE analysis.claim "
             "SET run.resultDigest = $digest WITH run MATCH (old:PmgpRun {analysis: $analysis}) "

@@ -15,11 +15,13 @@ def question_properties(request: Request) -> dict[str, Any]:
     asked["min_size"] = search.least_size if search.finds_many else None
     asked["may_miss"] = search.misses if search.find == "near-clique" else None
     return {
-        re.sub("_(.)", lambda letter: letter[1].upper(), name): (
-            list(value) if isinstance(value, tuple) else value
-        )
+        camel_case(name): (list(value) if isinstance(value, tuple) else value)
         for name, value in asked.items()
     }
+
+
+def camel_case(name: str) -> str:
+    return re.sub("_(.)", lambda letter: letter[1].upper(), name)
 
 
 def asks_another(request: Request, run: dict[str, Any]) -> bool:

@@ -19,6 +19,7 @@ from pmgp_core.errors import InputError, PmgpError
 FORMAT_VERSION = 1
 
 ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
+ITS_ANALYSIS = f"coalesce(toStringOrNull(request.analysis), '{DEFAULT_ANALYSIS}')"
 ANY_GROUP, IN_ANY = ":PmgpClique|PmgpGroup", ":IN_CLIQUE|IN_GROUP"
 IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 
@@ -47,6 +48,8 @@ class Stored:
     groups: list[list[int]] = field(default_factory=list)  # members that still exist
     published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, by their ids then
     missing_links: list[tuple[int, int]] = field(default_factory=list)
+    outsiders: list[str] | None = None  # the names of those in the run's surroundings
+    is_operators: bool = False  # it exists, and no request made it
 
     @property
     def members(self) -> list[int]:
@@ -78,7 +81,8 @@ def read_stored(query: Query, analysis: str) -> Stored:
         f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[:LATEST]->(run:PmgpRun) "
         "RETURN properties(analysis), properties(run), COLLECT { "
         f"  MATCH (run)-[:FOUND]->(g{ANY_GROUP}) WITH g ORDER BY g.rank "
-        f"  RETURN g {{.ids, .names, members: [(member)-[{IN_ANY}]->(g) | id(member)]}} }}, "
+        f"  RETURN g {{.ids, .names, .outsiders, "
+        f"    members: [(member)-[{IN_ANY}]->(g) | id(member)]}} }}, "
         "COLLECT { MATCH (run)-[:FOUND]->(g:PmgpGroup {kind: 'near-clique'}) "
         "  MATCH (a)-[one:IN_GROUP]->(g)<-[other:IN_GROUP]-(b) "
         "  WHERE other.seat IN one.lacks AND id(a) < id(b) RETURN [id(a), id(b)] }",
@@ -96,6 +100,8 @@ def read_stored(query: Query, analysis: str) -> Stored:
         [sorted(group["members"]) for group in groups],
         dict(zip(first.get("ids") or [], first.get("names") or [], strict=False)),
         sorted(map(tuple, missing)),
+        first.get("outsiders"),
+        not properties.get("requested"),
     )
 
 

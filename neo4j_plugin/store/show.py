@@ -10,9 +10,11 @@ from neo4j_plugin.bolt.scans import scan
 from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.result import RunResult
-from neo4j_plugin.store.read_back import read_stored
+from neo4j_plugin.store.read_back import ITS_ANALYSIS, Stored, read_stored
 from neo4j_plugin.store.run_properties import from_properties
-from pmgp_core.presentation.surroundings import mentioned_nodes
+from neo4j_plugin.store.run_report import write_run_report
+from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.staged import Finding
 
 
 def analysis_names(database: Database) -> list[str]:
@@ -23,12 +25,15 @@ def analysis_names(database: Database) -> list[str]:
     except LimitError:
         is_ours = as_filter(f"n{any_of(labels)}")
         found = list(scan(database, labels, f"{in_range('n')} AND {is_ours} {named}"))
-    found += database.read("MATCH (a:PmgpAnalysis) RETURN a.name")
+    found += database.read(
+        "MATCH (a:PmgpAnalysis) RETURN a.name AS name "
+        f"UNION MATCH (request:PmgpRequest) RETURN {ITS_ANALYSIS} AS name"
+    )
     return sorted({name for (name,) in found if name is not None})
 
 
 def latest_result(
-    database: Database, analysis: str
+    database: Database, analysis: str, report: str | None = None
 ) -> tuple[RunResult, list[tuple[str, str]]] | None:
     """The result, and facts about its run. None if no run has finished."""
     stored = read_stored(database.read, analysis)
@@ -50,7 +55,21 @@ def latest_result(
     shown = RunResult.of(
         result, identities, analysis=analysis, label=stored.label_in_use, run_id=run["id"]
     )
+    if report:
+        names = {node: name for node, (_, name) in identities.items()}
+        surroundings = _surroundings(stored, names)
+        finding, asked = Finding(result, surroundings), (run.get("top"), run.get("ties"))
+        write_run_report(report, database, shown, finding, names.__getitem__, asked, history[1:])
     return shown, history
+
+
+def _surroundings(stored: Stored, names: dict[int, str]) -> Surroundings:
+    """Adds the outsiders to `names`. They hold only while the members have the same ids."""
+    surroundings = Surroundings.from_json(stored.run["surroundings"])
+    if stored.outsiders is None or set(stored.published_names) != set(stored.members):
+        return replace(surroundings, outsiders={})
+    names.update(zip(surroundings.outsiders, stored.outsiders, strict=False))
+    return surroundings
 
 
 def _moment(moment: DateTime) -> str:

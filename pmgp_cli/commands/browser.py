@@ -4,13 +4,19 @@ from pathlib import Path
 
 import click
 
-from pmgp_cli.flags import analysis_flag, block_flag, env_file_flag, verbose_flag
+from neo4j_plugin.options import DEFAULT_ANALYSIS
+from pmgp_cli.flags import block_flag, env_file_flag, verbose_flag
 from pmgp_cli.terminal import print_facts
 
 
 @click.command()
 @click.argument("folder", default="pmgp-browser", type=click.Path(file_okay=False, path_type=Path))
-@analysis_flag
+@click.option(
+    "--analysis",
+    default=DEFAULT_ANALYSIS,
+    metavar="NAME",
+    help="Put this into the queries, for $analysis.",
+)
 @env_file_flag
 @block_flag
 @verbose_flag
@@ -24,14 +30,18 @@ def browser(folder: Path, analysis: str, env_file: str | None, block: str | None
     from neo4j_plugin.local.server import LocalServer
     from pmgp_cli.connection import credentials_for, open_database
 
+    source = click.get_current_context().get_parameter_source("analysis")
+    named = None if source == click.core.ParameterSource.DEFAULT else analysis
     if block or configured_credentials(env_file) or LocalServer().running():
         with open_database(credentials_for(env_file, block)) as database:
-            write_browser_files(folder, database, analysis)
+            write_browser_files(folder, database, named)
     else:
-        write_browser_files(folder, None, analysis)
+        write_browser_files(folder, None, named)
     steps = [
-        ("Style", f"drag {folder / 'style.grass'} into Browser, and apply it"),
-        ("Queries", "drag the .cypher files into Browser, and add them to Favorites"),
+        ("Style", f"drag {folder / 'style.grass'} into Browser, and apply it. To keep your own, "
+         "add ours from node.PmgpAnalysis on to the end of what `:style` shows"),
+        ("Queries", "drag the .cypher files into Browser, and add them to Favorites"
+         + ("" if named else ". Run `:param analysis => 'default'` first")),
         ("Guide", "put guide.html on a web server that sends CORS headers, add its host to "
          "browser.remote_content_hostname_whitelist in neo4j.conf, and run `:play URL`"),
         ("At login", "set browser.post_connect_cmd=style URL/style.grass; play URL/guide.html"),

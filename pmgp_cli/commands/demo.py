@@ -61,6 +61,7 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
         query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"
         if not result.label:
             query = "MATCH path = ()-[:IN_GROUP]->(:PmgpGroup) RETURN path"
+        ask = ("To ask more", "pmgp listen (in a checkout: make listen), then follow the guide")
         stop = ("To stop", "pmgp neo4j stop (in a checkout: make stop)")
         click.echo()
-        print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), stop])
+        print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), ask, stop])

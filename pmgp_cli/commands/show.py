@@ -7,27 +7,34 @@ from pmgp_cli.flags import (
     block_flag,
     env_file_flag,
     json_flag,
+    report_flag,
     verbose_flag,
 )
 from pmgp_cli.terminal import other_analyses, print_facts, print_json
 from pmgp_core.errors import InputError
 from pmgp_core.result import facts, headline
+from pmgp_core.runtime.outputs import check_writable
 
 
 @click.command()
 @analysis_flag
+@report_flag
 @env_file_flag
 @block_flag
 @json_flag
 @verbose_flag
-def show(analysis: str, env_file: str | None, block: str | None, as_json: bool) -> None:
+def show(
+    analysis: str, report: str | None, env_file: str | None, block: str | None, as_json: bool
+) -> None:
     """Print the stored result."""
     from neo4j_plugin.result import run_facts
     from neo4j_plugin.store.show import analysis_names, latest_result
     from pmgp_cli.connection import credentials_for, open_database
 
+    if report:
+        check_writable(report, "--report", not_over=env_file)
     with open_database(credentials_for(env_file, block)) as database:
-        latest = latest_result(database, analysis)
+        latest = latest_result(database, analysis, report)
         if latest is None:
             others = other_analyses(analysis_names(database), analysis)
             raise InputError(

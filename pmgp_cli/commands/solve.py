@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import click
 
-from pmgp_cli.flags import file_argument, flags_of, json_flag, verbose_flag
+from pmgp_cli.flags import file_argument, flags_of, json_flag, report_flag, verbose_flag
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.options import LinkRule, SearchOptions, require
@@ -17,7 +17,7 @@ from pmgp_core.runtime.outputs import check_writable
 @file_argument
 @click.option("--subgraphs", metavar="OUT.csv", help="Write each node's subgraph figures.")
 @click.option("--groups", metavar="OUT", help="Write all cliques or communities: .csv or .parquet.")
-@click.option("--report", metavar="FILE.html", help="Write a report as one offline page.")
+@report_flag
 @flags_of(SearchOptions, "search")
 @flags_of(LinkRule, "rule")
 @flags_of(FileOptions, "reading")

@@ -131,10 +131,12 @@ class LocalEngine:
         lows, highs = among.ids.repeat(among.graph.degrees), among.ids[among.graph.lists.nodes]
         return set(zip(lows[lows < highs].tolist(), highs[lows < highs].tolist(), strict=True))
 
-    def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
+    def nearest_outsiders(
+        self, group: Sequence[int], most: int, least: int
+    ) -> dict[int, list[int]]:
         links = self._links_into(group)
         links[self._nodes_of(group)] = 0
-        nearest = largest_first(self.ids, links)[: min(most, int(np.count_nonzero(links)))]
+        nearest = largest_first(self.ids, links)[: min(most, int(np.count_nonzero(links >= least)))]
         return {outsider: self._reached(outsider, group) for outsider in nearest.tolist()}
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:

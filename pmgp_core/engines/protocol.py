@@ -135,8 +135,10 @@ class Engine(Protocol):
     def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
         """As (lower id, higher id)."""
 
-    def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
-        """The outsiders with the most links into the group, each with the members it reaches."""
+    def nearest_outsiders(
+        self, group: Sequence[int], most: int, least: int
+    ) -> dict[int, list[int]]:
+        """Those with the most links into the group, at least `least`, and whom they reach."""
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
         """Each root's first-layer subgraph, root included."""

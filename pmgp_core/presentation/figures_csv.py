@@ -1,5 +1,6 @@
-"""Each node's subgraph figures as CSV."""
+"""Each node's subgraph figures, and the members, as CSV."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,13 @@ def write_subgraphs_csv(path: str | Path, frame: Any) -> None:
             cells = [as_cells(names.cast(pa.string())), *map(_spelt, figures)]
             lines = pc.binary_join_element_wise(*cells, ",")
             file.write("\n".join(lines.to_pylist()) + "\n")
+
+
+def members_csv(groups: list[list[str]]) -> str:
+    """As `--groups` writes them."""
+    cells = iter(as_cells(pa.array(chain.from_iterable(groups), pa.string())).to_pylist())
+    rows = (f"{n},{len(group)},{next(cells)}\n" for n, group in enumerate(groups, 1) for _ in group)
+    return "group,size,node\n" + "".join(rows)
 
 
 def as_cells(names: pa.Array) -> pa.Array:

@@ -10,7 +10,9 @@ from pmgp_core.engines.protocol import Engine
 from pmgp_core.result import Result
 from pmgp_core.runtime.words import Fact, counted, list_names
 
-_OUTSIDERS = 16
+NEAR = 2  # an outsider who lacks at most this many members nearly belongs
+
+_MOST_SHOWN, _MOST_NEAR = 16, 1000
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,25 @@ class Surroundings:
     @classmethod
     def of(cls, engine: Engine, result: Result) -> Self:
         members = cast(list[int], result.clique)
-        outsiders = engine.nearest_outsiders(members, _OUTSIDERS) if members else {}
+        size, outsiders = len(members), {}
+        if members:
+            least = max(1, min(size - NEAR, (size + 1) // 2))
+            nearest = engine.nearest_outsiders(members, _MOST_NEAR, least).items()
+            outsiders = {
+                node: linked
+                for place, (node, linked) in enumerate(nearest)
+                if place < _MOST_SHOWN or len(linked) >= size - NEAR
+            }
         return cls(outsiders, engine.subgraph_sizes())
+
+    def shown(self, size: int) -> dict[int, list[int]]:
+        """The first few outsiders, if they are linked to half of a group of this size."""
+        first = list(self.outsiders.items())[:_MOST_SHOWN]
+        return {node: linked for node, linked in first if 2 * len(linked) >= size}
 
     def facts(self, size: int, name_of: Callable[[int], str]) -> list[Fact]:
         """In words, for where there are no pictures. `size` is the clique's."""
-        near = (f"{name_of(node)} ({len(to)} of {size})" for node, to in self.outsiders.items())
+        near = (f"{name_of(node)} ({len(to)} of {size})" for node, to in self.shown(size).items())
         bands = Counter[int]()
         for nodes, count in sorted(self.subgraph_sizes.items()):
             bands[1 << (nodes - 1).bit_length()] += count

@@ -1,9 +1,10 @@
-"""This machine's cores, and the servers that we start on it."""
+"""This machine's cores and memory, and the servers that we start on it."""
 
 import contextlib
 import os
 import socket
 import subprocess
+from pathlib import Path
 
 import psutil
 
@@ -53,3 +54,13 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def available_memory() -> int:
+    """In bytes. A container may allow less than the machine has."""
+    available = int(psutil.virtual_memory().available)
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limit = int(Path("/sys/fs/cgroup", name).read_text())
+            available = min(available, limit - psutil.Process().memory_info().rss)
+    return available

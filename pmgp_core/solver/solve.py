@@ -5,9 +5,11 @@ import time
 from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from pmgp_core.engines.choice import choose_engine
 from pmgp_core.errors import InputError
 from pmgp_core.inputs.file_options import FileOptions
 from pmgp_core.inputs.files.formats import read_graph
@@ -15,6 +17,7 @@ from pmgp_core.inputs.objects.kinds import is_instance, to_edge_list
 from pmgp_core.inputs.origin import Origin
 from pmgp_core.inputs.tables.columns import via_column
 from pmgp_core.options import LinkRule, SearchOptions, require
+from pmgp_core.presentation.cover import Cover
 from pmgp_core.presentation.groups_file import groups_file
 from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.questions.dispatch import prepare_kernels
@@ -51,6 +54,8 @@ def solve(
             "On Spark the cliques are counted where they are found, so --groups cannot list them "
             "all: use --engine local, or raise --keep.",
         )
+        if options.find == "cliques":
+            options = replace(options, engine="local", master=None, spark_conf=())
     with ExitStack() as resources:
         source, read = _open_source(graph, options, rule, file, resources)
         required = source.ids_of(containing)
@@ -80,7 +85,10 @@ def solve(
     if report and surroundings:
         from pmgp_core.presentation.report import write_report
 
-        write_report(report, result, surroundings, lambda node: str(names[node]))
+        is_file = isinstance(graph, str | os.PathLike)
+        origin = ("File", Path(graph).name) if is_file else ("Graph", f"a {type(graph).__name__}")
+        cover = Cover(origin, datetime.now().astimezone(), options.top, options.ties)
+        write_report(report, result, surroundings, lambda node: str(names[node]), cover)
     return result.renamed(names.__getitem__)
 
 
@@ -127,7 +135,8 @@ def _open_source(
         else:
             links = to_edge_list(graph, origin)
     spark = None
-    if options.engine_or("local") == "spark":
+    sizes = len(links.names), len(links.sources)
+    if choose_engine(options.engine_or("local"), rule, *sizes) == "spark":
         from pmgp_core.engines.spark.session import Spark
 
         spark = resources.enter_context(Spark(options))

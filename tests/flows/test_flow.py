@@ -26,15 +26,12 @@ def test_the_flow_its_artifact_and_its_event(db, pmgp):
     tasks = {"export", "partition-and-search", "publish"}
     wait_for(lambda: tasks <= {task["name"][:-4] for task in ask_prefect("/task_runs/filter")})
     markdown = Artifact.get("pmgp-awkward").data
-    assert "a&#124;b" in markdown
-    assert "| Subgraph sizes | up to 1 node: 2; up to 2 nodes: 2; up to 4 nodes: 3; " in markdown
-    assert not set("<>[\x1b") & set(markdown)
-    assert all(line.count("|") == 3 for line in markdown.splitlines()[2:])
+    assert "up to 1 node: 2; up to 2 nodes: 2; up to 4 nodes: 3; " in markdown
 
     assert pmgp(*run).json["unchanged"]
     db("MATCH (n:Person) WHERE NOT n.name IN ['x', 'y', 'z', 'a|b'] DETACH DELETE n")
     assert pmgp(*run).json["size"] == 3
-    assert "| Left | " in Artifact.get("pmgp-awkward").data
+    assert "**Left:**" in Artifact.get("pmgp-awkward").data
 
     def events():
         wanted = {
@@ -51,6 +48,24 @@ def test_the_flow_its_artifact_and_its_event(db, pmgp):
     wait_for(lambda: any(event["size"] == 3 for event in events()))
     latest, _first = events()
     assert (sorted(latest["joined"]), set(latest["left"])) == (list("xyz"), set(AWKWARD_NAMES))
+
+
+@pytest.mark.parametrize("version", ["", "/v2"], ids=["older page", "newer page"])
+def test_prefect_draws_the_artifacts_names_as_they_are(db, prefect_api, page, tmp_path, version):
+    names = [*AWKWARD_NAMES[:-1], "snake_case_name", "a`b", "R&D", "*", "www.x.y", "x" * 70]
+    db.put(cliques_of(names))
+    pmgp_flows.find_max_clique(search=SearchOptions(engine="local"))
+    address, artifact = prefect_api.removesuffix("/api"), Artifact.get("pmgp-default").id
+    page.context.add_cookies(
+        [{"name": "prefect_ui_version", "value": version[1:] or "v1", "url": address}]
+    )
+    page.goto(f"{address}{version}/artifacts/artifact/{artifact}")
+    members = page.locator("li", has_text="Members:")
+    members.wait_for(timeout=60_000)
+    page.screenshot(path=tmp_path / "artifact.png", full_page=True)
+    assert ("/v2" in page.url) == bool(version)
+    assert set(members.inner_text().removeprefix("Members: ").split(", ")) == set(names)
+    assert members.locator("a, script").count() == 0
 
 
 def test_the_tasks_in_a_flow_of_the_users_own(db):

@@ -20,7 +20,7 @@ def run_shell(block, pmgp):
         program, *arguments = shlex.split(line, comments=True)
         if program == "make":
             subprocess.run([program, "--dry-run", *arguments], cwd=ROOT, check=True)
-        elif arguments[0] == "serve" or "--master" in arguments:
+        elif arguments[0] in ("serve", "listen") or "--master" in arguments:
             # These never end, or need a cluster: other tests run their like.
             commands.commands[arguments[0]].make_context(program, arguments[1:])
         else:
@@ -44,7 +44,8 @@ def test_the_examples_run(file, db, pmgp, spark, tmp_path, monkeypatch):
         elif language == "python":
             exec(block, names)
         else:
-            assert db(block), block
+            # Other tests check the ready queries' answers.
+            assert db(block, analysis="default") or block.startswith(("//", "CREATE")), block
 
 
 def test_the_manual_shows_the_ready_queries_as_they_are():

@@ -8,6 +8,7 @@ import pytest
 from neo4j.time import DateTime
 
 from tests.database import TestDatabase
+from tests.graphs import cliques_of, expected_figures
 from tests.released.record import FRIENDS, RUNS, interface, keys_of
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
@@ -78,6 +79,10 @@ def test_what_it_stored_is_shown_repeated_and_cleared(release, pmgp, tmp_path, m
                 assert without_element_ids(then).items() <= without_element_ids(now).items()
                 repeat = pmgp("run", "--analysis", analysis, *RUNS[analysis], "--json").json
                 assert (repeat["unchanged"], repeat["cliques"]) == (True, now["cliques"])
+            assert db.ready("changes", "strong") == [
+                ("joined", name) for name in sorted(db.members("Strong"))
+            ]
+            assert db.ready("near-misses") == [("e", 2, ["a", "d"]), ("f", 2, ["b", "c"])]
             db.link("a", "e")
             changed = pmgp("run", *RUNS["default"], "--json").json
             assert (changed["unchanged"], changed["joined"], changed["left"]) == (False, [], [])
@@ -94,3 +99,42 @@ def test_what_it_stored_is_shown_repeated_and_cleared(release, pmgp, tmp_path, m
     assert [list(link[1:]) for link in links] == [
         link for link in stored["relationships"] if link[1] == "KNOWS"
     ]
+
+
+def test_its_ready_queries_still_give_their_answers(release, db):
+    graph = cliques_of("abcd", "wxyz", ["Valjean", "a", "b", "c"], "eab", "fa")
+    db.put(graph)
+    db("MATCH (f {name: 'f'}), (b {name: 'b'}) CREATE (f)-[:HATES]->(b)")
+    options = {"projection": {"types": ("KNOWS",)}}
+    db.analyse(search={"containing": ("Valjean",)}, **options)
+    db("MATCH (run:PmgpRun) SET run.containing = ['g']")  # as if g had been in that group
+    db.link("d", "Valjean")
+    db("CREATE (:Person {name: 'g'})")
+    for member in "abcd":
+        db.link("g", member)
+    db.unlink("c", "Valjean")
+    db.analyse(search={"containing": ("g",), "per_node": True}, **options)
+    db("MATCH ()-[r:HATES]->() DELETE r")
+    name_of = dict(db("MATCH (n:Person) RETURN id(n), n.name"))
+    figures = {name_of[node]: row for node, row in expected_figures(db.graph()).items()}
+    db(
+        "MATCH (f {name: 'f'}), (b {name: 'b'}), (c {name: 'c'}) "
+        "CREATE (b)<-[:HATES]-(f)-[:HATES]->(c)"
+    )
+
+    clique, members, near, changes, history, densest, largest, person = (
+        db(file.read_text()) for file in sorted((release / "queries").iterdir())
+    )
+    assert {member["name"] for member, _, _ in clique} == set("abcdg")
+    assert len([link for _, link, _ in clique if link is not None]) == 10
+    assert members == [(1, name, figures[name]["size"]) for name in "abcdg"]
+    assert [(name, missing, sorted(others)) for name, missing, others in near] == [
+        ("Valjean", 2, ["c", "g"])
+    ]
+    assert changes == [("joined", "d"), ("joined", "g"), ("left", "Valjean")]
+    assert [(number, size) for number, _, size, *_ in history] == [(1, 4), (2, 5)]
+    assert densest == [(name, 1, 5) for name in sorted(figures) if figures[name]["size"] >= 5]
+    by_size = sorted(figures, key=lambda name: (-figures[name]["size"], name))[:10]
+    assert [row[:2] for row in largest] == [(name, figures[name]["size"]) for name in by_size]
+    [(*own, linked)] = person
+    assert (own, sorted(linked)) == (["Valjean", 4, 1, 4, 4], ["Valjean", "a", "b", "d"])

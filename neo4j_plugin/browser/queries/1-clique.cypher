@@ -1,4 +1,7 @@
-// The clique with its links
-MATCH (member)-[:IN_CLIQUE]->(clique:PmgpClique {analysis: 'default', rank: 1})
-OPTIONAL MATCH (member)-[link]->(other)-[:IN_CLIQUE]->(clique)
+// The group, with what ties it together
+MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)-[:FOUND]->(found {rank: 1})
+MATCH (found)<-[:IN_CLIQUE|IN_GROUP]-(member)
+WITH found, member ORDER BY id(member) LIMIT 300
+OPTIONAL MATCH (member)-[link]-(other)
+WHERE coalesce(elementId(link) IN found.tiedBy, EXISTS { (other)-[:IN_CLIQUE]->(found) })
 RETURN member, link, other

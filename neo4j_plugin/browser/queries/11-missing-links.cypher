@@ -1,5 +1,7 @@
 // The links that a near-clique lacks
-MATCH (one)-[own:IN_GROUP]->(:PmgpGroup {analysis: 'default', kind: 'near-clique'})<-[theirs:IN_GROUP]-(other)
+MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)-[:FOUND]->(found:PmgpGroup {kind: 'near-clique'})
+MATCH (a)-[own:IN_GROUP]->(found)<-[theirs:IN_GROUP]-(b)
 WHERE theirs.seat IN own.lacks AND own.seat < theirs.seat
-RETURN one.name AS one, other.name AS other
+RETURN coalesce(a[run.key], a.title, a.id, elementId(a)) AS one,
+  coalesce(b[run.key], b.title, b.id, elementId(b)) AS other
 ORDER BY one, other

@@ -1,5 +1,6 @@
 // The members as a table
-MATCH (member)-[:IN_CLIQUE]->(clique:PmgpClique {analysis: 'default'})
-OPTIONAL MATCH (member)-[:ROOT_OF]->(own:PmgpSubgraph {analysis: clique.analysis})
-RETURN clique.rank AS rank, member.name AS name, own.size AS subgraphSize
+MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)-[:FOUND]->(found)<-[:IN_CLIQUE|IN_GROUP]-(member)
+OPTIONAL MATCH (member)-[:ROOT_OF]->(own:PmgpSubgraph {analysis: $analysis})
+RETURN found.rank AS rank, coalesce(member[run.key], member.title, member.id, elementId(member)) AS name,
+  own.size AS subgraphSize
 ORDER BY rank, name

@@ -1,14 +1,6 @@
 // Outsiders who miss it by one or two links
-MATCH (run:PmgpRun)-[:FOUND]->(clique:PmgpClique {analysis: 'default', rank: 1})
-MATCH (clique)<-[:IN_CLIQUE]-(member)-[link]-(outsider:!PmgpClique&!PmgpGroup&!PmgpRun&!PmgpSubgraph)
-WHERE NOT (outsider)-[:IN_CLIQUE]->(clique)
-  AND (run.labels = [] OR any(label IN labels(outsider) WHERE label IN run.labels))
-  AND (run.types = [] OR type(link) IN run.types)
-  AND (run.weight IS NULL OR link[run.weight] >= run.minWeight)
-WITH run, clique, outsider, member, count(DISTINCT startNode(link)) AS directions
-WHERE directions = 2 OR NOT run.mutual
-WITH clique, outsider, collect(member) AS known
-WHERE size(known) >= clique.size - 2
-RETURN outsider.name AS name, clique.size - size(known) AS missingLinks,
-  [(other)-[:IN_CLIQUE]->(clique) WHERE NOT other IN known | other.name] AS notLinkedTo
+MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)-[:FOUND]->(found {rank: 1})
+UNWIND range(0, size(found.lacked) - 1) AS place
+WITH found, found.lackedBy[place] AS outsider, collect(found.lacked[place]) AS notLinkedTo
+RETURN found.outsiders[outsider] AS name, size(notLinkedTo) AS missingLinks, notLinkedTo
 ORDER BY missingLinks, name

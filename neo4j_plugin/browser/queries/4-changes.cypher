@@ -1,9 +1,5 @@
 // Who joined and who left since the last run
-MATCH (:PmgpAnalysis {name: 'default'})-[:LATEST]->(latest:PmgpRun)
-MATCH (member)-[:FOUND_IN]->(run:PmgpRun {analysis: latest.analysis})
-WHERE run.number >= latest.number - 1
-  AND (latest.number = 1 OR NOT coalesce(latest.newQuestion, false))
-WITH latest, member, collect(run) AS runs
-WHERE size(runs) = 1
-RETURN CASE runs[0] WHEN latest THEN 'joined' ELSE 'left' END AS change, member.name AS name
+MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)
+UNWIND ['joined', 'left'] AS change UNWIND run[change] AS name
+RETURN change, name
 ORDER BY change, name

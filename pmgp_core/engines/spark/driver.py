@@ -170,8 +170,12 @@ class SparkEngine:
         pairs = ((node, other) for node, *others in lists for other in set(others) & set(group))
         return {(min(pair), max(pair)) for pair in pairs}
 
-    def nearest_outsiders(self, group: Sequence[int], most: int) -> dict[int, list[int]]:
-        lists = self._ask(partial(holdings.nearest_outsiders, group=list(group), most=most))
+    def nearest_outsiders(
+        self, group: Sequence[int], most: int, least: int
+    ) -> dict[int, list[int]]:
+        lists = self._ask(
+            partial(holdings.nearest_outsiders, group=list(group), most=most, least=least)
+        )
         lists.sort(key=lambda listed: (-len(listed), listed[0]))
         return {outsider: members for outsider, *members in lists[:most]}
 

@@ -94,11 +94,13 @@ def members_of(holding: pa.Table, roots: list[int], single_layer: bool) -> list[
     return [[root, *listed(members, row).tolist()] for row, root in enumerate(ids.tolist())]
 
 
-def nearest_outsiders(holding: pa.Table, group: list[int], most: int) -> list[list[int]]:
+def nearest_outsiders(
+    holding: pa.Table, group: list[int], most: int, least: int
+) -> list[list[int]]:
     """Each outsider, then the members that it is linked to."""
     ids, reach = holding["id"].to_numpy(), _links_into(holding, group)
     counts = np.where(np.isin(ids, group), 0, lengths(reach))
-    rows = np.flatnonzero(counts)
+    rows = np.flatnonzero(counts >= least)
     nearest = rows[np.lexsort((ids[rows], -counts[rows]))[:most]]
     return [[int(ids[row]), *listed(reach, row).tolist()] for row in nearest]
 

@@ -192,3 +192,11 @@ def test_public_graphs(path, nodes, edges, size):
     by_graphframes = max_clique(path, engine="spark", method="pmgp-smc", subgraphs=True)
     partition = ["node", "size", "edges", "density", "layers"]
     assert by_graphframes.subgraphs[partition].equals(ours.subgraphs[partition])
+
+
+@pytest.mark.parametrize(("memory", "engine"), [(10**9, "local"), (1000, "spark")])
+@pytest.mark.usefixtures("spark")
+def test_auto_is_local_where_the_graph_fits(monkeypatch, memory, engine):
+    monkeypatch.setattr("pmgp_core.engines.choice.available_memory", lambda: memory)
+    result = max_clique(nx.karate_club_graph(), engine="auto")
+    assert (result.engine, result.size) == (engine, 5)

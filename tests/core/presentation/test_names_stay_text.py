@@ -14,7 +14,10 @@ from tests.graphs import AWKWARD_NAMES
 def awkward_file(tmp_path):
     path = tmp_path / "awkward.csv"
     with path.open("w", newline="") as table:
-        links = [*combinations(AWKWARD_NAMES, 2), ("</text><img src=x>", "a|b")]
+        links = [
+            *combinations(AWKWARD_NAMES, 2),
+            *(("</text><img src=x>", n) for n in AWKWARD_NAMES[:4]),
+        ]
         csv.writer(table).writerows([("source", "target"), *links])
     return path
 

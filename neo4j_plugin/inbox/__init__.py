@@ -1,0 +1,1 @@
+"""Questions that are written into the database as :PmgpRequest nodes."""

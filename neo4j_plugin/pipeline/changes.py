@@ -1,0 +1,50 @@
+"""How a result differs from the one that is stored."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from neo4j_plugin.pipeline.export_stage import Exported
+from neo4j_plugin.pipeline.run import Run, options_digest
+from neo4j_plugin.store.question import asks_another
+from neo4j_plugin.store.read_back import Stored
+from neo4j_plugin.store.run_properties import from_properties
+from pmgp_core.result import Result
+
+
+@dataclass(frozen=True)
+class Changes:
+    """As the fields of `RunResult`."""
+
+    joined: list[str] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)
+    regrouped: bool = False
+    replaces: str | None = None
+
+
+def compare(run: Run, exported: Exported, result: Result) -> Changes:
+    request, before, now = run.request, exported.before, list[Any](result.members)
+    stayed = set(before.members).intersection(now)
+    names = {n: name for n, (_, name) in run.names.identify([*{*before.members, *now}]).items()}
+    old = {node: names[node] for node in before.members if node in names}
+    left = [name for node, name in old.items() if node not in stayed] + before.deleted(old)
+    # In the very same graph, other members come of other options, such as a time limit.
+    is_same_graph = before.run.get("fingerprint") == exported.fingerprint
+    has_other_options = before.run.get("optionsDigest") != options_digest(request)
+    if before.run and (
+        asks_another(request, before.run) or (is_same_graph and has_other_options and left)
+    ):
+        return Changes(replaces=before.run["links"])
+    if result.partial or "foundSoFar" in before.run:  # these cannot be compared
+        return Changes()
+    joined = [names.get(node, str(node)) for node in now if node not in stayed]
+    return Changes(joined, left, result.sizes is not None and _is_regrouped(before, result))
+
+
+def _is_regrouped(before: Stored, result: Result) -> bool:
+    """Which groups of the last size are kept depends on the ids, so those go by their number."""
+    if not before.run or from_properties(before).sizes != result.sizes:
+        return bool(before.run or result.groups)
+    both: list[list[list[Any]]] = [before.groups, result.groups]
+    cut_at = max((len(kept[-1]) for kept in both if 0 < len(kept) != result.count), default=0)
+    old, new = ({frozenset(group) for group in kept if len(group) > cut_at} for kept in both)
+    return old != new

@@ -1,0 +1,50 @@
+"""`pmgp listen`."""
+
+from functools import partial
+from typing import get_args
+
+import click
+
+from neo4j_plugin.options import ListenOptions
+from pmgp_cli.flags import block_flag, env_file_flag, flags_of, verbose_flag
+from pmgp_cli.prefect_server import PrefectServer
+from pmgp_cli.terminal import print_facts
+from pmgp_core.options import Find, SearchOptions
+from pmgp_core.runtime.progress import stage
+
+
+@click.command()
+@flags_of(ListenOptions, "options")
+@env_file_flag
+@block_flag
+@verbose_flag
+def listen(options: ListenOptions, env_file: str | None, block: str | None) -> None:
+    """Answer questions that are asked in Cypher, until stopped.
+
+    Each :PmgpRequest node becomes a run of the flow, on the Prefect server at PREFECT_API_URL or
+    else on a temporary one.
+    """
+    with PrefectServer() as prefect:
+        from neo4j_plugin.bolt.database import connect
+        from neo4j_plugin.inbox.queue import Queue
+        from pmgp_cli.connection import credentials_for, refresh_browser
+
+        credentials = credentials_for(env_file, block, prefect)
+        with connect(credentials) as database:
+            database.check_writable()
+            refresh_browser(database, credentials)
+            with stage("Loading Prefect and the search"):
+                from pmgp_core.questions.dispatch import prepare_kernels
+                from pmgp_flows import listener
+                from pmgp_flows.flow import load_engines
+
+                load_engines()
+                for find in get_args(Find):  # so that no request's time goes on compiling
+                    prepare_kernels(SearchOptions(find=find))
+                prepare_kernels(SearchOptions(ties=1, per_node=True))
+            prefect.use()
+            with (queue := Queue(database)).attended():
+                ask = "CREATE (:PmgpRequest {analysis: 'mine', labels: ['Person']})"
+                facts = [("Database", database.describe()), ("To ask", ask)]
+                print_facts("Listening for requests; Ctrl-C stops", facts)
+                listener.listen(queue, options, partial(refresh_browser, database, credentials))

@@ -1,0 +1,16 @@
+"""Which engine a search gets."""
+
+from pmgp_core.graph.sharing import MOST_PAIRS
+from pmgp_core.options import EngineChoice, EngineName, LinkRule
+from pmgp_core.runtime.processes import available_memory
+
+_BYTES_PER_LINK, _BYTES_PER_NODE = 100, 200  # at the local engine's peak, with room to spare
+
+
+def choose_engine(choice: EngineChoice, rule: LinkRule, nodes: int, rows: int) -> EngineName:
+    """Under `--via` the links are not made yet, so this allows for as many as there can be."""
+    if choice != "auto":
+        return choice
+    links = rows + (min(MOST_PAIRS, rows * rows // 2) if rule.via else 0)
+    needed = _BYTES_PER_LINK * links + _BYTES_PER_NODE * nodes
+    return "local" if needed <= available_memory() else "spark"

@@ -24,10 +24,6 @@ _SECONDS_BETWEEN_LOOKS, _SECONDS_WHILE_BUSY = 0.5, 0.05
 _SECONDS_OF_BEING_BUSY = 3  # after a request, when another is likely
 
 
-class _TooLongError(TimeoutError):
-    """Apart from a library's own time-outs."""
-
-
 def listen(queue: Queue, options: ListenOptions, after_each: Callable[[], None]) -> NoReturn:
     busy_until = 0.0
     while True:
@@ -44,22 +40,27 @@ def listen(queue: Queue, options: ListenOptions, after_each: Callable[[], None])
 
 def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, str | None, bool]:
     """Returns the message, the run's id, and whether it failed."""
+    started = time.monotonic()
     try:
         with (
-            timeout(options.time_limit, _TooLongError),
+            timeout(options.time_limit),
             open_run(
                 queue.database, read_request(taken.properties, options), is_requested=True
             ) as run,
         ):
             result = continue_as_flow(run, None, None)
-    except _TooLongError:
-        limit = f"the listener's limit of {options.time_limit:g} seconds"
-        return f"The request took longer than {limit}. Narrow it, or use `pmgp run`.", None, True
-    except PmgpError as error:
-        return str(error), None, True
     except Exception as error:
         log.debug("The request failed", exc_info=True)
-        return f"Unexpected {type(error).__name__}: {error}.", None, True
+        # By the clock, since a time-out in the driver comes out as some other error.
+        if time.monotonic() - started >= options.time_limit:
+            limit = f"the listener's limit of {options.time_limit:g} seconds"
+            return (
+                f"The request took longer than {limit}. Narrow it, or use `pmgp run`.",
+                None,
+                True,
+            )
+        is_ours = isinstance(error, PmgpError)
+        return str(error) if is_ours else f"Unexpected {type(error).__name__}: {error}.", None, True
     members = list_names(map(result.name_of, result.members))
     message = " ".join([f"{headline(result)}{': ' if members else ''}{members}.", *result.notes])
     return message, result.run_id, False

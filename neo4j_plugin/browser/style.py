@@ -25,7 +25,7 @@ _MERGE = """{
   for (const [selector, rule] of Object.entries(stored))
     if (!(selector in style.ours) && rule.color !== style.discarded) merged[selector] = rule;
   for (const [selector, rule] of Object.entries(style.fallbacks))
-    merged[selector] = {...rule, ...merged[selector]};
+    if (!merged[selector]?.color) merged[selector] = {...merged[selector], ...rule};
   localStorage.setItem("neo4j.grass", JSON.stringify({...merged, ...style.ours}));
 }"""
 

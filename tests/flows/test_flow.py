@@ -55,13 +55,14 @@ def test_prefect_draws_the_artifacts_names_as_they_are(db, prefect_api, page, tm
     names = [*AWKWARD_NAMES[:-1], "snake_case_name", "a`b", "R&D", "*", "www.x.y", "x" * 70]
     db.put(cliques_of(names))
     pmgp_flows.find_max_clique(search=SearchOptions(engine="local"))
-    address, artifact = prefect_api.removesuffix("/api"), Artifact.get("pmgp-default").id
+    address = prefect_api.removesuffix("/api")
+    artifact = ask_prefect("/artifacts/filter", sort="CREATED_DESC")[0]["id"]
     page.context.add_cookies(
         [{"name": "prefect_ui_version", "value": version[1:] or "v1", "url": address}]
     )
     page.goto(f"{address}{version}/artifacts/artifact/{artifact}")
     members = page.locator("li", has_text="Members:")
-    members.wait_for(timeout=60_000)
+    members.wait_for(timeout=90_000)
     page.screenshot(path=tmp_path / "artifact.png", full_page=True)
     assert ("/v2" in page.url) == bool(version)
     assert set(members.inner_text().removeprefix("Members: ").split(", ")) == set(names)

@@ -51,7 +51,7 @@ def test_right_and_wrong_requests(db):
             blocker.run("MATCH (n:Person) SET n.busy = true").consume()
             status, message = answered(db, listener, analysis="blocked")
             blocker.rollback()
-        assert (status, "limit of 12 seconds" in message) == ("failed", True)
+        assert (status, "limit of 12 seconds" in message) == ("failed", True), message
         assert answered(db, listener, analysis="blocked")[0] == "done"
 
         db.put(nx.complete_multipartite_graph(*[3] * 30), "Crowd")

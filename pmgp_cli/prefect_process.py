@@ -8,6 +8,7 @@ import os
 import signal
 import socket
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from threading import Thread
 
@@ -47,6 +48,10 @@ def main(*, schedules: bool) -> None:
     # FastAPI prepares each router that it passes on its way to a route, so those of a run go first.
     routers = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _OF_A_RUN)
     vars(server)["API_ROUTERS"] = tuple(routers)
+    if (
+        not schedules
+    ):  # a run gives this worker nothing to do, but it would ask eight times a second
+        vars(server)["background_worker"] = lambda *_, **__: nullcontext()
     # Prefect would copy its page into its own package, which may be read-only.
     page = str(get_current_settings().home / "pmgp-ui")
     with temporary_settings(set_defaults={PREFECT_UI_STATIC_DIRECTORY: page}):

@@ -53,6 +53,7 @@ def write_browser_files(
     templates = Environment(loader=PackageLoader("neo4j_plugin.browser", "."), autoescape=True)
     guide = templates.get_template("guide.html").render(
         queries={query.file_name.partition("-")[2]: query for query in ready_queries(None, person)},
+        first_look=ready_queries(shown)[0].cypher,
         request=as_cypher(example),
         asked=string(EXAMPLE_ANALYSIS),
         shown=string(shown),

@@ -18,6 +18,15 @@ _CAPTIONS = {
     "PmgpRequest": "status",
     "PmgpListener": "id",
 }
+# A clique has too many for Browser's own style.
+_FAINT_LINK = {
+    "color": "#B8C2CC",
+    "font-size": "7px",
+    "text-color-external": "#9AA5B1",
+    "shaft-width": "1px",
+    "padding": "3px",
+    "caption": "<type>",
+}
 _OLD_GREY = "#C9D3DD"  # which the first release gave all of the user's labels
 
 _MERGE = """{
@@ -55,9 +64,7 @@ class Style:
             ours[label] |= _colours(GROUP_COLOUR, "#1B6B61", _WHITE) | {"diameter": "65px"}
         member = _colours(MEMBER_COLOUR, "#A93514", _WHITE) | {"diameter": "65px"}
         ours |= dict.fromkeys(sorted(result_labels), member)
-        return cls(
-            *({"node." + k.replace(".", "\\."): v for k, v in r.items()} for r in (fallbacks, ours))
-        )
+        return cls({"relationship": _FAINT_LINK} | _by_selector(fallbacks), _by_selector(ours))
 
     def as_grass(self) -> str:
         """GraSS cannot quote a selector, so a label with punctuation is left to Browser."""
@@ -72,6 +79,10 @@ class Style:
     def as_script(self) -> str:
         """Merges it into the style that Browser has stored."""
         return f"(style => {_MERGE})({json.dumps(vars(self) | {'discarded': _OLD_GREY})});\n"
+
+
+def _by_selector(rules: Rules) -> Rules:
+    return {"node." + label.replace(".", "\\."): rule for label, rule in rules.items()}
 
 
 def _colours(fill: str, border: str, text: str) -> dict[str, str]:

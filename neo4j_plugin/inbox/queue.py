@@ -13,7 +13,7 @@ from neo4j_plugin.store.read_back import ITS_ANALYSIS
 from pmgp_core.errors import PmgpError
 
 MOST_WAITING = MOST_KEPT = 1000
-SECONDS_BETWEEN_BEATS, SECONDS_UNTIL_DEAD = 4, 20  # the latter stands in a ready query too
+SECONDS_BETWEEN_BEATS, SECONDS_UNTIL_DEAD = 5, 20  # the latter stands in a ready query too
 
 _WAITING = (
     "MATCH (request:PmgpRequest) "

@@ -14,10 +14,10 @@ from neo4j_plugin.store.live_check import check_live
 from neo4j_plugin.store.read_back import (
     ANALYSIS,
     ANY_GROUP,
-    LABELLED_BY_US,
     RowCensus,
     choose_label,
     digest_result,
+    labelled_by_us,
     read_stored,
 )
 from pmgp_core.presentation.surroundings import members_of
@@ -79,13 +79,8 @@ def publish_groups(
 
 
 def remove_label(query: Query, analysis: str, label: str | None, kept: list[int]) -> None:
-    if label is not None:
-        query(
-            f"{LABELLED_BY_US} WITH member WHERE NOT id(member) IN $kept "
-            f"REMOVE member:{quote(label)}",
-            analysis=analysis,
-            kept=kept,
-        )
+    if label is not None and (lost := labelled_by_us(query, analysis).difference(kept)):
+        query(f"{by_id('n', '$ids')} REMOVE n:{quote(label)}", ids=sorted(lost))
 
 
 def _add_run(query: Query, analysis: str, label: str, properties: dict[str, Any]) -> None:

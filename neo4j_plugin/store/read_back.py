@@ -23,13 +23,6 @@ ITS_ANALYSIS = f"coalesce(toStringOrNull(request.analysis), '{DEFAULT_ANALYSIS}'
 ANY_GROUP, IN_ANY = ":PmgpClique|PmgpGroup", ":IN_CLIQUE|IN_GROUP"
 IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
 
-# Either relationship shows that the label is ours, should the user have deleted the other.
-LABELLED_BY_US = (
-    f"CALL {{ MATCH (member)-[{IN_ANY}]->({ANY_GROUP} {{analysis: $analysis, rank: 1}}) "
-    "  RETURN member UNION "
-    f"MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) RETURN member }}"
-)
-
 _PRIME = 2**31 - 1
 _FIGURES = (
     "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
@@ -118,21 +111,37 @@ def choose_label(query: Query, options: WriteOptions, stored: Stored) -> str:
     """The members' label, if nobody else uses it."""
     suffix = "" if options.analysis == DEFAULT_ANALYSIS else f"_{options.analysis}"
     label = options.result_label or stored.label or DEFAULT_LABEL + suffix
-    [(owners, foreign)] = query(
-        f"{LABELLED_BY_US} WITH [id IN collect(id(member)) WHERE $is_ours] AS ours RETURN "
-        "COLLECT { MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis "
-        "  RETURN a.name }, "
-        f"EXISTS {{ MATCH (n:{quote(label)}) WHERE NOT id(n) IN ours }}",
+    owners = query(
+        "MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis RETURN a.name",
         analysis=options.analysis,
         label=label,
-        is_ours=label == stored.label,
     )
-    if owners or foreign:
-        user = f"the analysis {owners[0]!r}" if owners else "nodes of your own"
+    ours = labelled_by_us(query, options.analysis) if label == stored.label else set()
+    if owners or not ours.issuperset(_labelled(query, label, len(ours) + 1)):
+        user = f"the analysis {owners[0][0]!r}" if owners else "nodes of your own"
         raise InputError(
             f"The label {label!r} is already used by {user}. Choose another with --result-label."
         )
     return label
+
+
+def labelled_by_us(query: Query, analysis: str) -> set[int]:
+    """Either relationship shows that the label is ours, should the user have deleted the other."""
+    [(members,)] = query(
+        f"CALL {{ MATCH (member)-[{IN_ANY}]->({ANY_GROUP} {{analysis: $analysis, rank: 1}}) "
+        f"RETURN member UNION MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) "
+        "RETURN member } RETURN collect(id(member))",
+        analysis=analysis,
+    )
+    return set(members)
+
+
+def _labelled(query: Query, label: str, most: int = 2**31) -> list[int]:
+    """A statement of its own, since Neo4j plans it anew for each label."""
+    [(ids,)] = query(
+        f"MATCH (n:{quote(label)}) WITH n LIMIT $most RETURN collect(id(n))", most=most
+    )
+    return list(ids)
 
 
 def count_rows(database: Database, analysis: str) -> RowCensus:
@@ -154,17 +163,17 @@ def scan_rows(database: Database, analysis: str, cypher: str) -> Iterator[Record
 
 def digest_result(query: Query, analysis: str, label: str, rows: RowCensus) -> str:
     """Changes if anything that the latest run wrote is touched."""
-    [written] = query(
+    [(memberships, *others)] = query(
         f"RETURN COLLECT {{ MATCH (c{ANY_GROUP} {{analysis: $analysis}}) "
         "  WITH c, COUNT { (c)<-[:FOUND]-(:PmgpRun) } AS runs "
         f"  MATCH (n)-[r{IN_ANY}]->(c) RETURN [id(n), c.rank, c.size, runs] + "
         "  [part IN [c.kind, c.density, r.seat, r.lacks] WHERE part IS NOT NULL] }, "
-        f"COLLECT {{ MATCH (n:{quote(label)}) RETURN id(n) }}, "
         f"COLLECT {{ MATCH {ANALYSIS}-[:LATEST]->()<-[:FOUND_IN]-(n) RETURN id(n) }}, "
         "COLLECT { MATCH (n)-[:IN_SUBGRAPH]->(s:PmgpSubgraph {analysis: $analysis}) "
         "  RETURN [id(n), id(s)] }",
         analysis=analysis,
     )
+    written = memberships, _labelled(query, label), *others
     return digest([rows, *(sorted(map(str, part)) for part in written)])
 
 

@@ -4,4 +4,5 @@ MATCH (found)<-[:IN_CLIQUE|IN_GROUP]-(member)
 WITH found, member ORDER BY id(member) LIMIT 300
 OPTIONAL MATCH (member)-[link]-(other)
 WHERE coalesce(elementId(link) IN found.tiedBy, EXISTS { (other)-[:IN_CLIQUE]->(found) })
+  AND (member = startNode(link) OR NOT (other)-[:IN_CLIQUE|IN_GROUP]->(found))
 RETURN member, link, other

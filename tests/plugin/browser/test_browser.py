@@ -1,6 +1,7 @@
 """The real Neo4j Browser."""
 
 import json
+import re
 
 import pytest
 
@@ -48,8 +49,8 @@ def test_an_analyst_follows_the_guide_to_a_circle_with_its_films(db, pmgp, page,
             page.keyboard.insert_text(box.inner_text().replace(*change))
         page.get_by_test_id("editor-Run").first.click()
 
-    def drawn(count):
-        click("RETURN member, link, other")
+    def drawn(count, analysis):
+        click(re.compile(rf"name: {re.escape(analysis)}.*RETURN member, link, other", re.DOTALL))
         nodes = frame.locator("g.node")
         wait_for(lambda: nodes.count() == count, 60)
         page.wait_for_timeout(1500)
@@ -66,7 +67,7 @@ def test_an_analyst_follows_the_guide_to_a_circle_with_its_films(db, pmgp, page,
         page.get_by_test_id("connect").click()
         page.get_by_text("pmgp: the maximum clique").wait_for()
         page.screenshot(path=tmp_path / "guide.png")
-        assert drawn(6) == dict.fromkeys("VWXYZ", MEMBER_COLOUR) | {"Elf": "#123456"}
+        assert drawn(6, "'default'") == dict.fromkeys("VWXYZ", MEMBER_COLOUR) | {"Elf": "#123456"}
         listener.wait_to_say("Listening")
         example = db.one("MATCH (c:PmgpClique) RETURN c.names[0]")
         click("AS listening")
@@ -78,4 +79,4 @@ def test_an_analyst_follows_the_guide_to_a_circle_with_its_films(db, pmgp, page,
         click("AS status")
         frame.get_by_text("4 members, proven").wait_for()
         members = dict.fromkeys(["Ann", "Bo", "Cy", "Di"], MEMBER_COLOUR)
-        assert drawn(7) == members | dict.fromkeys(["Up", "Jaws", "Big"], "#123456")
+        assert drawn(7, "$analysis") == members | dict.fromkeys(["Up", "Jaws", "Big"], "#123456")

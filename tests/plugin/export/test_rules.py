@@ -34,15 +34,17 @@ def put_random(db, seed):
         for kind in ["CALLED"] * 500 + ["USED"] * 70 + ["FOUND_IN"] * 20
     ]
     labels = {name: "Person" if place < 11 else "Device" for place, name in enumerate(nodes)}
-    db(
-        "UNWIND $nodes AS n CREATE (:$(n[1]) {name: n[0], active: n[2]})",
-        nodes=[[name, labels[name], active] for name, active in nodes.items()],
-    )
-    db(
-        "UNWIND $links AS l MATCH (a {name: l[0]}), (b {name: l[1]}) "
-        "CREATE (a)-[:$(l[2]) {w: l[3], book: l[4]}]->(b)",
-        links=links,
-    )
+    for label in ("Person", "Device"):
+        db(
+            f"UNWIND $nodes AS n CREATE (:{label} {{name: n[0], active: n[1]}})",
+            nodes=[[name, active] for name, active in nodes.items() if labels[name] == label],
+        )
+    for kind in ("CALLED", "USED", "FOUND_IN"):
+        db(
+            "UNWIND $links AS l MATCH (a {name: l[0]}), (b {name: l[1]}) "
+            f"CREATE (a)-[:{kind} {{w: l[3], book: l[4]}}]->(b)",
+            links=[link for link in links if link[2] == kind],
+        )
     return {name: (labels[name], active) for name, active in nodes.items()}, links
 
 

@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.measure import PMGP, graph_files, measure, print_table
 
-_REQUESTS, _IDLE_SECONDS = 200, 60
+_REQUESTS, _IDLE_SECONDS = 200, 30
 
 
 def ask(driver: neo4j.Driver, **properties: object) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from neo4j_plugin.options import Request
 from pmgp_cli.prefect_server import PrefectServer
+from pmgp_cli.signals import insisting
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.progress import stage
@@ -33,7 +34,8 @@ def run_flow(
 
             load_engines()
         prefect.use()
-        return continue_as_flow(run, block, env_file)
+        with insisting():
+            return continue_as_flow(run, block, env_file)
 
 
 def print_result(result: "RunResult", *, as_json: bool) -> None:

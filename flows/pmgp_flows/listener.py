@@ -51,7 +51,7 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
             result = continue_as_flow(run, None, None)
     except Exception as error:
         log.debug("The request failed", exc_info=True)
-        # By the clock, since a time-out in the driver comes out as some other error.
+        # By the clock, since Prefect may turn a time-out into some other error.
         if time.monotonic() - started >= options.time_limit:
             limit = f"the listener's limit of {options.time_limit:g} seconds"
             return (

@@ -5,12 +5,15 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 import neo4j
 from neo4j import exceptions
 
 from neo4j_plugin.bolt.credentials import Credentials
+from neo4j_plugin.bolt.interruptions import interruptibly
 from neo4j_plugin.errors import LimitError, QueryError, UnavailableError
 from pmgp_core.errors import InputError, PmgpError
 
@@ -21,6 +24,7 @@ OLDEST_VERSION = "5.7"  # the first whose protocol can filter notifications
 _SECONDS_TO_RETRY = 90  # long enough for a server to restart
 _SECONDS_TO_WAIT_FOR_MEMORY = 5
 _SECONDS_AMONG_DELETIONS = 3
+_STREAMED_AT_ONCE = 100_000  # rows
 _NOT_WRITABLE = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase")
 
 
@@ -46,37 +50,46 @@ class Database:
         return self._run(work, writes=True)
 
     @contextmanager
-    def transaction(self, *, writes: bool, **settings: Any) -> Iterator[neo4j.Transaction]:
+    def transaction(self, *, writes: bool, **settings: Any) -> Iterator[Query]:
         """One that is never retried, and never committed."""
+
+        def query(cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
+            return interruptibly(session, partial(_rows, transaction, cypher, **parameters))
+
         with self._explained(), self._session(writes=writes) as session:
-            transaction = session.begin_transaction(**settings)
-            try:
-                yield transaction
-            finally:
-                transaction.close()
+            transaction = interruptibly(session, partial(session.begin_transaction, **settings))
+            yield query
+
+    def stream(self, cypher: str) -> Iterator[list[neo4j.Record]]:
+        """The rows of one read, a batch at a time. It is never retried."""
+        with self._explained(), self._session(writes=False) as session:
+            rows = interruptibly(session, lambda: iter(session.begin_transaction().run(cypher)))
+            while batch := interruptibly(session, lambda: list(islice(rows, _STREAMED_AT_ONCE))):
+                yield batch
 
     def check_reachable(self) -> None:
-        with self.transaction(writes=False) as transaction:
-            transaction.run("RETURN 1").consume()
+        with self.transaction(writes=False) as query:
+            query("RETURN 1")
 
     def describe(self) -> str:
         """Its name and its server, for a reader."""
-        with self.transaction(writes=False) as transaction:
-            summary = transaction.run("RETURN 1").consume()
+        _, summary = self.explain("RETURN 1")
         return f"{summary.database} at {summary.server.address}"
 
     def check_writable(self) -> None:
-        with self.transaction(writes=True) as transaction:
-            transaction.run("CREATE (:PmgpAnalysis)").consume()
+        with self.transaction(writes=True) as query:
+            query("CREATE (:PmgpAnalysis)")
 
     def explain(self, cypher: str) -> tuple[list[str], neo4j.ResultSummary]:
         """Its columns, and what the server says of it, warnings included. It is not run."""
         with self._explained(), self._session(writes=False, warns=True) as session:
-            result = session.run(f"EXPLAIN {cypher}")
-            return list(result.keys()), result.consume()
+            result = interruptibly(session, partial(session.run, f"EXPLAIN {cypher}"))
+            return list(result.keys()), interruptibly(session, result.consume)
 
-    def _session(self, *, writes: bool = True, warns: bool = False) -> neo4j.Session:
-        return self._driver.session(
+    @contextmanager
+    def _session(self, *, writes: bool, warns: bool = False) -> Iterator[neo4j.Session]:
+        """Its end rolls back what was not committed."""
+        session = self._driver.session(
             database=self._name,
             default_access_mode=neo4j.WRITE_ACCESS if writes else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
@@ -84,22 +97,26 @@ class Database:
             notifications_disabled_classifications=["DEPRECATION"] if warns else None,
             fetch_size=10_000,
         )
+        try:
+            yield session
+        finally:
+            interruptibly(session, session.close)
 
     def _run(self, work: Callable[[Query], Outcome], *, writes: bool) -> Outcome:
         """The driver's own retries would repeat for minutes what exceeds a limit on memory."""
 
-        def query(cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
-            return list(transaction.run(cypher, parameters))
+        def attempt() -> Outcome:
+            transaction = session.begin_transaction()
+            outcome = work(partial(_rows, transaction))
+            transaction.commit()
+            return outcome
 
         first_failure, pause = None, 0.05
         with self._explained():
             while True:
                 try:
-                    with (
-                        self._session(writes=writes) as session,
-                        session.begin_transaction() as transaction,
-                    ):
-                        return work(query)
+                    with self._session(writes=writes) as session:
+                        return interruptibly(session, attempt)
                 except (exceptions.Neo4jError, exceptions.DriverError) as error:
                     first_failure = first_failure or time.monotonic()
                     if time.monotonic() - first_failure >= _seconds_to_retry(error):
@@ -152,6 +169,10 @@ class Database:
         return (QueryError if is_statement else PmgpError)(
             f"{self._title} refused a query: {said}."
         )
+
+
+def _rows(transaction: neo4j.Transaction, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
+    return list(transaction.run(cypher, parameters))
 
 
 def _limit_behind(error: Exception) -> str | None:

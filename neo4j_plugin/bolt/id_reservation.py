@@ -27,16 +27,16 @@ class IdReservation:
         """From now on, an id that we read stays with its node."""
         self.release()
         self._token = uuid.uuid4().hex
-        transaction = self._held.enter_context(
+        held = self._held.enter_context(
             self._database.transaction(
                 writes=self._writes, timeout=0, metadata={"pmgp": self._token}
             )
         )
-        transaction.run("RETURN 1").consume()
+        held("RETURN 1")
         if self._writes:
             self._database.write("RETURN 1")  # its bookmark keeps later reads from lagging behind
         released = threading.Event()
-        pinger = threading.Thread(target=_ping, args=(transaction, released), daemon=True)
+        pinger = threading.Thread(target=_ping, args=(held, released), daemon=True)
         pinger.start()
         self._held.callback(pinger.join, 5)
         self._held.callback(released.set)
@@ -63,7 +63,7 @@ class IdReservation:
         self.release()
 
 
-def _ping(transaction: neo4j.Transaction, released: threading.Event) -> None:
+def _ping(held: Query, released: threading.Event) -> None:
     with suppress(neo4j.exceptions.GqlError, OSError):
         while not released.wait(_SECONDS_BETWEEN_PINGS):
-            transaction.run("RETURN 1").consume()
+            held("RETURN 1")

@@ -8,7 +8,6 @@ read in passes, each of which runs the whole query and keeps some of its pairs.
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from pmgp_core.staged import Rows
 
 ROWS_IN_A_PASS = 1_500_000  # some 100 MB, on the server and here
 _THREADS = 2
-_STREAMED_IN_A_SECOND, _STREAMED_IN_A_BATCH = 40_000, 100_000
+_STREAMED_IN_A_SECOND = 40_000
 _LISTS = "collect(id(pmgp_a)) AS sources, collect(id(pmgp_b)) AS targets"
 _UNLESS_TOO_MANY = (
     f"WITH * LIMIT $most + 1 WITH {_LISTS} WHERE size(sources) <= $most RETURN sources, targets"
@@ -86,10 +85,8 @@ def _in_passes(database: Database, rows: str, *, may_stream: bool) -> Iterator[R
     if not may_stream or seconds < count / _STREAMED_IN_A_SECOND:
         yield from in_batches(read, slices(passes * _SHARES, _SHARES), _THREADS)
         return
-    with database.transaction(writes=False) as transaction:
-        streamed = iter(transaction.run(f"{rows} RETURN id(pmgp_a), id(pmgp_b)"))
-        while batch := list(islice(streamed, _STREAMED_IN_A_BATCH)):
-            yield _as_rows(*zip(*batch, strict=True))
+    for batch in database.stream(f"{rows} RETURN id(pmgp_a), id(pmgp_b)"):
+        yield _as_rows(*zip(*batch, strict=True))
 
 
 def _as_rows(*ends: object) -> Rows:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from pmgp_core.kernel.compiler import inline
-from pmgp_core.kernel.machine import atomic_add, atomic_read
+from pmgp_core.kernel.machine import atomic_add, atomic_read, now
 from pmgp_core.runtime.arrays import Array
 
 # A cache line apart, so that handing out roots does not slow those who only look for the stop.
 STOP, NEXT, BEST = 0, 16, 32
+IDLE, BUSY = 1, 2  # threads that have run out of turns, and those that have not
 
 # BEST holds a score: size * TURNS + (TURNS - 1 - turn). Of two cliques of one size, that of the
 # earlier root scores higher, so the winner does not depend on which thread was faster.
@@ -20,7 +21,9 @@ def new_board() -> Array:
 
 @inline
 def stopped(board: Array) -> bool:
-    return atomic_read(board, STOP) != 0
+    """STOP holds 0 to go on, or else the time to stop at. True is a time long past."""
+    stop = atomic_read(board, STOP)
+    return stop != 0 and now() >= stop
 
 
 @inline

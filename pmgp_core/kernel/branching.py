@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
-from pmgp_core.kernel.board import stopped
+from pmgp_core.kernel.board import IDLE, stopped
 from pmgp_core.kernel.compiler import inline, step
-from pmgp_core.kernel.machine import lowest_bit, without_lowest_bit
+from pmgp_core.kernel.machine import atomic_read, lowest_bit, without_lowest_bit
 from pmgp_core.kernel.subgraph import new_counts, new_sets
 from pmgp_core.runtime.arrays import Array
+
+AT_THE_TOP = 1  # as after a clique of one node, the walk goes on with the next branch of depth 0
 
 
 class Tree(NamedTuple):
@@ -138,6 +140,8 @@ def _walk(rows: Array, words: int, tree: Tree, depth: int, beat: int, board: Arr
         node = bitsets.first(tree.branches[depth], words)
         if node == NONE:
             depth, fresh = depth - 1, False
+            if depth == 0 and atomic_read(board, IDLE):
+                return AT_THE_TOP
             continue
         tree.path[depth] = node
         fresh = bitsets.intersect(tree.branches[depth + 1], tree.settled[depth], rows[node], words)
@@ -155,6 +159,7 @@ def next_clique(rows: Array, size: int, tree: Tree, last: int, beat: int, board:
     """Walk on to a clique of more than `beat` nodes, and return its size; 0 if there is none.
 
     The clique is in `tree.path`. `last` is what the previous call returned, or 0 to start.
+    While the board has idle threads, this also returns between the branches of depth 0.
     """
     if last == 0:
         bitsets.fill(tree.branches[0], size)

@@ -5,8 +5,11 @@ Sizes leave out the root. The nodes `work.cliques.held[:held]` are linked to eve
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
-from pmgp_core.kernel.branching import colour, next_clique
+from pmgp_core.kernel.board import IDLE
+from pmgp_core.kernel.branching import AT_THE_TOP, colour, next_clique
 from pmgp_core.kernel.compiler import inline, step
+from pmgp_core.kernel.machine import atomic_read
+from pmgp_core.kernel.offer import close, skip_ruled_out, try_to_open
 from pmgp_core.kernel.reductions import order_by_degeneracy, reduce
 from pmgp_core.kernel.subgraph import extract
 from pmgp_core.kernel.workspace import Cliques, Workspace
@@ -81,10 +84,18 @@ def narrow(work: Workspace, words: int, held: int, best: int) -> tuple[int, int,
 @step
 def branch(work: Workspace, held: int, size: int, best: int, enough: int, board: Array) -> int:
     """Search `work.part` to the end, or until the best is `enough`. Returns the best."""
-    part, last = work.part, 0
+    part, last, is_offered = work.part, 0, False
     while best < enough:
         last = next_clique(part.rows, size, work.tree, last, best - held, board)
         if last == 0:
             break
         best = keep_if_larger(work.cliques, held, part.nodes, work.tree.path, last, best)
+        if last == AT_THE_TOP and atomic_read(board, IDLE):
+            is_offered = is_offered or try_to_open(
+                work.offer, part.rows, size, work.tree, best - held
+            )
+            if is_offered:
+                skip_ruled_out(work.offer, work.tree, best - held, board)
+    if is_offered:
+        close(work.offer)
     return best

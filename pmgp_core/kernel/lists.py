@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import entry, inline, pasted
+from pmgp_core.kernel.compiler import entry, inline, pasted, step
 from pmgp_core.kernel.machine import prefetch
 from pmgp_core.runtime.arrays import Array
 
@@ -33,7 +33,7 @@ class Chosen(NamedTuple):
 
 
 def new_chosen(count: int, nodes: int) -> Chosen:
-    wanted = np.zeros(nodes // 64 + 1, np.int64)
+    wanted = np.empty(nodes // 64 + 1, np.int64)
     return Chosen(np.empty(count + 1, NODE), wanted, np.empty(nodes, NODE))
 
 
@@ -129,7 +129,7 @@ def sort_and_clean(raw: Lists, ends: Array, clean: Lists) -> None:
         clean.offsets[node + 1] = filled
 
 
-@entry
+@step
 def count_at_least(values: Array, least: int) -> int:
     count = 0
     for place in range(len(values)):
@@ -141,6 +141,7 @@ def count_at_least(values: Array, least: int) -> int:
 def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> int:
     """Those whose value is at least `least`. Returns the sum of their degrees."""
     count = entries = 0
+    bitsets.clear(chosen.wanted, len(chosen.wanted))
     for node in range(len(values)):
         count = put_if(values[node] >= least, node, chosen.nodes, count)
     for place in range(count):
@@ -154,14 +155,15 @@ def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> int
 @entry
 def keep_chosen(graph: Lists, nodes: Array, chosen: Chosen, kept: Lists) -> None:
     """List the chosen neighbours of `nodes`, by their places."""
-    filled = 0
+    start = filled = kept.offsets[0]
     for place in range(len(nodes)):
         prefetch_lists(graph, nodes, place, len(nodes))
         for other in list_of(graph, nodes[place]):
             filled = put_if(bitsets.has(chosen.wanted, other), other, kept.nodes, filled)
         kept.offsets[place + 1] = filled
-    for place in range(filled):
-        kept.nodes[place] = chosen.places[kept.nodes[place]]
+    written = kept.nodes[start:filled]
+    for place in range(len(written)):
+        written[place] = chosen.places[written[place]]
 
 
 @entry

@@ -1,11 +1,12 @@
 """Processor instructions that Numba has no name for. LLVM emulates any that a processor lacks."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
+from numba.core.cgutils import alloca_once, get_or_insert_function
 from numba.extending import intrinsic
 
 _WORD = ir.IntType(64)
@@ -33,7 +34,7 @@ def _on_cell(emit: Callable[[Any, Any], Any]) -> Any:
 def _atomic(operation: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         cell = _address(context, builder, signature, args)
-        return builder.atomic_rmw(operation, cell, args[2], "monotonic")
+        return builder.atomic_rmw(operation, cell, args[2], "seq_cst")
 
     def typed(_typing: Any, array: Any, index: Any, value: Any) -> Any:
         return types.int64(array, types.int64, types.int64), generate
@@ -59,6 +60,15 @@ def _prefetch(builder: Any, address: Any) -> Any:
     return _WORD(0)
 
 
+def _now(_context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
+    cells, number = alloca_once(builder, _WORD, 2), ir.IntType(32)
+    kind = ir.FunctionType(number, [number, cells.type])
+    read = get_or_insert_function(builder.module, kind, "clock_gettime")
+    builder.call(read, [number(time.CLOCK_MONOTONIC), cells])
+    seconds, rest = (builder.load(builder.gep(cells, [_WORD(place)])) for place in range(2))
+    return builder.add(builder.mul(seconds, _WORD(10**9)), rest)
+
+
 popcount: Callable[[int], int] = _on_word(lambda builder, word: builder.ctpop(word))
 lowest_bit: Callable[[int], int] = _on_word(
     lambda builder, word: builder.cttz(word, ir.Constant(ir.IntType(1), 0))
@@ -71,11 +81,15 @@ without_lowest_bit: Callable[[int], int] = _on_word(
 # (array, index, value), on int64 cells that threads share. Each returns what the cell held.
 atomic_add: Callable[[Any, int, int], int] = _atomic("add")
 atomic_max: Callable[[Any, int, int], int] = _atomic("max")
-# (array, index): a read that the optimiser may not lift out of a loop.
+# (array, index): such a cell, and with it all that its last writer wrote before.
 atomic_read: Callable[[Any, int], int] = _on_cell(
-    lambda builder, cell: builder.load_atomic(cell, "monotonic", 8, typ=_WORD)
+    lambda builder, cell: builder.load_atomic(cell, "acquire", 8, typ=_WORD)
 )
 # (array, index): start to load a cell that is wanted soon. An index past the end does no harm.
 prefetch: Callable[[Any, int], int] = _on_cell(_prefetch)
 # (bytes, index): 64 byte flags as one word. The flags are cleared.
 take_flags: Callable[[Any, int], int] = _on_cell(_take_flags)
+# For a thread that waits in a loop: let any other run on this core.
+give_way: Callable[[], int] = types.ExternalFunction("sched_yield", types.int32())
+# As `time.clock_gettime_ns(time.CLOCK_MONOTONIC)`.
+now: Callable[[], int] = intrinsic(lambda _typing: (types.int64(), _now))

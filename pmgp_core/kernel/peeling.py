@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmgp_core.kernel.compiler import entry, step
+from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.compiler import step
 from pmgp_core.kernel.lists import NODE, Lists, length_of, list_of, prefetch_lists, put_if
 from pmgp_core.runtime.arrays import Array
 
@@ -27,8 +28,13 @@ def new_peeled(nodes: int) -> Peeled:
 
 
 def new_scratch(nodes: int) -> Array:
-    """For one greedy search."""
-    return np.zeros((4, nodes + 1), NODE)
+    return np.empty((4, nodes + 1), NODE)
+
+
+@step
+def clear_marks(scratch: Array, nodes: int) -> None:
+    """Before each greedy search, and before the colouring."""
+    bitsets.clear(scratch[1], nodes + 1)
 
 
 @step
@@ -75,7 +81,7 @@ def _greedy_clique(
     return size
 
 
-@entry
+@step
 def clique_of_hubs(graph: Lists, degrees: Array, best: Array, scratch: Array) -> int:
     """From the node of highest degree in each of a few stretches, which needs no sort of all."""
     hubs, count, stretch = scratch[3], 0, len(degrees) // _GREEDY_STARTS + 1
@@ -91,13 +97,13 @@ def clique_of_hubs(graph: Lists, degrees: Array, best: Array, scratch: Array) ->
     return _greedy_clique(graph, hubs[:count], degrees, 0, best, scratch)
 
 
-@entry
+@step
 def clique_of_deepest(graph: Lists, peeled: Peeled, beat: int, best: Array, scratch: Array) -> int:
     starts = peeled.order[: min(_GREEDY_STARTS, len(peeled.depths))]
     return _greedy_clique(graph, starts, peeled.depths, beat, best, scratch)
 
 
-@entry
+@step
 def peel(graph: Lists, lowest: int, peeled: Peeled, order: Array) -> None:
     """Remove the nodes level by level. Core numbers below `lowest` are not told apart."""
     left, degrees, cores = peeled  # the first two are worked in before they are filled
@@ -127,10 +133,10 @@ def peel(graph: Lists, lowest: int, peeled: Peeled, order: Array) -> None:
         peeled.order[len(cores) - 1 - place], peeled.depths[order[place]] = order[place], place
 
 
-@entry
+@step
 def orient(graph: Lists, nodes: Array, depths: Array, forward: Lists) -> None:
     """List the deeper neighbours of `nodes`, by their places in the order."""
-    filled, deepest = 0, len(depths) - 1
+    filled, deepest = forward.offsets[0], len(depths) - 1
     for place in range(len(nodes)):
         prefetch_lists(graph, nodes, place, len(nodes))
         own = depths[nodes[place]]
@@ -139,14 +145,17 @@ def orient(graph: Lists, nodes: Array, depths: Array, forward: Lists) -> None:
         forward.offsets[place + 1] = filled
 
 
-@entry
-def colour(forward: Lists, beat: int, roots: Array, bounds: Array, scratch: Array) -> int:
+@step
+def colour(
+    forward: Lists, first: int, last: int, beat: int, roots: Array, bounds: Array, scratch: Array
+) -> int:
     """Colour greedily. No clique rooted at a node has more members than the colours it sees.
 
-    Lists the roots whose bound is above `beat`, and returns their number.
+    The nodes before `first` have their colours. Lists the roots whose bound is above `beat`, and
+    returns their number.
     """
     colours, seen_by, count = scratch[0], scratch[1], 0
-    for node in range(len(roots)):
+    for node in range(first, last):
         seen = 0
         for other in list_of(forward, node):
             seen += seen_by[colours[other]] != node + 1

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
-from pmgp_core.kernel.board import BEST, claim_turns, score, size_to_beat, stopped
+from pmgp_core.kernel.board import BEST, BUSY, claim_turns, score, size_to_beat, stopped
 from pmgp_core.kernel.compiler import entry, inline, pasted, step
 from pmgp_core.kernel.enumeration import enumerate_maximal
 from pmgp_core.kernel.exact import branch, count_colours, keep_if_larger, narrow
 from pmgp_core.kernel.layers import Layers, count_layers, first_part, next_part
 from pmgp_core.kernel.lists import Lists, list_of
 from pmgp_core.kernel.local_search import Budget, Walk, breakout_search, max_steps
-from pmgp_core.kernel.machine import atomic_max
+from pmgp_core.kernel.machine import atomic_add, atomic_max
+from pmgp_core.kernel.offer import help_out
 from pmgp_core.kernel.subgraph import build, extract
 from pmgp_core.kernel.workspace import Workspace
 from pmgp_core.runtime.arrays import Array
@@ -148,14 +149,18 @@ def sweep(
     walk: Walk,
     board: Array,
 ) -> None:
-    """Search the roots that are not done, until none is left or the board says stop."""
+    """Search the roots that are not done, until none is left or the board says stop.
+
+    In a proof, a thread then stays to help the others until they have ended too.
+    """
     turn = end = 0
+    atomic_add(board, BUSY, 1)
     while not stopped(board):
         turn += 1
         if turn >= end:
             turn, end = claim_turns(board, len(roots.nodes))
             if turn >= end:
-                return
+                break
         beat = 0 if plan.every_root else size_to_beat(board, turn)
         if roots.done[turn] or min(roots.bounds[turn], plan.enough) <= beat:
             roots.done[turn] = True
@@ -179,3 +184,6 @@ def sweep(
             roots.clique_sizes[turn] = max(roots.clique_sizes[turn], best + 1)
         roots.bounds[turn] = min(roots.bounds[turn], bound + 1)
         roots.done[turn] = not stopped(board)
+    atomic_add(board, BUSY, -1)
+    if plan.search == PROVE:
+        help_out(work.offer, work.tree, board)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel.branching import Tree, new_tree
+from pmgp_core.kernel.offer import Offer, new_offer
 from pmgp_core.kernel.subgraph import (
     Builder,
     Subgraph,
@@ -32,9 +33,10 @@ class Workspace(NamedTuple):
     cliques: Cliques
     tree: Tree
     winner: Array  # this thread's best score, then that clique as nodes of the graph
+    offer: Offer  # the same for threads that help each other
 
 
-def new_workspace(nodes: int, capacity: int) -> Workspace:
+def new_workspace(nodes: int, capacity: int, offer: Offer | None = None) -> Workspace:
     return Workspace(
         builder=new_builder(nodes, capacity),
         subgraph=new_subgraph(capacity),
@@ -44,4 +46,5 @@ def new_workspace(nodes: int, capacity: int) -> Workspace:
         cliques=Cliques(new_counts(capacity), new_counts(capacity)),
         tree=new_tree(capacity),
         winner=np.zeros(capacity + 2, np.int64),
+        offer=offer or new_offer(capacity),
     )

@@ -29,6 +29,8 @@ def _helpers(_process: int) -> _Helpers:
 
 def hand_out(jobs: Sequence[Callable[[], Outcome]]) -> list[Future[Outcome]]:
     """Linux tends to wake a thread on its waker's core, where it may wait for milliseconds."""
+    if not jobs:
+        return []
     helpers = _helpers(os.getpid())
     cores = os.sched_getaffinity(0) if _CAN_STEER else set()
     for helper in helpers.ids:
@@ -39,14 +41,6 @@ def hand_out(jobs: Sequence[Callable[[], Outcome]]) -> list[Future[Outcome]]:
         return job()
 
     return [helpers.submit(run, job) for job in jobs]
-
-
-def run_together(jobs: Sequence[Callable[[], object]]) -> None:
-    """For short jobs. This thread takes the first, and any that no other has come to by then."""
-    offers = hand_out(jobs[1:]) if jobs[1:] else []
-    jobs[0]()
-    for job, offer in zip(jobs[1:], offers, strict=True):
-        job() if offer.cancel() else offer.result()
 
 
 def _confine(thread: int, cores: set[int]) -> None:

@@ -1,7 +1,7 @@
 """A set of roots with the lists that their subgraphs are built from, and sweeps over them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pmgp_core.kernel.board import BEST, TURNS, new_board
 from pmgp_core.kernel.layers import new_layers
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.kernel.local_search import Budget, new_walk
+from pmgp_core.kernel.offer import Offer, new_offer
 from pmgp_core.kernel.sweep import Plan, Roots, sweep
 from pmgp_core.kernel.workspace import Workspace, new_workspace
 from pmgp_core.options import SearchOptions
@@ -51,8 +52,8 @@ class Shard:
         own = np.array(clique, np.int64)[np.isin(clique, self.roots)]
         return any({root, *listed(self.members, root).tolist()} >= set(clique) for root in own)
 
-    def workspace(self) -> Workspace:
-        return new_workspace(self.nodes, self.capacity)
+    def workspace(self, offer: Offer | None = None) -> Workspace:
+        return new_workspace(self.nodes, self.capacity, offer)
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,11 @@ class Sweeps:
 
     def __init__(self, shard: Shard, options: SearchOptions, threads: int, bounds: Array) -> None:
         count = len(shard.roots)
-        self.shard, self.options, self.threads = shard, options, max(1, min(threads, count))
+        self.shard, self.options, self.threads = (
+            shard,
+            options,
+            min(threads, count + shard.capacity),
+        )
         self.roots = Roots(
             nodes=shard.roots,
             done=np.zeros(count, np.bool_),
@@ -93,7 +98,7 @@ class Sweeps:
             clique_sizes=np.zeros(count, np.int32),
         )
         self.clique: list[int] = []
-        self._board = new_board()
+        self._best = 0  # as a score
 
     @property
     def bound(self) -> int:
@@ -101,11 +106,11 @@ class Sweeps:
 
     @property
     def open_roots(self) -> int:
-        return int(np.count_nonzero(~self.roots.done))
+        return len(self.roots.done) - int(np.count_nonzero(self.roots.done))
 
     def demand(self, size: int) -> None:
         """From now on, take no interest in smaller cliques."""
-        self._board[BEST] = max(self._board[BEST], size * TURNS)
+        self._best = max(self._best, size * TURNS)
 
     def run(
         self,
@@ -118,7 +123,8 @@ class Sweeps:
         briefly: bool = False,
     ) -> bool:
         """Returns whether every root is done."""
-        options, shard, board = self.options, self.shard, self._board
+        options, shard, board = self.options, self.shard, new_board()
+        board[BEST] = self._best
         single_layer = options.method == "psgp-smc"
         budget = Budget(
             float(options.spbls_t),
@@ -128,20 +134,30 @@ class Sweeps:
         )
         plan = Plan(search, every_root, enough, budget, options.seed)
         most_layers = 1 if single_layer else int(options.max_layers)
-        workspaces = []
-
-        def job() -> None:
-            workspaces.append(workspace := shard.workspace())
-            layers = new_layers(shard.capacity, int(options.split_above), most_layers)
-            tools = (workspace, layers, new_walk(shard.capacity), board)
-            sweep(shard.members, shard.forward, self.roots, plan, *tools)
-
+        offer, threads = new_offer(shard.capacity), self.threads
+        if briefly and threads > 1:
+            threads = min(threads, 1 + int(shard.sizes.sum()) // _WORTH_A_THREAD)
+        workspaces = [shard.workspace(offer) for _ in range(threads)]
+        jobs = [
+            partial(
+                sweep,
+                shard.members,
+                shard.forward,
+                self.roots,
+                plan,
+                workspace,
+                new_layers(shard.capacity, int(options.split_above), most_layers),
+                new_walk(shard.capacity),
+                board,
+            )
+            for workspace in workspaces
+        ]
         if briefly:
-            threads = min(self.threads, 1 + int(shard.sizes.sum()) // _WORTH_A_THREAD)
-            run_briefly([job] * threads, board, deadline)
+            run_briefly(jobs, board, deadline)
         else:
-            run_on_threads([job] * self.threads, board, deadline, pause)
+            run_on_threads(jobs, board, deadline, pause)
+        self._best = int(board[BEST])
         for workspace in workspaces:
-            if workspace.winner[0] == self._board[BEST] > 0:
-                self.clique = workspace.winner[1 : 1 + self._board[BEST] // TURNS].tolist()
+            if workspace.winner[0] == self._best > 0:
+                self.clique = workspace.winner[1 : 1 + self._best // TURNS].tolist()
         return not self.open_roots

@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
-from threading import Lock
 from typing import Self, TypeVar
 
 from pmgp_core.kernel.board import NEXT, STOP, TURNS
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import tell
-from pmgp_core.runtime.thread_pool import hand_out, run_together
+from pmgp_core.runtime.thread_pool import hand_out
 
 Outcome = TypeVar("Outcome")
 
@@ -39,23 +38,13 @@ NEVER = Deadline()
 
 
 def run_briefly(jobs: Sequence[Callable[[], object]], board: Array, deadline: Deadline) -> None:
-    """Saves waiting for a thread to wake, but is deaf to signals until the deadline."""
-    ended = Lock()
+    """Waits for no thread to wake or to end, but is deaf to signals until the deadline.
 
-    def stop_in_time() -> None:
-        if not ended.acquire(timeout=deadline.left):
-            board[STOP] = True
-
-    board[NEXT], board[STOP] = 0, deadline.left == 0
-    with ended:
-        [watch] = hand_out([stop_in_time])
-        try:
-            run_together(jobs)
-        except BaseException:
-            board[STOP] = True
-            raise
-    if deadline.left == 0:
-        watch.result()  # or its stop could hit the next jobs
+    For jobs of which any returns only when all the work is done, on a board that is not used again.
+    """
+    board[STOP] = time.clock_gettime_ns(time.CLOCK_MONOTONIC) + int(deadline.left * 1e9)
+    hand_out(jobs[1:])
+    jobs[0]()
 
 
 def run_on_threads(

@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
+from concurrent.futures import wait
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from numba.core import event
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
-from pmgp_core.runtime.thread_pool import run_together
+from pmgp_core.runtime.thread_pool import hand_out
 from pmgp_core.search.dense_core import find_core
 from pmgp_core.search.open_regions import search_locally
 from pmgp_core.search.proof import find_largest
@@ -72,5 +74,5 @@ def warm_up() -> None:
         find_largest(core.shard, core.bounds, len(core.clique), options, 1, Deadline())
         shard = Shard(graph.forward, graph.forward, np.arange(5))
         search_locally(Sweeps(shard, options, 1, shard.sizes), Deadline.after(0))
-        run_together([int] * 3)  # which starts the threads
+        wait(hand_out([partial(time.sleep, 0.001)] * 2))  # which starts two threads
         graph.induced(graph.degrees > 0)

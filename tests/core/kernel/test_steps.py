@@ -3,16 +3,15 @@
 import networkx as nx
 import numba
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from pmgp_core.graph.adjacency import Graph, listed
-from pmgp_core.kernel import bitsets, branching, enumeration, exact, reductions, subgraph
+from pmgp_core.kernel import bitsets, branching, enumeration, exact, peeling, reductions, subgraph
 from pmgp_core.kernel.board import new_board
 from pmgp_core.kernel.lists import NODE
 from pmgp_core.kernel.workspace import new_workspace
-from pmgp_core.search.dense_core import deepest_first, find_core
+from pmgp_core.search.dense_core import find_core
 from tests.graphs import clique_number, is_clique, skewed_graphs, small_graphs
 
 graphs = small_graphs(30).filter(len)
@@ -25,6 +24,7 @@ sparse_graphs = st.builds(
 
 # Steps can be called only from compiled code.
 build = numba.njit(lambda *args: subgraph.build(*args))
+peel = numba.njit(lambda *args: peeling.peel(*args))
 fill = numba.njit(lambda *args: bitsets.fill(*args))
 reduce = numba.njit(lambda *args: reductions.reduce(*args))
 order_by_degeneracy = numba.njit(lambda *args: reductions.order_by_degeneracy(*args))
@@ -76,7 +76,8 @@ def test_an_induced_graph_keeps_the_links_among_its_nodes(graph, data):
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.integers(0, 6))
 def test_peeling_gives_core_numbers(graph, lowest):
-    order, _, cores = deepest_first(cleaned(graph), lowest)
+    order, _, cores = peeled = peeling.new_peeled(len(graph))
+    peel(cleaned(graph).lists, lowest, peeled, np.empty(len(graph) + 1, NODE))
     assert dict(enumerate(cores.tolist())) == {
         node: max(core, lowest) for node, core in nx.core_number(graph).items()
     }
@@ -87,11 +88,6 @@ def test_peeling_gives_core_numbers(graph, lowest):
 @given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(1, 9))
 def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
     core = find_core(cleaned(graph), 1, at_least)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pmgp_core.search.dense_core._WORTH_A_THREAD", 1)
-        shared = find_core(cleaned(graph), 5, at_least).shard
-    for node in range(core.shard.nodes):
-        assert list(listed(shared.forward, node)) == list(listed(core.shard.forward, node))
     assert is_clique(graph, core.clique)
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
     bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))

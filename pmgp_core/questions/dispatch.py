@@ -49,8 +49,7 @@ def answer(engine: Engine, question: Question) -> Answer:
 def prepare_kernels(options: SearchOptions) -> None:
     """Load or compile all that these questions need, before any clock or Spark worker starts."""
     warm_up()
-    if options.find != "clique":
-        _rehearse(find=options.find, min_size=None if options.find == "near-clique" else 2)
+    _rehearse(find=options.find, min_size=2 if options.finds_many else None)
     for option in ("ties", "per_node"):
         if getattr(options, option):
             _rehearse(**{option: 1})

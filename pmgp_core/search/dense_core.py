@@ -12,7 +12,7 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.thread_pool import hand_out
 from pmgp_core.search.shard import Shard
 
-_WORTH_A_THREAD = 200_000  # links
+_WORTH_A_THREAD = 500_000  # links
 
 
 @dataclass(frozen=True)

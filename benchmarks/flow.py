@@ -41,12 +41,14 @@ def small(folder: Path, versions: Versions) -> None:
     [file] = graph_files("social", "facebook*")
     with loaded(file, folder / "facebook"):
         for command in versions.values():  # pays for what happens only once
-            measure(*command, "run", "--dry-run")
+            measure(*command, "run")
         compare("facebook_combined", versions, rounds=3)
 
 
 def large(folder: Path, versions: Versions) -> None:
     with loaded(write_social_graph(folder, 10**7), folder / "large"):
+        cold = measure(*PMGP, "run").seconds  # or only the first version would meet a cold Neo4j
+        print(f"The first run after Neo4j's start took {cold:.0f} s", flush=True)
         compare("10 million relationships", versions, rounds=1, watch_memory=True)
 
 

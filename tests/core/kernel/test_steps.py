@@ -85,7 +85,7 @@ def test_peeling_gives_core_numbers(graph, lowest):
     assert list(cores[order]) == sorted(cores, reverse=True)
 
 
-@given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(1, 9))
+@given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(-2, 9))
 def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
     core = find_core(cleaned(graph), 1, at_least)
     assert is_clique(graph, core.clique)

@@ -73,7 +73,7 @@ class Graph:
         """The graph of the flagged nodes, renumbered in order."""
         count = int(np.count_nonzero(is_kept))
         chosen = new_chosen(count, self.nodes)
-        lists = new_lists(count, choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
+        lists = new_lists(*choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
         keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
         return type(self)(Lists(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 

@@ -4,24 +4,15 @@ A leader posts each step as a number of parts, and works on them too, so it neve
 that has not arrived. Parts end in their order, which lets each add its piece to one result.
 """
 
-import numpy as np
-
 from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.board import stopped
 from pmgp_core.kernel.compiler import inline
 from pmgp_core.kernel.machine import atomic_add, atomic_max, atomic_read, give_way
 from pmgp_core.runtime.arrays import Array
 
 # Parts are counted on over all steps, so that a late thread cannot take one of a past step.
-_POSTED, _FIRST, _DISMISSED, _TAKEN, _ENDED = 0, 1, 2, 16, 32
+_POSTED, _FIRST, _TAKEN, _ENDED = 1, 2, 16, 32  # cells of the crew's own board
 _SPINS = 200  # before a waiting thread offers its core to others
-
-
-def new_crew() -> Array:
-    return np.zeros(48, np.int64)
-
-
-def dismiss(crew: Array) -> None:
-    crew[_DISMISSED] = True
 
 
 @inline
@@ -64,9 +55,9 @@ def end_part(crew: Array) -> None:
 
 @inline
 def await_part(crew: Array) -> int:
-    """As `take_part`, but NONE only once the crew is dismissed."""
+    """As `take_part`, but NONE only once the board says stop."""
     part, spins = take_part(crew), 0
-    while part == NONE and not atomic_read(crew, _DISMISSED):
+    while part == NONE and not stopped(crew):
         spins += 1
         if spins > _SPINS:
             give_way()

@@ -138,8 +138,8 @@ def count_at_least(values: Array, least: int) -> int:
 
 
 @entry
-def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> int:
-    """Those whose value is at least `least`. Returns the sum of their degrees."""
+def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> tuple[int, int]:
+    """Those whose value is at least `least`. Returns their number and the sum of their degrees."""
     count = entries = 0
     bitsets.clear(chosen.wanted, len(chosen.wanted))
     for node in range(len(values)):
@@ -149,7 +149,7 @@ def choose_nodes(graph: Lists, values: Array, least: int, chosen: Chosen) -> int
         bitsets.add(chosen.wanted, node)
         chosen.places[node] = place
         entries += length_of(graph, node)
-    return entries
+    return count, entries
 
 
 @entry

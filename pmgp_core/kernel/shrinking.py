@@ -10,16 +10,9 @@ import numpy as np
 
 from pmgp_core.kernel import bitsets, peeling
 from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.board import new_board
 from pmgp_core.kernel.compiler import entry, pasted, step
-from pmgp_core.kernel.crew import (
-    await_part,
-    await_parts,
-    end_part,
-    have_ended,
-    new_crew,
-    post,
-    take_part,
-)
+from pmgp_core.kernel.crew import await_part, await_parts, end_part, have_ended, post, take_part
 from pmgp_core.kernel.lists import (
     NODE,
     Chosen,
@@ -74,7 +67,7 @@ def new_shrinking(graph: Lists, degrees: Array) -> Shrinking:
         clique=np.empty(nodes, NODE),
         scratch=new_scratch(nodes),
         state=np.zeros(7, np.int64),
-        crew=new_crew(),
+        crew=new_board(),
     )
 
 
@@ -147,8 +140,8 @@ def _share(work: Shrinking, count: int, piece: Lists) -> None:
 @pasted
 def _drop_below(work: Shrinking, degree: int, piece: Lists) -> int:
     """A compact copy is faster to peel, but not worth making to be rid of a few nodes."""
-    nodes, count = len(work.degrees), count_at_least(work.degrees, degree)
-    entries = choose_nodes(work.graph, work.degrees, degree, work.chosen)
+    nodes = len(work.degrees)
+    count, entries = choose_nodes(work.graph, work.degrees, degree, work.chosen)
     whole = work.graph.offsets[nodes] + _ENTRIES_PER_NODE * (nodes - count)
     work.state[_IS_COPIED] = entries < _WORTH_A_COPY * whole
     if not work.state[_IS_COPIED]:
@@ -207,7 +200,7 @@ def _lead(work: Shrinking, at_least: int, piece: Lists) -> None:
 def shrink(work: Shrinking, at_least: int, piece: Lists, leads: bool) -> None:
     """Keep every clique of `at_least` nodes or, if that is NONE, that beats the greedy one.
 
-    One thread leads. The others stay until the crew is dismissed.
+    One thread leads. The others stay until the crew's board says stop.
     """
     if leads:
         _lead(work, at_least, piece)

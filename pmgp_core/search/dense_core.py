@@ -5,7 +5,7 @@ from functools import partial
 
 from pmgp_core.graph.adjacency import Graph
 from pmgp_core.kernel.bitsets import NONE
-from pmgp_core.kernel.crew import dismiss
+from pmgp_core.kernel.board import STOP
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.kernel.shrinking import CLIQUE_SIZE, new_piece, new_shrinking, shrink
 from pmgp_core.runtime.arrays import Array
@@ -32,7 +32,7 @@ def find_core(graph: Graph, threads: int, at_least: int | None = None) -> Core:
         hand_out([partial(job, new_piece(), False) for _ in range(helpers)])
         job(new_piece(), True)
     finally:
-        dismiss(work.crew)
+        work.crew[STOP] = True
     count, roots, size = work.state[: CLIQUE_SIZE + 1].tolist()
     forward = Lists(work.forward.offsets[: count + 1], work.forward.nodes)
     shard = Shard(forward, forward, work.roots[:roots])

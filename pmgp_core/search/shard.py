@@ -84,11 +84,8 @@ class Sweeps:
 
     def __init__(self, shard: Shard, options: SearchOptions, threads: int, bounds: Array) -> None:
         count = len(shard.roots)
-        self.shard, self.options, self.threads = (
-            shard,
-            options,
-            min(threads, count + shard.capacity),
-        )
+        self.shard, self.options = shard, options
+        self.threads = min(threads, count + shard.capacity)  # each needs a root or a branch
         self.roots = Roots(
             nodes=shard.roots,
             done=np.zeros(count, np.bool_),

@@ -12,6 +12,7 @@ from pmgp_cli.flags import (
 )
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
+from pmgp_core.runtime.no_pandas import without_pandas
 
 
 @click.command()
@@ -27,7 +28,8 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
     the local server.
     """
     with PrefectServer() as prefect:
-        from pmgp_cli.connection import credentials_for, open_database
+        with without_pandas():
+            from pmgp_cli.connection import credentials_for, open_database
 
         with open_database(credentials_for(env_file, block, prefect)) as database:
             result = run_flow(database, prefect, request, block, env_file)

@@ -10,10 +10,13 @@ if __name__ == "__main__":
         del sys.path_importer_cache[path]
     gc.disable()
 
-    from pyspark import daemon, worker  # noqa: F401
+    from pmgp_core.runtime.no_pandas import without_pandas
 
-    from pmgp_core.engines.spark import driver  # noqa: F401
-    from pmgp_core.search.warm_up import warm_up
+    with without_pandas():
+        from pyspark import daemon, worker  # noqa: F401
+
+        from pmgp_core.engines.spark import driver  # noqa: F401
+        from pmgp_core.search.warm_up import warm_up
 
     warm_up()
     gc.freeze()

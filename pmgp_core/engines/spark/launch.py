@@ -20,8 +20,9 @@ from pyspark.java_gateway import launch_gateway
 from pyspark.logger import PySparkLogger
 from pyspark.sql import SparkSession
 
+from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.class_archive import ClassArchive
-from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS, read_staged
+from pmgp_core.engines.spark.diagnosis import SPARK_ERRORS, cores_of, is_local, read_staged
 from pmgp_core.engines.spark.settings import executors_python, session_settings
 from pmgp_core.errors import PmgpError
 from pmgp_core.options import SearchOptions
@@ -72,6 +73,18 @@ class OwnSession:
                     "and --spark-conf; --verbose shows Spark's log."
                 ) from error
 
+    def rehearse(self, session: SparkSession) -> None:
+        """First jobs load Java's classes and start Python's workers: start-up, and not search."""
+        cores = cores_of(session)
+        shards = session.range(cores, numPartitions=cores).selectExpr("int(id) AS shard")
+        # Spark ends a worker that leaves some of its input unread.
+        read = blocks.step(blocks.exchange(shards, cores), lambda tables: [{} for _ in tables])
+        meanwhile = Thread(target=self._read_a_sample, args=(session,), daemon=True)
+        meanwhile.start()
+        with suppress(*SPARK_ERRORS):  # the search will meet the same fault, and explain it
+            blocks.notes(read)
+        meanwhile.join()
+
     def end(self, *, is_interrupted: bool, has_searched: bool) -> None:
         context = SparkContext._active_spark_context
         archive = self._archive if has_searched and not is_interrupted else None
@@ -80,9 +93,7 @@ class OwnSession:
             self._gateway and not archive and self._leaves_nothing(context)
         )
         if context and not (is_tidy or is_interrupted):
-            with suppress(*SPARK_ERRORS, ConnectionError, PmgpError):
-                if archive and str(context.master).startswith("local"):
-                    self._load_what_a_run_needs(SparkSession(context))
+            with suppress(*SPARK_ERRORS, ConnectionError):
                 SparkSession(context).stop()
         if self._gateway is not None:
             self._end_jvm(archive, patience=0 if is_tidy else 3)
@@ -94,11 +105,15 @@ class OwnSession:
                         end_process(child.pid, patience=0)
         shutil.rmtree(self._scratch, ignore_errors=True)
 
-    def _load_what_a_run_needs(self, session: SparkSession) -> None:
-        """The archive holds the classes of this one session, which may have read no Parquet."""
-        file = Path(self._scratch, "sample.parquet")
-        pyarrow.parquet.write_table(pyarrow.table({"block": [b""]}), file)
-        read_staged(session, str(file), "block binary").persist().toArrow()
+    def _read_a_sample(self, session: SparkSession) -> None:
+        """As a run reads its links. So the archive suits a run, whichever command made it."""
+        with suppress(Exception):  # an interrupt may end the JVM at any step
+            if is_local(session):
+                file = Path(self._scratch, "sample.parquet")
+                pyarrow.parquet.write_table(pyarrow.table({"block": [b""]}), file)
+                sample = read_staged(session, str(file), "block binary").persist()
+                sample.toArrow()
+                sample.unpersist()
 
     def _leaves_nothing(self, context: SparkContext) -> bool:
         """Whether killing the JVM would leave no executor, no file and no unfinished log."""

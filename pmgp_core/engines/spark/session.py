@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from dataclasses import replace
 from threading import Thread
@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Self
 from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
-from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.diagnosis import (
     SPARK_ERRORS,
     check_cluster,
@@ -138,18 +137,10 @@ class Spark:
                 check_graphframes(session)
             check_cluster(session)
             if self._own:
-                _rehearse(session)
+                self._own.rehearse(session)
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)
-
-
-def _rehearse(session: SparkSession) -> None:
-    """A first job loads Java's classes and starts Python's workers: start-up, and not search."""
-    cores = cores_of(session)
-    shards = session.range(cores, numPartitions=cores).selectExpr("int(id) AS shard")
-    with suppress(*SPARK_ERRORS):  # the search will meet the same fault, and explain it
-        blocks.notes(blocks.step(blocks.exchange(shards, cores), lambda _tables: [{}]))
 
 
 def _shard_bytes(session: SparkSession) -> int:

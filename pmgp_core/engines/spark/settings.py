@@ -58,6 +58,8 @@ def _our_settings(
         java_options += ["-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m"]
         settings |= {"spark.sql.adaptive.enabled": "false", "spark.sql.codegen.wholeStage": "false"}
         settings["spark.sql.codegen.factoryMode"] = "NO_CODEGEN"
+        # A block at a time. A batch of many is copied again each time it outgrows its room.
+        settings["spark.sql.execution.arrow.maxBytesPerBatch"] = "1m"
     else:
         jars = [jar for jar in fetch_jars(GRAPHFRAMES, "GraphFrames") if "graphframes" in jar.name]
         settings["spark.jars"] = ",".join(jar.as_uri() for jar in jars)  # Spark has the others
@@ -66,7 +68,7 @@ def _our_settings(
     if master.startswith(("local", "spark://127.0.0.1:", "spark://localhost:")):
         settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     if master.startswith("local"):
-        settings["spark.shuffle.compress"] = "false"
+        settings |= {"spark.shuffle.compress": "false", "spark.shuffle.checksum.enabled": "false"}
         if executors_python(users) == sys.executable:
             settings["spark.python.daemon.module"] = f"{__package__}.daemon"
     return settings | {_JAVA_OPTIONS: shlex.join(java_options)}

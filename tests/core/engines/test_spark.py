@@ -157,6 +157,30 @@ def test_a_users_session_needs_no_jar_be_it_classic_or_connect():
         assert "this one is of Spark Connect" in running.said
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the workers' memory maps")
+def test_our_own_session_starts_with_its_workers_and_no_pandas():
+    program = """
+import sys, psutil, pmgp_core
+from pmgp_core.engines.spark.session import Spark
+from pmgp_core.runtime.no_pandas import without_pandas
+def workers():
+    family = psutil.Process().children(recursive=True)
+    return {p for p in family if p.cmdline() == p.parent().cmdline()}
+with without_pandas():
+    import neo4j
+assert "pandas" not in sys.modules
+with Spark(pmgp_core.SearchOptions(threads=2)) as spark, spark.session():
+    rehearsed = workers()
+    assert pmgp_core.max_clique([(0, 1), (1, 2), (2, 0)], engine="spark").size == 3
+    assert rehearsed and rehearsed <= workers()
+    files = [part.path for worker in workers() for part in worker.memory_maps()]
+    assert not any("/pandas/" in file for file in files)
+    assert len(pmgp_core.max_clique([(0, 1)], engine="spark", subgraphs=True).subgraphs) == 2
+"""
+    with started(sys.executable, "-c", program) as running:
+        assert running.wait() == 0, running.said
+
+
 def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):
     core = nx.powerlaw_cluster_graph(60, 7, 0.8, seed=3)
     ids = np.sort(np.random.default_rng(0).integers(-(2**63), 2**63, 60))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import step
+from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.lists import NODE, Lists, length_of, list_of, prefetch_lists, put_if
 from pmgp_core.runtime.arrays import Array
 
@@ -109,10 +109,13 @@ def peel(graph: Lists, lowest: int, peeled: Peeled, order: Array) -> None:
     left, degrees, cores = peeled  # the first two are worked in before they are filled
     for node in range(len(cores)):
         left[node], degrees[node] = node, length_of(graph, node)
-    level, remaining, removed, queued = lowest, len(cores), 0, 0
+    level, passed, remaining, removed, queued = lowest, -1, len(cores), 0, 0
     while remaining:
+        kept = 0
         for node in left[:remaining]:
-            queued = put_if(degrees[node] <= level, node, order, queued)
+            degree = degrees[node]  # those removed since the last look are down to `passed`
+            queued = put_if((passed < degree) & (degree <= level), node, order, queued)
+            kept = put_if(degree > level, node, left, kept)
         while removed < queued:
             prefetch_lists(graph, order, removed, queued)
             node = order[removed]
@@ -123,12 +126,7 @@ def peel(graph: Lists, lowest: int, peeled: Peeled, order: Array) -> None:
                 if degree == level:
                     order[queued] = other
                     queued += 1
-        kept, next_level = 0, len(degrees)
-        for node in left[:remaining]:
-            degree = degrees[node]
-            kept = put_if(degree > level, node, left, kept)
-            next_level = min(next_level, degree if degree > level else next_level)
-        level, remaining = next_level, kept
+        level, passed, remaining = level + 1, level, kept
     for place in range(len(cores)):
         peeled.order[len(cores) - 1 - place], peeled.depths[order[place]] = order[place], place
 
@@ -166,3 +164,28 @@ def colour(
         colours[node], bounds[count] = free, seen + 1
         count = put_if(seen >= beat, node, roots, count)
     return count
+
+
+@inline
+def _promise(forward: Lists, root: int, bound: int) -> int:
+    """Its colours, less the members that repeat one."""
+    return max(0, 2 * bound - 1 - length_of(forward, root))
+
+
+@step
+def put_likeliest_first(forward: Lists, roots: Array, bounds: Array, scratch: Array) -> None:
+    """A stable counting sort. The sooner the best clique is met, the fewer roots are built."""
+    places, unsorted, their_bounds, highest = scratch[1], scratch[2], scratch[3], 0
+    for turn in range(len(roots)):
+        unsorted[turn], their_bounds[turn] = roots[turn], bounds[turn]
+        highest = max(highest, bounds[turn])
+    bitsets.clear(places, highest + 1)
+    for turn in range(len(roots)):
+        places[_promise(forward, roots[turn], bounds[turn])] += 1
+    taken = 0
+    for promise in range(highest, -1, -1):
+        places[promise], taken = taken, taken + places[promise]
+    for turn in range(len(roots)):
+        promise = _promise(forward, unsorted[turn], their_bounds[turn])
+        roots[places[promise]], bounds[places[promise]] = unsorted[turn], their_bounds[turn]
+        places[promise] += 1

@@ -30,6 +30,7 @@ from pmgp_core.runtime.arrays import Array
 _WORTH_A_COPY = 0.5  # the share of the work
 _ENTRIES_PER_NODE = 8  # removing a node costs as much as reading these
 _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
+_WORTH_TWO_ROUNDS = 20_000  # nodes; fewer stay in the cache, and peel as fast as they are copied
 _NODES_IN_A_PART, _ENTRIES_IN_A_PIECE = 128, 100_000
 
 # The cells of the state. The current step copies COUNT nodes or, if it _ORIENTS, colours them too.
@@ -40,6 +41,7 @@ class Shrinking(NamedTuple):
     """Each array has room for the whole graph, but only what is written takes memory."""
 
     graph: Lists
+    well_linked: int  # a degree, or zero
     degrees: Array
     chosen: Chosen
     copy: Lists  # of the chosen nodes
@@ -53,11 +55,12 @@ class Shrinking(NamedTuple):
     crew: Array
 
 
-def new_shrinking(graph: Lists, degrees: Array) -> Shrinking:
-    nodes, entries = len(degrees), int(graph.offsets[-1])
+def new_shrinking(graph: Lists) -> Shrinking:
+    nodes, entries = len(graph.offsets) - 1, int(graph.offsets[-1])
     return Shrinking(
         graph,
-        degrees,
+        well_linked=int(_WELL_LINKED * entries / nodes) if nodes >= _WORTH_TWO_ROUNDS else 0,
+        degrees=np.empty(nodes, np.int32),
         chosen=new_chosen(nodes, nodes),
         copy=new_lists(nodes, entries),
         peeled=new_peeled(nodes),
@@ -157,8 +160,7 @@ def _first_floor(work: Shrinking, links_needed: int) -> int:
     A poor first clique rules out few nodes. Then the well-linked ones go first, by themselves:
     their clique is better, and may leave no other node to look at.
     """
-    nodes = len(work.degrees)
-    floor = int(_WELL_LINKED * work.graph.offsets[nodes] / max(1, nodes))
+    floor = work.well_linked
     are_few = 2 * count_at_least(work.degrees, floor) < count_at_least(work.degrees, links_needed)
     return floor if are_few else 0
 
@@ -173,6 +175,8 @@ def _as_nodes_of_the_graph(work: Shrinking, nodes: Array) -> None:
 @pasted
 def _lead(work: Shrinking, at_least: int, piece: Lists) -> None:
     state, scratch, (order, depths, cores) = work.state, work.scratch, work.peeled
+    for node in range(len(order)):
+        work.degrees[node] = length_of(work.graph, node)
     clear_marks(scratch, len(order))
     size = peeling.clique_of_hubs(work.graph, work.degrees, work.clique, scratch)
     needed = size if at_least == NONE else at_least - 1
@@ -194,6 +198,8 @@ def _lead(work: Shrinking, at_least: int, piece: Lists) -> None:
     state[_NODES_PEELED], state[_LINKS_NEEDED] = count, needed
     _share(work, count_at_least(peeled.cores, needed), piece)
     _as_nodes_of_the_graph(work, order[: state[COUNT]])
+    if at_least == NONE:
+        peeling.put_likeliest_first(work.forward, work.roots[: state[ROOTS]], work.bounds, scratch)
 
 
 @entry

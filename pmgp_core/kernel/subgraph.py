@@ -70,23 +70,36 @@ def fill_row(row: Array, words: int, listed: Array, builder: Builder) -> int:
     return size
 
 
+@inline
+def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) -> None:
+    """Fill in the links among `members`, which `forward` lists once each."""
+    mirror(subgraph, len(members), fill_rows(subgraph, members, forward, builder)[0])
+
+
 @step
-def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) -> int:
-    """Fill in the links among `members`, which `forward` lists once each. Returns their number."""
-    size, links = len(members), 0
+def fill_rows(
+    subgraph: Subgraph, members: Array, forward: Lists, builder: Builder
+) -> tuple[int, int]:
+    """Each link in one direction. Returns their number, and a bound on the members' cliques."""
+    size, links, longest = len(members), 0, 0
     words = bitsets.words_for(size)
     seat(members, builder)
     for place in range(size):
         subgraph.nodes[place] = members[place]
         prefetch_list(forward, members[place])
     for place in range(size):
-        links += fill_row(subgraph.rows[place], words, list_of(forward, members[place]), builder)
+        listed = fill_row(subgraph.rows[place], words, list_of(forward, members[place]), builder)
+        links, longest = links + listed, max(longest, listed)
     unseat(members, builder)
-    if links < _FEW_LINKS * words * words:
+    return links, longest + 1  # a clique's lowest member lists all the others
+
+
+@step
+def mirror(subgraph: Subgraph, size: int, links: int) -> None:
+    if links < _FEW_LINKS * bitsets.words_for(size) ** 2:
         _mirror_links(subgraph.rows, size)
     else:
         _mirror_blocks(subgraph, size)
-    return links
 
 
 @step

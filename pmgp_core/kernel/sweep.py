@@ -17,7 +17,7 @@ from pmgp_core.kernel.lists import Lists, list_of
 from pmgp_core.kernel.local_search import Budget, Walk, breakout_search, max_steps
 from pmgp_core.kernel.machine import atomic_add, atomic_max
 from pmgp_core.kernel.offer import help_out
-from pmgp_core.kernel.subgraph import build, extract
+from pmgp_core.kernel.subgraph import extract, fill_rows, mirror
 from pmgp_core.kernel.workspace import Workspace
 from pmgp_core.runtime.arrays import Array
 
@@ -167,7 +167,11 @@ def sweep(
             continue
         members = list_of(members_of, roots.nodes[turn])
         size = len(members)
-        links = build(work.subgraph, members, forward, work.builder)
+        links, bound = fill_rows(work.subgraph, members, forward, work.builder)
+        if bound < beat:
+            roots.bounds[turn], roots.done[turn] = bound + 1, True
+            continue
+        mirror(work.subgraph, size, links)
         if plan.search in (PROVE, BOUND_ONLY):
             best, bound = _prove_repeatably(size, beat - 1, plan, work, layers, walk, board)
         else:

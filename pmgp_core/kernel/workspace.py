@@ -36,7 +36,7 @@ class Workspace(NamedTuple):
     offer: Offer  # the same for threads that help each other
 
 
-def new_workspace(nodes: int, capacity: int, offer: Offer | None = None) -> Workspace:
+def new_workspace(nodes: int, capacity: int) -> Workspace:
     return Workspace(
         builder=new_builder(nodes, capacity),
         subgraph=new_subgraph(capacity),
@@ -46,5 +46,5 @@ def new_workspace(nodes: int, capacity: int, offer: Offer | None = None) -> Work
         cliques=Cliques(new_counts(capacity), new_counts(capacity)),
         tree=new_tree(capacity),
         winner=np.zeros(capacity + 2, np.int64),
-        offer=offer or new_offer(capacity),
+        offer=new_offer(capacity),
     )

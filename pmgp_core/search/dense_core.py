@@ -25,7 +25,7 @@ class Core:
 
 def find_core(graph: Graph, threads: int, at_least: int | None = None) -> Core:
     """Keep every clique of `at_least` nodes: by default, those that beat the greedy one."""
-    work = new_shrinking(graph.lists, graph.degrees)
+    work = new_shrinking(graph.lists)
     job = partial(shrink, work, NONE if at_least is None else max(1, at_least))
     helpers = min(threads - 1, graph.edges // _WORTH_A_THREAD)
     try:

@@ -8,15 +8,16 @@ import numpy as np
 from pmgp_core.graph.adjacency import lengths, listed, turned_round
 from pmgp_core.graph.numbering import places_in
 from pmgp_core.kernel.board import BEST, TURNS, new_board
-from pmgp_core.kernel.layers import new_layers
 from pmgp_core.kernel.lists import Lists
-from pmgp_core.kernel.local_search import Budget, new_walk
-from pmgp_core.kernel.offer import Offer, new_offer
+from pmgp_core.kernel.local_search import Budget
+from pmgp_core.kernel.offer import new_offer
+from pmgp_core.kernel.subgraph import new_builder
 from pmgp_core.kernel.sweep import Plan, Roots, sweep
 from pmgp_core.kernel.workspace import Workspace, new_workspace
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.search.threads import NEVER, Deadline, run_briefly, run_on_threads
+from pmgp_core.search.tools import own_tools
 
 _PBLS_STEPS = 20
 _WORTH_A_THREAD = 5_000  # members, over all subgraphs
@@ -52,8 +53,8 @@ class Shard:
         own = np.array(clique, np.int64)[np.isin(clique, self.roots)]
         return any({root, *listed(self.members, root).tolist()} >= set(clique) for root in own)
 
-    def workspace(self, offer: Offer | None = None) -> Workspace:
-        return new_workspace(self.nodes, self.capacity, offer)
+    def workspace(self) -> Workspace:
+        return new_workspace(self.nodes, self.capacity)
 
 
 @dataclass(frozen=True)
@@ -134,27 +135,21 @@ class Sweeps:
         offer, threads = new_offer(shard.capacity), self.threads
         if briefly and threads > 1:
             threads = min(threads, 1 + int(shard.sizes.sum()) // _WORTH_A_THREAD)
-        workspaces = [shard.workspace(offer) for _ in range(threads)]
-        jobs = [
-            partial(
-                sweep,
-                shard.members,
-                shard.forward,
-                self.roots,
-                plan,
-                workspace,
-                new_layers(shard.capacity, int(options.split_above), most_layers),
-                new_walk(shard.capacity),
-                board,
-            )
-            for workspace in workspaces
-        ]
+        winners = [np.zeros(shard.capacity + 2, np.int64) for _ in range(threads)]
+
+        def job(winner: Array) -> None:
+            work, layers, walk = own_tools(shard.capacity, int(options.split_above), most_layers)
+            builder = new_builder(shard.nodes, shard.capacity)
+            work = work._replace(builder=builder, winner=winner, offer=offer)
+            sweep(shard.members, shard.forward, self.roots, plan, work, layers, walk, board)
+
+        jobs = [partial(job, winner) for winner in winners]
         if briefly:
             run_briefly(jobs, board, deadline)
         else:
             run_on_threads(jobs, board, deadline, pause)
         self._best = int(board[BEST])
-        for workspace in workspaces:
-            if workspace.winner[0] == self._best > 0:
-                self.clique = workspace.winner[1 : 1 + self._best // TURNS].tolist()
+        for winner in winners:
+            if winner[0] == self._best > 0:
+                self.clique = winner[1 : 1 + self._best // TURNS].tolist()
         return not self.open_roots

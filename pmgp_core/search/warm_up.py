@@ -13,6 +13,7 @@ import numpy as np
 from numba.core import event
 
 from pmgp_core.graph.adjacency import Graph
+from pmgp_core.kernel.sweep import PROVE
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.thread_pool import hand_out
@@ -75,4 +76,5 @@ def warm_up() -> None:
         shard = Shard(graph.forward, graph.forward, np.arange(5))
         search_locally(Sweeps(shard, options, 1, shard.sizes), Deadline.after(0))
         wait(hand_out([partial(time.sleep, 0.001)] * 2))  # which starts two threads
+        Sweeps(shard, options, 2, shard.sizes).run(PROVE, Deadline(), every_root=False, enough=5)
         graph.induced(graph.degrees > 0)

@@ -3,6 +3,7 @@
 import networkx as nx
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -86,8 +87,11 @@ def test_peeling_gives_core_numbers(graph, lowest):
 
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(-2, 9))
-def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
-    core = find_core(cleaned(graph), 1, at_least)
+@pytest.mark.parametrize("two_rounds_from", [1, 10**9])
+def test_the_core_keeps_every_clique_that_is_wanted(two_rounds_from, graph, at_least):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pmgp_core.kernel.shrinking._WORTH_TWO_ROUNDS", two_rounds_from)
+        core = find_core(cleaned(graph), 1, at_least)
     assert is_clique(graph, core.clique)
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
     bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))
@@ -96,6 +100,14 @@ def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
             *others, root = sorted(place[node] for node in clique)
             assert bounds[root] >= len(clique)
             assert set(others) <= set(listed(core.shard.forward, root).tolist())
+
+
+def test_a_clique_outside_the_deepest_core_is_searched_first():
+    graph = nx.disjoint_union(nx.gnp_random_graph(400, 0.15, seed=1), nx.complete_graph(20))
+    core = find_core(cleaned(graph), 1)
+    assert len(core.clique) < 20
+    assert core.nodes[core.shard.roots[0]] >= 400
+    assert core.bounds[0] == 20
 
 
 @given(graphs | sparse_graphs, st.integers(1, 4))

@@ -1,7 +1,7 @@
 """Work that threads share gives what one thread gives, whatever their timing."""
 
 import time
-from concurrent.futures import wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 import igraph
@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from pmgp_core import max_clique
 from pmgp_core.graph.adjacency import Graph, listed
 from pmgp_core.kernel import offer
 from pmgp_core.kernel.sweep import PROVE
@@ -100,3 +101,12 @@ def test_a_deadline_ends_the_owner_and_its_helpers(briefly):
     sweeps = proved(one, 3, Deadline(time.monotonic() + 0.1), briefly=briefly)
     assert sweeps.open_roots == 1
     assert sweeps.bound > len(sweeps.clique)
+
+
+def test_callers_on_several_threads_do_not_share_their_tools():
+    graphs = [nx.gnp_random_graph(60 + 10 * seed, 0.6, seed) for seed in range(12)]
+    with ThreadPoolExecutor(4) as callers:
+        results = list(callers.map(lambda graph: max_clique(graph, threads=2), graphs * 3))
+    sizes = [igraph.Graph.from_networkx(graph).clique_number() for graph in graphs]
+    assert [result.size for result in results] == sizes * 3
+    assert all(map(is_clique, graphs * 3, (result.clique for result in results)))

@@ -41,6 +41,7 @@ def main(*, schedules: bool) -> None:
     from prefect.server.api import server
     from prefect.settings import (
         PREFECT_UI_STATIC_DIRECTORY,
+        Settings,
         get_current_settings,
         temporary_settings,
     )
@@ -48,9 +49,10 @@ def main(*, schedules: bool) -> None:
     # FastAPI prepares each router that it passes on its way to a route, so those of a run go first.
     routers = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _OF_A_RUN)
     vars(server)["API_ROUTERS"] = tuple(routers)
-    if (
-        not schedules
-    ):  # a run gives this worker nothing to do, but it would ask eight times a second
+    # It takes 0.1 s each time, and only keys a cache of apps, of which we make one.
+    Settings.hash_key = lambda _: ""  # type: ignore[method-assign, assignment]
+    if not schedules:
+        # A run gives this worker nothing to do, but it would ask eight times a second.
         vars(server)["background_worker"] = lambda *_, **__: nullcontext()
     # Prefect would copy its page into its own package, which may be read-only.
     page = str(get_current_settings().home / "pmgp-ui")

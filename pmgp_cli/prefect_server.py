@@ -52,6 +52,13 @@ class PrefectServer(ExitStack):
             if self._process:
                 os.setpriority(os.PRIO_PROCESS, self._process.pid, 3)
 
+    @property
+    def is_awaited(self) -> bool:
+        """Whether `use` would wait for ours to start."""
+        from prefect.settings import get_current_settings
+
+        return not get_current_settings().api.url
+
     def use(self) -> str:
         """Waits until it answers, and points Prefect at it. Returns the API's address."""
         from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings

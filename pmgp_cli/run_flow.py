@@ -21,6 +21,7 @@ def run_flow(
     block: str | None,
     env_file: str | None,
 ) -> "RunResult":
+    from neo4j_plugin.pipeline.export_stage import export_ahead
     from neo4j_plugin.pipeline.run import must_search, open_run
     from neo4j_plugin.store.read_back import read_stored
 
@@ -33,8 +34,10 @@ def run_flow(
             from pmgp_flows.flow import continue_as_flow, load_engines
 
             load_engines()
-        prefect.use()
         with insisting():
+            if prefect.is_awaited:
+                export_ahead(run)
+            prefect.use()
             return continue_as_flow(run, block, env_file)
 
 

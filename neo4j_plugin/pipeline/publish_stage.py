@@ -80,7 +80,7 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
         )
         if still_latest:  # names and relationships may be new, though the links are not
             explain(query, analysis, run.checked.projection, run.names, finding)
-            fill_in_changes(query, analysis)
+            fill_in_changes(query, analysis, before.run)
 
     run.database.transact(note)
     return _conclude(

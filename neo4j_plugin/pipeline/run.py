@@ -2,8 +2,10 @@
 
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.id_reservation import IdReservation
@@ -36,6 +38,7 @@ class Run:
     is_requested: bool  # by a :PmgpRequest
     required: list[int] = field(default_factory=list)  # the nodes of --containing
     exports: int = 0
+    exported_ahead: Future[Any] | None = None
 
     def hold_ids(self) -> None:
         """Ids that were read before this may since have passed to other nodes."""

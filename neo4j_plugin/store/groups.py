@@ -51,7 +51,7 @@ def publish_groups(
         label, labelled = choose_label(query, request.write, stored), first * is_labelled
         remove_label(query, analysis, stored.label, kept=labelled if label == stored.label else [])
         query(f"{by_id('n', '$ids')} SET n:{quote(label)}", ids=labelled)
-        fill_in_changes(query, analysis)
+        fill_in_changes(query, analysis, stored.run)
         number = stored.run.get("number", 0) + 1
         _add_run(query, analysis, label, run | {"number": number, "labelled": is_labelled})
         _replace_groups(query, analysis, finding, [identities[member][1] for member in first])

@@ -1,12 +1,16 @@
 """An analysis's earlier runs."""
 
+from typing import Any
+
 from neo4j_plugin.bolt.database import Query
 from pmgp_core.presentation.cover import PastRun
 from pmgp_core.runtime.words import list_names
 
 
-def fill_in_changes(query: Query, analysis: str) -> None:
+def fill_in_changes(query: Query, analysis: str, latest: dict[str, Any]) -> None:
     """The first release kept no `joined` and `left`. Members who still exist tell most of it."""
+    if not latest or "joined" in latest:  # the run that gave it those filled in the others
+        return
     names = "[n IN {} | coalesce(toStringOrNull(n[run.key]), elementId(n))]"
     query(
         "MATCH (run:PmgpRun {analysis: $analysis}) WHERE run.joined IS NULL "

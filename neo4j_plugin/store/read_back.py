@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -27,7 +28,7 @@ _PRIME = 2**31 - 1
 _FIGURES = (
     "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
     "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9) + "
-    "13 * (coalesce(row.groups, 0) % 2147483647)"
+    f"13 * (coalesce(row.groups, 0) % {_PRIME})"
 )
 # It ties each row's figures to its root.
 ROWS_CHECKSUM = f"sum((id(root) % {_PRIME} + 1) * (({_FIGURES}) % {_PRIME} + 1) % {_PRIME})"
@@ -72,19 +73,16 @@ class RowCensus(NamedTuple):
 def read_stored(query: Query, analysis: str) -> Stored:
     found = query(
         f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[:LATEST]->(run:PmgpRun) "
-        "RETURN properties(analysis), properties(run), COLLECT { "
-        f"  MATCH (run)-[:FOUND]->(g{ANY_GROUP}) WITH g ORDER BY g.rank "
-        f"  RETURN g {{.ids, .names, .outsiders, "
-        f"    members: [(member)-[{IN_ANY}]->(g) | id(member)]}} }}, "
-        "COLLECT { MATCH (run)-[:FOUND]->(g:PmgpGroup {kind: 'near-clique'}) "
-        "  MATCH (a)-[one:IN_GROUP]->(g)<-[other:IN_GROUP]-(b) "
-        "  WHERE other.seat IN one.lacks AND id(a) < id(b) RETURN [id(a), id(b)] }",
+        f"RETURN properties(analysis), properties(run), [(run)-[:FOUND]->(g{ANY_GROUP}) "
+        f"  | g {{.rank, .ids, .names, .outsiders, members: [(n)-[{IN_ANY}]->(g) | id(n)], "
+        "    seats: [(n)-[r:IN_GROUP]->(g) WHERE r.lacks <> [] | [id(n), r.seat, r.lacks]]}]",
         analysis=analysis,
     )
     if not found:
         return Stored()
-    properties, run, groups, missing = found[0]
+    properties, run, groups = found[0]
     check_format(properties)
+    groups = sorted(groups or [], key=lambda group: group["rank"] or math.inf)
     first = groups[0] if groups else {}
     return Stored(
         properties.get("label"),
@@ -92,10 +90,17 @@ def read_stored(query: Query, analysis: str) -> Stored:
         run or {},
         [sorted(group["members"]) for group in groups],
         dict(zip(first.get("ids") or [], first.get("names") or [], strict=False)),
-        sorted(map(tuple, missing)),
+        _missing_links(first.get("seats", [])),
         first.get("outsiders"),
         not properties.get("requested"),
     )
+
+
+def _missing_links(seated: list[list[Any]]) -> list[tuple[int, int]]:
+    """A near-clique's members each have a seat, and list the seats of those they lack."""
+    ids = {seat: node for node, seat, _ in seated}
+    pairs = ((node, ids[seat]) for node, _, lacks in seated for seat in lacks if seat in ids)
+    return sorted(pair for pair in pairs if pair[0] < pair[1])
 
 
 def check_format(analysis: dict[str, Any]) -> None:

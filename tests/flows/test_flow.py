@@ -1,5 +1,8 @@
 """The flow on a real Prefect server."""
 
+import sqlite3
+from contextlib import closing
+
 import psutil
 import pytest
 from prefect import flow
@@ -9,7 +12,7 @@ from prefect.client.orchestration import get_client
 import pmgp_flows
 from pmgp_core import SearchOptions
 from tests.graphs import AWKWARD_NAMES, cliques_of, worked_example
-from tests.processes import wait_for
+from tests.processes import started_pmgp, wait_for
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -79,6 +82,20 @@ def test_the_tasks_in_a_flow_of_the_users_own(db):
     db.put(worked_example())
     assert mine().size == 4
     db.assert_up_to_date()
+
+
+def test_an_export_that_did_not_wait_for_the_temporary_server_counts_in_the_flow(db, tmp_path):
+    db.put(worked_example())
+    own = {"PREFECT_API_URL": None, "PREFECT_HOME": str(tmp_path)}
+    for options, status in ((), 0), (("--where", "1 / (id(r) - id(r)) > 0"), 2):
+        with started_pmgp("run", "--engine", "local", *options, **own) as run:
+            assert run.wait() == status, run.said
+            assert run.said.count("Exporting the graph\n") == 1
+            assert run.said.index("Exporting") < run.said.index("temporary Prefect server")
+    db.assert_up_to_date()
+    with closing(sqlite3.connect(tmp_path / "prefect.db")) as records:
+        states = records.execute("SELECT state_type FROM flow_run ORDER BY created").fetchall()
+    assert states == [("COMPLETED",), ("FAILED",)]
 
 
 def test_the_form_describes_every_parameter():

@@ -42,7 +42,7 @@ def small(folder: Path, versions: Versions) -> None:
     with loaded(file, folder / "facebook"):
         for command in versions.values():  # pays for what happens only once
             measure(*command, "run")
-        compare("facebook_combined", versions, rounds=3)
+        compare("facebook_combined", versions, rounds=5)
 
 
 def large(folder: Path, versions: Versions) -> None:

@@ -30,7 +30,9 @@ from pmgp_core.runtime.arrays import Array
 _WORTH_A_COPY = 0.5  # the share of the work
 _ENTRIES_PER_NODE = 8  # removing a node costs as much as reading these
 _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is usually deeper
-_WORTH_TWO_ROUNDS = 20_000  # nodes; fewer stay in the cache, and peel as fast as they are copied
+# A round of their own is wasted unless its clique is as large as their degree. Risk that for a
+# likely size, or for so many nodes that peeling them misses the cache.
+_LIKELY_SIZE, _WORTH_TWO_ROUNDS = 32, 20_000
 _NODES_IN_A_PART, _ENTRIES_IN_A_PIECE = 128, 100_000
 
 # The cells of the state. The current step copies COUNT nodes or, if it _ORIENTS, colours them too.
@@ -57,9 +59,10 @@ class Shrinking(NamedTuple):
 
 def new_shrinking(graph: Lists) -> Shrinking:
     nodes, entries = len(graph.offsets) - 1, int(graph.offsets[-1])
+    degree = int(_WELL_LINKED * entries / max(1, nodes))
     return Shrinking(
         graph,
-        well_linked=int(_WELL_LINKED * entries / nodes) if nodes >= _WORTH_TWO_ROUNDS else 0,
+        well_linked=degree if degree <= _LIKELY_SIZE or nodes >= _WORTH_TWO_ROUNDS else 0,
         degrees=np.empty(nodes, np.int32),
         chosen=new_chosen(nodes, nodes),
         copy=new_lists(nodes, entries),

@@ -11,10 +11,14 @@ from pyspark.sql import DataFrame, SparkSession
 
 from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.blocks import Parcel, Tables
+from pmgp_core.engines.spark.census import in_waves
+from pmgp_core.engines.spark.diagnosis import cores_of
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pair_table, rows_of
 from pmgp_core.graph.repeats import Rows, linked, looks_at_repeats
 from pmgp_core.options import LinkRule
+
+_BLOCKS_IN_A_TASK = 6  # they travel with it, and Spark's messages hold 128 MB
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,9 @@ class Links:
         loops = np.flatnonzero(lone[:nodes])
         tables = (pair_table(*rows), pair_table(loops, loops))
         packed = blocks.from_driver(b for table in tables for b in blocks.in_blocks(table, 2))
-        return cls(session.createDataFrame(packed), len(rows.sources) + len(loops))
+        # Spark would start a task for each block.
+        tasks = in_waves(len(packed), _BLOCKS_IN_A_TASK, cores_of(session))
+        return cls(session.createDataFrame(packed).coalesce(tasks), len(rows.sources) + len(loops))
 
     def deal(self, shards: int, address: Callable[[Rows], Iterator[Parcel]]) -> DataFrame:
         read = self.read  # the frame cannot travel

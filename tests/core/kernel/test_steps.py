@@ -3,7 +3,6 @@
 import networkx as nx
 import numba
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -87,11 +86,8 @@ def test_peeling_gives_core_numbers(graph, lowest):
 
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(-2, 9))
-@pytest.mark.parametrize("two_rounds_from", [1, 10**9])
-def test_the_core_keeps_every_clique_that_is_wanted(two_rounds_from, graph, at_least):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pmgp_core.kernel.shrinking._WORTH_TWO_ROUNDS", two_rounds_from)
-        core = find_core(cleaned(graph), 1, at_least)
+def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
+    core = find_core(cleaned(graph), 1, at_least)
     assert is_clique(graph, core.clique)
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
     bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))

@@ -1,11 +1,12 @@
 """A standalone Spark master with two workers, each a process of its own."""
 
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import networkx as nx
+import psutil
 import pyspark
 import pytest
 
@@ -42,8 +43,12 @@ def cluster(tmp_path):
 
 def searchers(worker):
     """Its Python workers that have loaded the kernel."""
-    pythons = [p for p in worker.descendants() if "pyspark.daemon" in str(p.as_dict(["cmdline"]))]
-    return [p for p in pythons if "llvmlite" in str(p.as_dict(["memory_maps"]))]
+    found = []
+    for process in worker.descendants():
+        with suppress(psutil.NoSuchProcess):  # Spark ends some within moments
+            if "pyspark.daemon" in process.cmdline() and "llvmlite" in str(process.memory_maps()):
+                found.append(process)
+    return found
 
 
 def test_both_workers_search(db, cluster):

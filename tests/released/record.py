@@ -7,6 +7,7 @@ import dataclasses
 import inspect
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,6 +29,11 @@ RUNS = {
     "asked": ["--engine", "local", "--containing", "e", "--ties", "3", "--no-subgraphs", "--cypher",
               "MATCH (source:Person)-[:KNOWS]->(target:Person) RETURN source, target"],
     "spark": [],
+    "cliques": ["--engine", "local", "--find", "cliques", "--keep", "2"],
+    "circles": ["--engine", "local", "--find", "communities", "--result-label", "Circle"],
+    "near": ["--engine", "local", "--find", "near-clique", "--may-miss", "1", "--no-subgraphs"],
+    "shared": ["--engine", "local", "--via", "KNOWS", "--min-count", "2", "--no-subgraphs"],
+    "article": ["--engine", "local", "--method", "psgp-smc", "--no-subgraphs"],
 }  # fmt: skip
 
 
@@ -94,6 +100,9 @@ def stored(folder):
     try:
         commands = ["neo4j start", "neo4j status", "solve friends.csv --subgraphs figures.csv"]
         commands += ["load friends.csv", "run --engine local --containing f", "doctor"]
+        for find in ("cliques", "communities", "near-clique"):
+            commands += [f"solve friends.csv --find {find} --via target"]
+            commands += [f"run --engine local --dry-run --find {find}"]
         printed = {command: json.loads(pmgp(*command.split(), "--json")) for command in commands}
         for analysis, options in RUNS.items():
             pmgp("run", "--analysis", analysis, *options)
@@ -136,6 +145,8 @@ def _as_lines(tables):
 
 if __name__ == "__main__":
     target = Path(sys.argv[1])
+    queries = Path(import_module("neo4j_plugin").__file__).parent / "browser" / "queries"
+    shutil.copytree(queries, target / "queries")
     (target / "interface.txt").write_text("\n".join(interface()) + "\n")
     with tempfile.TemporaryDirectory() as scratch:
         (target / "stored.json").write_text(_as_lines(stored(Path(scratch))))

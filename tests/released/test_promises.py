@@ -13,7 +13,10 @@ from tests.released.record import FRIENDS, RUNS, interface, keys_of
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
 
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
 
 
 def recorded(release):
@@ -30,8 +33,10 @@ def restore(db, stored):
         (node,) for node in range(count)
     ]
     db("MATCH (n) WHERE NOT id(n) IN $kept DELETE n", kept=[node for node, *_ in stored["nodes"]])
-    for node, labels, values in stored["nodes"]:
-        db("MATCH (n) WHERE id(n) = $n SET n = $p, n:$($l)", n=node, p=values, l=labels)
+    db(
+        "UNWIND $nodes AS node MATCH (n) WHERE id(n) = node[0] SET n = node[2], n:$(node[1])",
+        nodes=stored["nodes"],
+    )
     db(
         "UNWIND $links AS link MATCH (a) WHERE id(a) = link[0] MATCH (b) WHERE id(b) = link[2] "
         "CREATE (a)-[r:$(link[1])]->(b) SET r = link[3]",
@@ -41,9 +46,14 @@ def restore(db, stored):
         db(statement)
 
 
+def ready_queries(release):
+    files = sorted((release / "queries").iterdir(), key=lambda file: int(file.name.split("-")[0]))
+    return [file.read_text() for file in files]
+
+
 def without_element_ids(shown):
     """They begin with the id of the database."""
-    prefix = shown["clique"][0].rpartition(":")[0]
+    prefix = shown.get("groups", shown["cliques"])[0][0].rpartition(":")[0]
     return json.loads(json.dumps(shown).replace(prefix, ""))
 
 
@@ -123,7 +133,7 @@ def test_its_ready_queries_still_give_their_answers(release, db):
     )
 
     clique, members, near, changes, history, densest, largest, person = (
-        db(file.read_text()) for file in sorted((release / "queries").iterdir())
+        db(query, analysis="default") for query in ready_queries(release)[:8]
     )
     assert {member["name"] for member, _, _ in clique} == set("abcdg")
     assert len([link for _, link, _ in clique if link is not None]) == 10
@@ -138,3 +148,23 @@ def test_its_ready_queries_still_give_their_answers(release, db):
     assert [row[:2] for row in largest] == [(name, figures[name]["size"]) for name in by_size]
     [(*own, linked)] = person
     assert (own, sorted(linked)) == (["Valjean", 4, 1, 4, 4], ["Valjean", "a", "b", "d"])
+
+
+def test_the_ready_queries_on_other_groups_and_requests_still_give_their_answers(db):
+    groups, bridges, missing, since, analyses, requests, listening = ready_queries(
+        Path(__file__).parent / "5b0bd33"
+    )[8:]
+    db.put(cliques_of("abcd", "bcde", "efg"))
+    db.analyse(analysis="circles", search={"find": "communities"})
+    db.analyse(analysis="near", search={"find": "near-clique"})
+    db.ask(analysis="mine")
+    drawn = [(group["rank"], member["name"]) for group, _, member in db(groups, analysis="circles")]
+    assert sorted(drawn) == [(1, name) for name in "abcde"] + [(2, name) for name in "efg"]
+    assert db(bridges, analysis="circles") == [("e", 2, [1, 2])]
+    assert [sorted(pair) for pair in db(missing, analysis="near")] == [["a", "e"]]
+    assert [row[2:] for row in db(since, analysis="near")] == [("joined", name) for name in "abcde"]
+    assert [row[:4] for row in db(analyses)] == [
+        ("circles", "communities", 5, True),
+        ("near", "near-clique", 5, True),
+    ]
+    assert (db(requests), db(listening)) == ([("mine", "waiting", None)], [(False,)])

@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
-from neo4j_plugin.local.server import LocalServer
+from neo4j_plugin.server.local import LocalServer
 from pmgp_core import SearchOptions, max_clique
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.options import EngineName

@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
-from pmgp_core.options import EngineChoice, LinkRule, SearchOptions, about, require
+from pmgp_core.errors import require
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.options import EngineChoice, SearchOptions
+from pmgp_core.runtime.declarations import about
 
 DEFAULT_ANALYSIS = "default"
 DEFAULT_LABEL = "MaxClique"

@@ -6,9 +6,9 @@ from contextlib import contextmanager, nullcontext
 from neo4j_plugin.bolt.credentials import Credentials
 from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.browser.site import refresh_site
-from neo4j_plugin.local.server import LocalServer, find_credentials
+from neo4j_plugin.server.local import LocalServer, find_credentials
 from pmgp_cli.prefect_server import PrefectServer
-from pmgp_core.options import require
+from pmgp_core.errors import require
 
 
 def credentials_for(

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pmgp_core.inputs.file_options import FileOptions, Format, Shape
-from pmgp_core.options import Combine, EngineChoice, Find, LinkRule, Method, SearchOptions
+from pmgp_core.graph.link_rule import Combine, LinkRule
+from pmgp_core.io.read.options import FileOptions, Format, Shape
+from pmgp_core.options import EngineChoice, Find, Method, SearchOptions
 from pmgp_core.result import Result
 
 

@@ -11,3 +11,9 @@ class InputError(PmgpError, ValueError):
 
 class SparkFailedError(PmgpError):
     """A Spark job failed for a cause that may pass, such as a lost worker."""
+
+
+def require(condition: object, message: str) -> None:
+    """Raise InputError with the message unless the condition holds."""
+    if not condition:
+        raise InputError(message)

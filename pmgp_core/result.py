@@ -5,16 +5,11 @@ from dataclasses import asdict, dataclass, field, replace
 from html import escape
 from typing import Any, Self
 
+from pmgp_core.graph.reading import Reading
 from pmgp_core.options import EngineName, Find, Method
 from pmgp_core.runtime.words import Fact, counted, list_names
 
 _MOST_CLIQUES, _MOST_OF_MANY = 20, 5
-_SHAPES = {
-    "links": "a link to a row",
-    "matrix": "an adjacency matrix",
-    "incidence": "an incidence matrix",
-    "lists": "adjacency lists",
-}
 _NO_TRIANGLE = (
     "The graph has no triangle, as when its links join people to things. To link two people who "
     "share a thing, give --via with the things' column (--via target) or relationship type."
@@ -38,31 +33,6 @@ class Via:
     count: int  # all that two or more members share
     explained_by_one: bool  # some thing is shared by every member
     ignored: int  # things in the whole graph that were beyond the limit
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a file or an object was read."""
-
-    format: str = ""
-    shape: str | None = None  # of a table: links, matrix, incidence or lists
-    header: bool | None = None
-    columns: list[str] = field(default_factory=list)  # those of the two ends
-    linked_if: str | None = None  # the column in which 0 meant no link
-    rows: int = 0  # the pairs that it names; the rest are among them
-    loops: int = 0
-    repeats: int = 0  # of a pair, in either direction
-    non_links: int = 0
-
-    def __str__(self) -> str:
-        shape = _SHAPES.get(self.shape or "")
-        header = None if self.header is None else "a header" if self.header else "no header"
-        ends = " to ".join(self.columns)
-        how = ", ".join(filter(None, (self.format, shape, header, ends)))
-        kinds = ((self.loops, "loop"), (self.repeats, "repeat"), (self.non_links, "non-link"))
-        dropped = ", ".join(counted(count, kind) for count, kind in kinds)
-        reason = f" (0 in {self.linked_if})" if self.linked_if else ""
-        return f"{how}; {counted(self.rows, 'pair')}, of which {dropped}{reason}"
 
 
 @dataclass(frozen=True)

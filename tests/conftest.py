@@ -105,7 +105,7 @@ def spark():
 
 @pytest.fixture(scope="session")
 def server():
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
 
     local = LocalServer()
     (local.home / "conf").mkdir(parents=True, exist_ok=True)

@@ -10,11 +10,11 @@ from prefect import flow
 from prefect.logging.handlers import APILogHandler
 
 from neo4j_plugin.bolt.database import connect
-from neo4j_plugin.local.server import find_credentials
 from neo4j_plugin.options import Projection, Request, WriteOptions
 from neo4j_plugin.pipeline import run as plugin
 from neo4j_plugin.pipeline.attempts import carry_out
 from neo4j_plugin.result import RunResult
+from neo4j_plugin.server.local import find_credentials
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import log
 from pmgp_flows import tasks

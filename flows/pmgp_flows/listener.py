@@ -8,10 +8,10 @@ from typing import NoReturn, TypeVar
 from prefect.utilities.timeout import timeout
 
 from neo4j_plugin.errors import UnavailableError
-from neo4j_plugin.inbox.queue import Queue, Taken
-from neo4j_plugin.inbox.reading import read_request
 from neo4j_plugin.options import ListenOptions
 from neo4j_plugin.pipeline.run import open_run
+from neo4j_plugin.requests.queue import Queue, Taken
+from neo4j_plugin.requests.reading import read_request
 from pmgp_core.errors import PmgpError
 from pmgp_core.result import headline
 from pmgp_core.runtime.progress import log

@@ -12,7 +12,7 @@ from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.browser.example import DEMOS_EXAMPLE, EXAMPLE_ANALYSIS, as_cypher, example_for
 from neo4j_plugin.browser.style import Style
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL
-from pmgp_core.presentation.colours import MEMBER_COLOUR
+from pmgp_core.io.write.colours import MEMBER_COLOUR
 from pmgp_core.runtime.outputs import replacing
 
 

@@ -6,7 +6,7 @@ from itertools import cycle
 from typing import Self
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
-from pmgp_core.presentation.colours import GROUP_COLOUR, MEMBER_COLOUR
+from pmgp_core.io.write.colours import GROUP_COLOUR, MEMBER_COLOUR
 
 Rules = dict[str, dict[str, str]]
 

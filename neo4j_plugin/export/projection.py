@@ -14,7 +14,7 @@ from neo4j_plugin.bolt.tokens import Tokens
 from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.staged import Rows, links_of
+from pmgp_core.solver.staged import Rows, links_of
 
 WEIGHT = "CASE WHEN (r[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat(r[$weight]) END"
 NO_LIST = "collect(null)"  # `[]` would group the rows, and so give no answer for none

@@ -19,7 +19,7 @@ from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.projection import holds, queried_links
 from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.options import Projection
-from pmgp_core.staged import Rows
+from pmgp_core.solver.staged import Rows
 
 ROWS_IN_A_PASS = 1_500_000  # some 100 MB, on the server and here
 _THREADS = 2

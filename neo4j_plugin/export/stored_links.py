@@ -16,7 +16,7 @@ from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.projection import NO_LIST, WEIGHT, holds, passes, weight_values
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
-from pmgp_core.staged import Rows
+from pmgp_core.solver.staged import Rows
 
 Way = Literal["seek", "scan", "walk"]
 

@@ -19,7 +19,7 @@ from pmgp_core.graph.numbering import distinct
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
-from pmgp_core.staged import Rows, StagedEdges, Stager
+from pmgp_core.solver.staged import Rows, StagedEdges, Stager
 
 
 @dataclass

@@ -10,7 +10,7 @@ from neo4j_plugin.pipeline.search_stage import search_graph
 from neo4j_plugin.result import RunResult
 from pmgp_core.errors import PmgpError
 from pmgp_core.runtime.progress import log
-from pmgp_core.staged import Finding
+from pmgp_core.solver.staged import Finding
 
 ATTEMPTS = 3
 

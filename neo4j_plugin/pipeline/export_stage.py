@@ -15,7 +15,7 @@ from neo4j_plugin.store.read_back import (
 )
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import stage
-from pmgp_core.staged import StagedEdges
+from pmgp_core.solver.staged import StagedEdges
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,11 @@ from neo4j_plugin.store.read_back import choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.run_report import write_run_report
 from neo4j_plugin.store.subgraph_rows import link_members, rows_taken_back_if_refused, update_rows
-from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.findings.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.result import Seconds
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import counted
-from pmgp_core.staged import Finding
+from pmgp_core.solver.staged import Finding
 
 
 def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:

@@ -17,7 +17,7 @@ from neo4j_plugin.store.claim import not_for_requests
 from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
-from pmgp_core.staged import Searcher
+from pmgp_core.solver.staged import Searcher
 
 _NEWER_THAN_STORED_DIGESTS = {
     "projection": ("via", "via_limit", "min_count", "combine", "where", "node_where"),

@@ -8,7 +8,7 @@ from neo4j_plugin.bolt.batches import membership
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run
 from pmgp_core.errors import InputError
-from pmgp_core.staged import Finding, Question
+from pmgp_core.solver.staged import Finding, Question
 
 
 def search_graph(run: Run, exported: Exported) -> Finding:

@@ -7,8 +7,8 @@ from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.projection import tying_relationships
 from neo4j_plugin.options import Projection
 from neo4j_plugin.store.read_back import ANY_GROUP
-from pmgp_core.presentation.surroundings import NEAR
-from pmgp_core.staged import Finding
+from pmgp_core.findings.surroundings import NEAR
+from pmgp_core.solver.staged import Finding
 
 _MOST_DRAWN_MEMBERS, _MOST_DRAWN_LINKS = 300, 3000
 

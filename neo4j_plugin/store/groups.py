@@ -20,9 +20,9 @@ from neo4j_plugin.store.read_back import (
     labelled_by_us,
     read_stored,
 )
-from pmgp_core.presentation.surroundings import members_of
+from pmgp_core.findings.surroundings import members_of
 from pmgp_core.result import Result
-from pmgp_core.staged import Finding
+from pmgp_core.solver.staged import Finding
 
 _KINDS = {"communities": "community", "near-clique": "near-clique"}  # what is no clique
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from neo4j_plugin.bolt.database import Query
-from pmgp_core.presentation.cover import PastRun
+from pmgp_core.io.write.cover import PastRun
 from pmgp_core.runtime.words import list_names
 
 

@@ -8,9 +8,9 @@ from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import GraphChangedError
 from neo4j_plugin.export.projection import live_links, live_nodes
 from neo4j_plugin.options import Projection
-from pmgp_core.presentation.surroundings import members_of
+from pmgp_core.findings.surroundings import members_of
 from pmgp_core.result import Result
-from pmgp_core.staged import Rows, communities_of
+from pmgp_core.solver.staged import Rows, communities_of
 
 _MOST_CHECKED_MEMBERS = 100_000  # of communities; beyond that the check would be a second export
 

@@ -7,9 +7,9 @@ from datetime import datetime
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.result import RunResult, run_facts
 from neo4j_plugin.store.history import read_history
-from pmgp_core.presentation.cover import Cover
+from pmgp_core.io.write.cover import Cover
 from pmgp_core.runtime.words import Fact
-from pmgp_core.staged import Finding
+from pmgp_core.solver.staged import Finding
 
 _WITH_NODES = ("cliques", "communities", "containing", "missing_links")
 
@@ -24,7 +24,7 @@ def write_run_report(
     more_facts: Sequence[Fact] = (),
 ) -> None:
     """`asked` is the run's `top` and `ties`."""
-    from pmgp_core.presentation.report import write_report
+    from pmgp_core.io.write.report import write_report
 
     history = read_history(database.read, concluded.analysis) if concluded.run_id else []
     date = history[0].finished if history else datetime.now().astimezone()

@@ -13,8 +13,8 @@ from neo4j_plugin.result import RunResult
 from neo4j_plugin.store.read_back import ITS_ANALYSIS, Stored, read_stored
 from neo4j_plugin.store.run_properties import from_properties
 from neo4j_plugin.store.run_report import write_run_report
-from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
-from pmgp_core.staged import Finding
+from pmgp_core.findings.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.solver.staged import Finding
 
 
 def analysis_names(database: Database) -> list[str]:

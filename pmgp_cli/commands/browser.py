@@ -27,7 +27,7 @@ def browser(folder: Path, analysis: str, env_file: str | None, block: str | None
     """
     from neo4j_plugin.bolt.credentials import configured_credentials
     from neo4j_plugin.browser.guide import write_browser_files
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
     from pmgp_cli.connection import credentials_for, open_database
 
     source = click.get_current_context().get_parameter_source("analysis")

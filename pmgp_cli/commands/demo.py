@@ -13,8 +13,9 @@ from pmgp_cli.flags import (
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 from pmgp_cli.terminal import print_facts
-from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.options import SearchOptions, require
+from pmgp_core.errors import require
+from pmgp_core.io.read.options import FileOptions
+from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
 
 
@@ -32,12 +33,12 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     """
     import networkx
 
-    from neo4j_plugin.local.demo import DEMO, load_demo
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.load.demo import DEMO, load_demo
+    from neo4j_plugin.server.local import LocalServer
     from pmgp_cli.commands.neo4j import login_facts
     from pmgp_cli.connection import open_database
-    from pmgp_core.inputs.files.formats import read_graph
-    from pmgp_core.inputs.objects.graphs import from_networkx
+    from pmgp_core.io.read.files.formats import read_graph
+    from pmgp_core.io.read.objects.graphs import from_networkx
     from pmgp_core.search.warm_up import compiling_aside
 
     with stage("Reading the graph"):

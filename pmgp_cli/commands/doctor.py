@@ -81,7 +81,7 @@ def _jars() -> str:
 
 def _credentials(env_file: str | None, block: str | None) -> "Credentials":
     from neo4j_plugin.bolt.credentials import configured_credentials
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
     from pmgp_cli.connection import credentials_for
 
     if not (block or configured_credentials(env_file) or LocalServer().running()):
@@ -124,8 +124,8 @@ def _spark(options: SearchOptions, staging: str | None) -> str:
     import numpy as np
 
     from neo4j_plugin.export.staging_folder import staging_folder
-    from pmgp_core.options import LinkRule
-    from pmgp_core.staged import Question, Rows, Searcher, Stager
+    from pmgp_core.graph.link_rule import LinkRule
+    from pmgp_core.solver.staged import Question, Rows, Searcher, Stager
 
     with staging_folder(staging) as folder, Searcher(options) as searcher:
         with folder.writing(), Stager(folder) as stager:

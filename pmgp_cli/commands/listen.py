@@ -27,7 +27,7 @@ def listen(options: ListenOptions, env_file: str | None, block: str | None) -> N
     """
     with PrefectServer() as prefect:
         from neo4j_plugin.bolt.database import connect
-        from neo4j_plugin.inbox.queue import Queue
+        from neo4j_plugin.requests.queue import Queue
         from pmgp_cli.connection import credentials_for, refresh_browser
 
         credentials = credentials_for(env_file, block, prefect)

@@ -14,8 +14,8 @@ from pmgp_cli.flags import (
     verbose_flag,
 )
 from pmgp_cli.terminal import print_json
-from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.inputs.origin import ALL_COLUMNS
+from pmgp_core.io.read.options import FileOptions
+from pmgp_core.io.read.origin import ALL_COLUMNS
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import counted, printable
 
@@ -59,9 +59,9 @@ def load(
     """
     check_name("--label", label)
     check_name("--type", kind)
-    from neo4j_plugin.local import load as loading
+    from neo4j_plugin.load import load as loading
     from pmgp_cli.connection import credentials_for, open_database
-    from pmgp_core.inputs.files.formats import read_graph
+    from pmgp_core.io.read.files.formats import read_graph
 
     with stage("Reading the graph"):
         links = read_graph(

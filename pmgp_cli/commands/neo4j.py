@@ -9,7 +9,7 @@ from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.runtime.words import Fact
 
 if TYPE_CHECKING:
-    from neo4j_plugin.local.server import State
+    from neo4j_plugin.server.local import State
 
 
 @click.group()
@@ -22,7 +22,7 @@ def neo4j() -> None:
 @verbose_flag
 def start(as_json: bool) -> None:
     """Start it if need be, and print the login."""
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
     from pmgp_cli.connection import open_database
 
     state = LocalServer().start()
@@ -38,7 +38,7 @@ def start(as_json: bool) -> None:
 @verbose_flag
 def stop() -> None:
     """Stop it. The data stays."""
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
 
     click.echo("Neo4j has stopped." if LocalServer().stop() else "Neo4j was not running.")
 
@@ -48,7 +48,7 @@ def stop() -> None:
 @verbose_flag
 def status(as_json: bool) -> None:
     """Say whether it is running, and where."""
-    from neo4j_plugin.local.server import LocalServer
+    from neo4j_plugin.server.local import LocalServer
 
     server = LocalServer()
     state = server.running()

@@ -7,7 +7,7 @@ import click
 from neo4j_plugin.options import Request
 from pmgp_cli.flags import block_flag, env_file_flag, request_flags, verbose_flag
 from pmgp_cli.terminal import print_facts, show_prefects_log
-from pmgp_core.options import require
+from pmgp_core.errors import require
 
 
 @click.command()

@@ -7,8 +7,10 @@ import click
 
 from pmgp_cli.flags import file_argument, flags_of, json_flag, report_flag, verbose_flag
 from pmgp_cli.terminal import print_facts, print_json
-from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.options import LinkRule, SearchOptions, require
+from pmgp_core.errors import require
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.io.read.options import FileOptions
+from pmgp_core.options import SearchOptions
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.outputs import check_writable
 
@@ -44,7 +46,7 @@ def solve(
     if subgraphs:
         for other in (file, report, groups):
             check_writable(subgraphs, "--subgraphs", not_over=other)
-    from pmgp_core.presentation.figures_csv import write_subgraphs_csv
+    from pmgp_core.io.write.figures_csv import write_subgraphs_csv
     from pmgp_core.solver import solve as solver
 
     result = solver.solve(

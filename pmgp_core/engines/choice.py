@@ -1,7 +1,8 @@
 """Which engine a search gets."""
 
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.sharing import MOST_PAIRS
-from pmgp_core.options import EngineChoice, EngineName, LinkRule
+from pmgp_core.options import EngineChoice, EngineName
 from pmgp_core.runtime.processes import available_memory
 
 _BYTES_PER_LINK, _BYTES_PER_NODE = 100, 200  # at the local engine's peak, with room to spare

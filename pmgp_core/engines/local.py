@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from pmgp_core.engines.protocol import Done, Job, NodeCounts, NodeFigure, Outcome, Reach
 from pmgp_core.graph.adjacency import Graph, lengths, listed
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import places_in
 from pmgp_core.graph.repeats import Rows, linked
 from pmgp_core.graph.sharing import MOST_PAIRS, Sharing, refuse_too_many
 from pmgp_core.kernel.lists import Lists
 from pmgp_core.kernel.sweep import PROVE
-from pmgp_core.options import EngineName, LinkRule, SearchOptions
+from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.processes import available_cores

@@ -9,10 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pmgp_core.errors import require
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct, is_dense, places_in
+from pmgp_core.graph.reading import Reading
 from pmgp_core.graph.repeats import Rows
-from pmgp_core.options import LinkRule, require
-from pmgp_core.result import Reading
 from pmgp_core.runtime.arrays import Array
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
-from pmgp_core.options import LinkRule
 from pmgp_core.runtime.arrays import Array
 
 _ROUNDING = 1e-12  # so that 0.7 + 0.1 reaches 0.8, in whatever order it is added

@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pmgp_core.errors import InputError
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import differs_from_previous
 from pmgp_core.graph.repeats import Rows, linked, strong_pairs
-from pmgp_core.options import LinkRule
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import list_names
 

@@ -16,12 +16,12 @@ from pmgp_core.engines.spark.driver import SparkFigures
 from pmgp_core.engines.spark.links import Links
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.graph.edge_list import objects
-from pmgp_core.inputs.objects.frames import from_table, missing_end
-from pmgp_core.inputs.origin import SAMPLE_ROWS, Origin
-from pmgp_core.inputs.tables.cells import NO_LINK
-from pmgp_core.inputs.tables.columns import Columns
-from pmgp_core.inputs.tables.typed_table import TypedTable
-from pmgp_core.options import LinkRule
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.io.read.objects.frames import from_table, missing_end
+from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin
+from pmgp_core.io.read.tables.cells import NO_LINK
+from pmgp_core.io.read.tables.columns import Columns
+from pmgp_core.io.read.tables.typed_table import TypedTable
 
 _MOST_LITERALS = 1000
 

@@ -10,9 +10,10 @@ import pyarrow as pa
 from pmgp_core.engines.local import LocalEngine
 from pmgp_core.engines.protocol import FIGURES, Engine, Figures
 from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.reading import Reading
 from pmgp_core.graph.repeats import Rows
-from pmgp_core.options import LinkRule, SearchOptions
-from pmgp_core.result import Reading
+from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.arrays import Array
 
 if TYPE_CHECKING:

@@ -10,16 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from pmgp_core.engines.choice import choose_engine
-from pmgp_core.errors import InputError
-from pmgp_core.inputs.file_options import FileOptions
-from pmgp_core.inputs.files.formats import read_graph
-from pmgp_core.inputs.objects.kinds import is_instance, to_edge_list
-from pmgp_core.inputs.origin import Origin
-from pmgp_core.inputs.tables.columns import via_column
-from pmgp_core.options import LinkRule, SearchOptions, require
-from pmgp_core.presentation.cover import Cover
-from pmgp_core.presentation.groups_file import groups_file
-from pmgp_core.presentation.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.errors import InputError, require
+from pmgp_core.findings.surroundings import Surroundings, mentioned_nodes
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.io.read.files.formats import read_graph
+from pmgp_core.io.read.objects.kinds import is_instance, to_edge_list
+from pmgp_core.io.read.options import FileOptions
+from pmgp_core.io.read.origin import Origin
+from pmgp_core.io.read.tables.columns import via_column
+from pmgp_core.io.write.cover import Cover
+from pmgp_core.io.write.groups_file import groups_file
+from pmgp_core.options import SearchOptions
 from pmgp_core.questions.dispatch import prepare_kernels
 from pmgp_core.questions.terms import Question
 from pmgp_core.result import Result
@@ -83,7 +84,7 @@ def solve(
         if figures and subgraphs:
             result = replace(result, subgraphs=source.frame_of(figures))
     if report and surroundings:
-        from pmgp_core.presentation.report import write_report
+        from pmgp_core.io.write.report import write_report
 
         is_file = isinstance(graph, str | os.PathLike)
         origin = ("File", Path(graph).name) if is_file else ("Graph", f"a {type(graph).__name__}")

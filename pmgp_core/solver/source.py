@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 from pmgp_core.engines.protocol import Engine, Figures
-from pmgp_core.result import Reading
+from pmgp_core.graph.reading import Reading
 
 
 class Source(Protocol):

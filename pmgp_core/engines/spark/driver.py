@@ -18,7 +18,8 @@ from pmgp_core.engines.spark.executor import Report, Task, merge_figures
 from pmgp_core.engines.spark.holdings import Roots
 from pmgp_core.engines.spark.links import Links
 from pmgp_core.engines.spark.things import SparkSharing
-from pmgp_core.options import EngineName, LinkRule, SearchOptions
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.options import EngineName, SearchOptions
 from pmgp_core.result import Partition
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import counted

@@ -13,10 +13,10 @@ from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.blocks import Parcel, Tables
 from pmgp_core.engines.spark.census import in_waves
 from pmgp_core.engines.spark.diagnosis import cores_of
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pair_table, rows_of
 from pmgp_core.graph.repeats import Rows, linked, looks_at_repeats
-from pmgp_core.options import LinkRule
 
 _BLOCKS_IN_A_TASK = 6  # they travel with it, and Spark's messages hold 128 MB
 

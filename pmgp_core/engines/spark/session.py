@@ -23,8 +23,9 @@ from pmgp_core.engines.spark.diagnosis import (
 )
 from pmgp_core.engines.spark.launch import OwnSession
 from pmgp_core.errors import InputError
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.sharing import MOST_PAIRS, MOST_PAIRS_ON_A_CLUSTER, of_pairs, refuse_too_many
-from pmgp_core.options import LinkRule, SearchOptions
+from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import log, stage
 
 if TYPE_CHECKING:  # they load Numba, which the JVM's launch should not wait for

@@ -11,11 +11,11 @@ from pyspark.sql import DataFrame
 from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
 from pmgp_core.engines.spark.links import Links
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import ends_of, joined, pair_table, rows_of
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.graph.sharing import Forecast, Sharing
-from pmgp_core.options import LinkRule
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import pytest
 
 from pmgp_core import InputError, max_clique
 from pmgp_core.graph import sharing
+from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.repeats import Rows, linked
-from pmgp_core.options import LinkRule
 from tests.graphs import clique_number, cliques_of, expected_figures, figures_of, is_clique
 from tests.rules import every_rule, graph_under
 

@@ -11,7 +11,7 @@ import pytest
 from neo4j_plugin.bolt.batches import in_batches, slices
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import LimitError
-from neo4j_plugin.local.server import LocalServer
+from neo4j_plugin.server.local import LocalServer
 from neo4j_plugin.store import subgraph_rows
 from pmgp_core import PmgpError, max_clique
 from tests.graphs import worked_example

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from pmgp_core.presentation.colours import MEMBER_COLOUR
+from pmgp_core.io.write.colours import MEMBER_COLOUR
 from tests.graphs import cliques_of
 from tests.processes import started_pmgp, wait_for
 

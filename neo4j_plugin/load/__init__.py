@@ -1,0 +1,1 @@
+"""Loads a graph from a file into Neo4j."""

@@ -1,0 +1,118 @@
+"""Loads an edge list. Nodes are matched by `name`, so loading again doubles nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neo4j_plugin.bolt.batches import in_batches, slices
+from neo4j_plugin.bolt.cypher import as_filter, in_range, quote
+from neo4j_plugin.bolt.database import Database, Query
+from neo4j_plugin.bolt.id_reservation import IdReservation
+from neo4j_plugin.bolt.scans import scan
+from neo4j_plugin.load.relationships import Relationships
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.words import counted, list_names
+
+_LINK_BATCH = 25_000
+
+
+@dataclass(frozen=True)
+class Loaded:
+    nodes: int
+    relationships: int
+    new_nodes: int
+    new_relationships: int
+    updated_relationships: int
+    properties: dict[str, str]  # each with its type
+    left_out: list[str]  # in words
+
+
+def load(
+    database: Database,
+    links: EdgeList,
+    labels: Sequence[str],
+    kind: str,
+    weight: str = "weight",
+    *,
+    repeats: bool = False,
+) -> Loaded:
+    """New nodes get all the labels; existing ones are looked for under the first."""
+    database.check_writable()
+    if database.read(
+        "MATCH (a:PmgpAnalysis) WHERE a.label IN $labels RETURN 1", labels=list(labels)
+    ):
+        raise InputError(f"--label: {labels[0]} marks a result of pmgp. Choose another.")
+    wanted = Relationships.of(links, weight, repeats=repeats)
+    sources, targets = wanted.sources, wanted.targets
+    with (
+        stage("Loading the graph") as progress,
+        IdReservation(database, writes=True) as reservation,
+    ):
+
+        def write(cypher: str, **parameters: Any) -> Any:
+            def work(query: Query) -> Any:
+                [(outcome,)] = query(cypher, **parameters)
+                reservation.confirm(query)
+                return outcome
+
+            return database.transact(work)
+
+        reservation.renew()
+        names, known = list(map(str, links.names.tolist())), _ids_by_name(database, labels[0])
+        ids = np.array([known.get(name, -1) for name in names], np.int64)
+        existed, new = ids >= 0, np.flatnonzero(ids < 0)
+
+        def write_nodes(batch: slice) -> None:
+            ids[new[batch]] = write(
+                f"UNWIND $names AS name CREATE (n:{':'.join(map(quote, labels))} {{name: name}}) "
+                "RETURN collect(id(n))",
+                names=[names[node] for node in new[batch]],
+            )
+            progress.detail = f"{batch.stop:,} of {len(new):,} nodes"
+
+        def write_links(batch: slice) -> Any:
+            may_exist = bool(np.any(existed[sources[batch]] & existed[targets[batch]]))
+            progress.detail = f"{batch.start:,} of {len(sources):,} relationships"
+            return write(wanted.query(kind, may_exist=may_exist), **wanted.parameters(batch, ids))
+
+        list(in_batches(write_nodes, slices(len(new))))
+        changes = sum(in_batches(write_links, slices(len(sources), _LINK_BATCH)), np.zeros(3, int))
+    created, updated, undecided = changes.tolist()
+    left_out = _left_out(links, wanted, undecided)
+    return Loaded(len(names), wanted.count, len(new), created, updated, wanted.types, left_out)
+
+
+def _left_out(links: EdgeList, wanted: Relationships, undecided: int) -> list[str]:
+    found = []
+    if links.unread is None:
+        found.append("any attributes but the weight, which only a table can bring")
+    elif links.unread:
+        found.append(f"the columns {list_names(links.unread)} (see --column and --all-columns)")
+    if repeated := len(links.sources) - wanted.count:
+        found.append(f"{counted(repeated, 'repeated link')} (see --repeats)")
+    if (
+        links.weights is not None
+        and links.unread is not None
+        and (blank := int(np.isnan(links.weights).sum()))
+    ):
+        found.append(f"the weight of {counted(blank, 'row')}, where it is no number")
+    if undecided:
+        found.append(
+            f"new values for {counted(undecided, 'pair')} linked more than once (see --repeats)"
+        )
+    return found
+
+
+def _ids_by_name(database: Database, label: str) -> dict[str, int]:
+    found = scan(
+        database,
+        [label],
+        f"{in_range('n')} AND {as_filter(f'n:{quote(label)}')} "
+        "WITH n, toStringOrNull(n.name) AS name WHERE name IS NOT NULL "
+        "RETURN collect(name), collect(id(n))",
+    )
+    return {name: node for names, ids in found for name, node in zip(names, ids, strict=True)}

@@ -1,1 +1,0 @@
-"""The local server, loading a graph, and the demo."""

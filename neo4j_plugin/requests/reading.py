@@ -1,0 +1,86 @@
+"""A request as the options of a run. Its writer gains none of the listener's rights."""
+
+import difflib
+from dataclasses import Field, fields
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin
+
+from neo4j_plugin.options import (
+    CYPHER_FIELDS,
+    DEFAULT_ANALYSIS,
+    ListenOptions,
+    Projection,
+    Request,
+    WriteOptions,
+)
+from neo4j_plugin.store.question import camel_case
+from pmgp_core.errors import InputError, require
+from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.processes import available_cores
+
+_FIELDS = {camel_case(f.name): f for group in (Projection, SearchOptions) for f in fields(group)}
+_FORBIDDEN = {*map(camel_case, CYPHER_FIELDS), "master", "sparkConf"}
+_FORBIDDEN |= {camel_case(f.name) for f in fields(WriteOptions)} - {"analysis"}
+_LISTENERS_OWN = {
+    "status",
+    "message",
+    "ticket",
+    "listener",
+    "receivedAt",
+    "startedAt",
+    "finishedAt",
+}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text"}
+_SHARE_OF_THE_SEARCH = 0.5  # of the time limit; the rest is for the export and the writing
+
+
+def read_request(properties: dict[str, Any], listening: ListenOptions) -> Request:
+    given = {name: value for name, value in properties.items() if name not in _LISTENERS_OWN}
+    analysis = _typed("analysis", given.pop("analysis", DEFAULT_ANALYSIS), str)
+    values = {
+        _field_of(name).name: _typed(name, v, _field_of(name).type) for name, v in given.items()
+    }
+    projection, search = (
+        {f.name: values[f.name] for f in fields(group) if f.name in values}
+        for group in (Projection, SearchOptions)
+    )
+    if search.setdefault("engine", listening.engine) != "local":
+        search |= {"master": listening.master, "spark_conf": listening.spark_conf}
+    search.setdefault("time_limit", listening.time_limit)
+    for name, most in (
+        ("time_limit", listening.time_limit * _SHARE_OF_THE_SEARCH),
+        ("threads", available_cores()),
+        ("max_memory", SearchOptions.max_memory),
+    ):
+        if name in search:
+            search[name] = min(search[name], most)
+    rows = search.get("per_node", False)
+    write = WriteOptions(analysis=analysis, subgraphs=rows, staging=listening.staging)
+    return Request(Projection(**projection), SearchOptions(**search), write)
+
+
+def _field_of(name: str) -> Field[Any]:
+    require(
+        name not in _FORBIDDEN,
+        f"A request cannot carry Cypher, paths or settings, so {name!r} is refused. Remove it, or "
+        "ask an operator to use `pmgp run`.",
+    )
+    if name not in _FIELDS:
+        known = {other.casefold(): other for other in {*_FIELDS, "analysis"} - _FORBIDDEN}
+        [nearest] = difflib.get_close_matches(name.casefold().replace("_", ""), known, 1, 0)
+        raise InputError(f"A request has no property {name!r}. Did you mean {known[nearest]!r}?")
+    return _FIELDS[name]
+
+
+def _typed(name: str, value: object, kind: Any) -> Any:
+    if get_origin(kind) in (Union, UnionType):
+        [kind] = (choice for choice in get_args(kind) if choice is not NoneType)
+    if get_origin(kind) is tuple:
+        listed = value if isinstance(value, list) else [value]
+        return tuple(_typed(name, str(one) if type(one) is int else one, str) for one in listed)
+    kind = kind if kind in _KINDS else str  # one of a few words, which the options check
+    require(
+        type(value) is kind or (kind, type(value)) == (float, int),
+        f"The request's {name!r} must be {_KINDS[kind]}; got {str(value)[:80]!r}.",
+    )
+    return value

@@ -1,0 +1,1 @@
+"""What is said of any group, whichever problem found it."""

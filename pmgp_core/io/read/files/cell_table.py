@@ -1,0 +1,39 @@
+"""A file's table, once its cells are apart."""
+
+from collections.abc import Callable
+
+import pyarrow as pa
+
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.heading import MOST_TITLE_ROWS, Row, split_heading
+from pmgp_core.io.read.files.node_names import links_of_cells
+from pmgp_core.io.read.origin import SAMPLE_ROWS
+from pmgp_core.io.read.tables.cells import Rows
+from pmgp_core.io.read.tables.columns import choose_columns
+from pmgp_core.io.read.tables.grids import grid_of_rows
+from pmgp_core.io.read.tables.shapes import unless_links
+
+
+def other_shape(document: Document, rows_of: Callable[[int | None], Rows]) -> EdgeList | None:
+    return unless_links(
+        document,
+        rows_of(MOST_TITLE_ROWS),
+        lambda limit: grid_of_rows(document, rows_of(limit)),
+        rows_of,
+    )
+
+
+def read_cells(document: Document, rows: list[Row]) -> EdgeList:
+    """No row is empty."""
+    if found := other_shape(document, lambda limit: [row for _, row in rows[:limit]]):
+        return found
+    header, skipped = split_heading(document, rows[:SAMPLE_ROWS], doubt_unknown=True)
+    data = [row for _, row in rows[skipped:]]
+    width = max(map(len, [header, *data]))
+    columns = choose_columns(document, header, data[:SAMPLE_ROWS], max(2, width))
+    values = [
+        pa.chunked_array([[row[column] if row[column:] else "" for row in data]], pa.string())
+        for column in columns.wanted
+    ]
+    return links_of_cells(document, columns, values, [number for number, _ in rows[skipped:]])

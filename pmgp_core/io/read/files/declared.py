@@ -1,0 +1,51 @@
+"""Nodes and links as a format declares them, one by one and by id."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.node_names import labels_or
+from pmgp_core.io.read.tables.weights import numbers
+
+_MADE_UP_ID = re.compile(r"n?\d+")
+
+
+@dataclass
+class Declared:
+    labels: dict[str, str | None] = field(default_factory=dict)
+    links: list[tuple[str, str, bool]] = field(default_factory=list)
+    weights: list[str] = field(default_factory=list)
+
+    def node(self, node: str, label: str | None = None) -> None:
+        self.labels[node] = label or self.labels.get(node)
+
+    def link(self, source: str, target: str, *, two_way: bool = False, weight: str = "") -> None:
+        self.links.append((source, target, two_way))
+        self.weights.append(weight)
+
+    def edge_list(self, document: Document) -> EdgeList:
+        ids = sorted({*self.labels, *(end for link in self.links for end in link[:2])}, key=_order)
+        places = {node: place for place, node in enumerate(ids)}
+        ends = np.array([(places[a], places[b], both) for a, b, both in self.links], np.int64)
+        sources, targets, two_way = ends.reshape(-1, 3).T
+        links = EdgeList(objects(ids), sources, targets, two_way.astype(bool))
+        if all(map(_MADE_UP_ID.fullmatch, ids)):
+            links = replace(links, names=labels_or(links.names, list(map(self.labels.get, ids))))
+        if document.weight:
+            weights = pa.chunked_array([self.weights], pa.string())
+            links = replace(links, weights=numbers(document, weights))
+        return links
+
+    def check_known(self, document: Document) -> None:
+        """For formats in which a stranger means that we took the wrong field for an end."""
+        for end in (end for link in self.links for end in link[:2] if end not in self.labels):
+            raise document.error(f"a link ends at {end[:40]!r}, which is not among its nodes.")
+
+
+def _order(node: str) -> tuple[int, str]:
+    """Numbers sort as numbers."""
+    return (len(node) if node.isdecimal() else 1 << 30, node)

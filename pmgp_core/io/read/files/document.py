@@ -1,0 +1,62 @@
+"""A file's content: unpacked, and decoded in this one place for every text format."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from pmgp_core.io.read.files.unpacking import unpack
+from pmgp_core.io.read.origin import Origin
+from pmgp_core.runtime.encodings import as_utf8
+
+MOST_SILENT_NODES = 50_000_000  # declared, beyond one for each byte of the file
+MOST_NESTING = 200
+HEAD_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Document(Origin):
+    name: str  # in lower case, without the suffixes of compression
+    parts: list[bytes]  # several, for a folder
+
+    @cached_property
+    def data(self) -> bytes:
+        return b"\n".join(self.parts)
+
+    @cached_property
+    def text(self) -> bytes:
+        """In UTF-8, with no byte-order mark and with LF between lines."""
+        text = as_utf8(self.data, self.title, self.options.encoding)
+        if b"\r" in text:
+            text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\0" in text:
+            raise self.error(
+                "this is binary data, not a graph in a format that pmgp reads (see --format).",
+                text.count(b"\n", 0, text.index(b"\0")) + 1,
+            )
+        return text.removesuffix(b"\x1a")  # MS-DOS's mark for the end of a file
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count(b"\n", 0, offset) + 1
+
+    def check_declared_nodes(self, count: int, line: int) -> None:
+        if count > MOST_SILENT_NODES + len(self.data):
+            raise self.error(
+                f"it declares {count:,} nodes, far more than a file of this size can describe "
+                f"(the limit is {MOST_SILENT_NODES:,} more than its bytes). Correct the count.",
+                line,
+            )
+
+    def check_link_count(self, found: int, declared: int) -> None:
+        if found < declared:
+            raise self.error(
+                f"the file ends after {found:,} of the {declared:,} links that it declares, so it "
+                "seems cut short. Get it again, or correct the count.",
+                self.line_at(len(self.text) - 1),
+            )
+
+    @classmethod
+    def open(cls, path: str | Path, **asked: Any) -> Self:
+        """The path "-" is standard input. `asked` are the fields of an Origin."""
+        title = "standard input" if path == "-" else str(path)
+        return cls(*unpack(path, title), title=title, **asked)

@@ -1,0 +1,189 @@
+"""Tells a file's format, by content first and then by name, and reads it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.files.document import HEAD_BYTES, Document
+from pmgp_core.io.read.files.line_splitting import without_lines
+from pmgp_core.io.read.files.readers import (
+    dimacs,
+    dot,
+    gml,
+    json_graphs,
+    konect,
+    matrix_market,
+    metis,
+    node_blocks,
+    pajek,
+    sif,
+    ucinet,
+    xml_graphs,
+)
+from pmgp_core.io.read.files.readers.delimited import read_delimited
+from pmgp_core.io.read.files.readers.parquet import read_parquet
+from pmgp_core.io.read.files.readers.xlsx import read_xlsx
+from pmgp_core.io.read.options import FileOptions, Format
+from pmgp_core.io.read.tables.naming import warn_of_lookalikes
+from pmgp_core.runtime.progress import log
+
+READERS: dict[Format, Callable[[Document], EdgeList]] = {
+    "edges": read_delimited,
+    "csv": read_delimited,
+    "tsv": read_delimited,
+    "parquet": read_parquet,
+    "xlsx": read_xlsx,
+    "dimacs": dimacs.read_dimacs,
+    "dimacs-binary": dimacs.read_dimacs_binary,
+    "mtx": matrix_market.read_matrix_market,
+    "metis": metis.read_metis,
+    "konect": konect.read_konect,
+    "pajek": pajek.read_pajek,
+    "gml": gml.read_gml,
+    "graphml": xml_graphs.read_graphml,
+    "gexf": xml_graphs.read_gexf,
+    "json": json_graphs.read_json,
+    "apoc-csv": node_blocks.read_apoc_csv,
+    "dot": dot.read_dot,
+    "dl": ucinet.read_dl,
+    "gdf": node_blocks.read_gdf,
+    "tgf": node_blocks.read_tgf,
+    "sif": sif.read_sif,
+}
+
+_SIGNATURES: dict[Format, Callable[[bytes], object]] = {
+    "gexf": re.compile(rb"\s*(<\?xml[^>]*>|<!--(?s:.*?)-->|\s)*+<(\w+:)?gexf").match,
+    "graphml": re.compile(rb"\s*<(\?xml|!--|!doctype|(\w+:)?graphml|html)", re.IGNORECASE).match,
+    "json": json_graphs.OPENING.match,
+    "dot": dot.OPENING.match,
+    "dl": ucinet.OPENING.match,
+    "gdf": node_blocks.GDF_OPENING.match,
+    "apoc-csv": node_blocks.APOC_HEADER.match,
+    "mtx": re.compile(rb"\s*%+ ?matrixmarket", re.IGNORECASE).match,
+    "konect": konect.HEADING.match,
+    "pajek": pajek.VERTICES.search,
+    "dimacs": dimacs.PROBLEM_LINE.search,
+    "gml": lambda head: gml.OPENING.search(head[:10_000]),
+}
+_BY_SUFFIX: dict[str, Format] = {
+    ".clq": "dimacs",
+    ".col": "dimacs",
+    ".graph": "metis",
+    ".metis": "metis",
+    ".gml": "gml",
+    ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".gv": "dot",
+    ".dot": "dot",
+    ".tgf": "tgf",
+    ".sif": "sif",
+}
+
+
+def read_graph(
+    path: str | Path,
+    options: FileOptions | None = None,
+    *,
+    weight: str | None = None,
+    weight_is_optional: bool = False,
+    has_threshold: bool = False,
+    via: str | None = None,
+    kept: tuple[str, ...] = (),
+) -> EdgeList:
+    """Read the whole file, or raise an InputError that names the file, the line and the cause."""
+    options = options or FileOptions()
+    document = Document.open(
+        path,
+        options=options,
+        weight=weight,
+        weight_is_optional=weight_is_optional,
+        has_threshold=has_threshold,
+        via=via,
+        kept=kept,
+    )
+    kind = options.format or detect(document)
+    if document.name.endswith(".adjlist") and not (options.shape or options.source):
+        document = replace(document, options=replace(options, shape="lists"))
+    links = READERS[kind](document)
+    _check_options_were_used(document, kind, links)
+    if not len(links.names):
+        log.warning("%s holds no nodes.", document.title)
+    warn_of_lookalikes(document, links)
+    shown = "text" if READERS[kind] is read_delimited else kind
+    return replace(links, reading=replace(links.reading, format=shown))
+
+
+def _check_options_were_used(document: Document, kind: Format, links: EdgeList) -> None:
+    options, reading = document.options, links.reading
+    if options.source and not reading.columns:
+        raise document.error(f"--source and --target name columns, which {kind} files lack.")
+    if (document.via or document.kept) and not reading.columns:
+        remedy = "Give --via source or --via target" if document.via else "Export links as CSV"
+        raise document.error(f"this {reading.shape or kind} file has no named columns. {remedy}.")
+    if options.linked_if and not reading.linked_if:
+        raise document.error(f"--linked-if names a column, which {kind} files lack.")
+    if options.shape and not reading.shape and kind != "dl":
+        raise document.error(f"--shape is for tables, and this is {kind}.")
+
+
+def detect(document: Document) -> Format:
+    data = document.parts[0]
+    if data.startswith(b"PAR1"):
+        return "parquet"
+    if data.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise document.error("this is an old or encrypted Excel file. Save it as xlsx or CSV.")
+    if dimacs.BINARY_START.match(data):
+        return "dimacs-binary"
+    head = document.text[:HEAD_BYTES]
+    signed = (kind for kind, opens in _SIGNATURES.items() if opens(head))
+    return next(signed, None) or _by_name_or_shape(document, head)
+
+
+def _by_name_or_shape(document: Document, head: bytes) -> Format:
+    """The formats that have no word of their own."""
+    suffix = PurePath(document.name).suffix
+    if by_name := _BY_SUFFIX.get(suffix):
+        return by_name
+    if document.options.shape:
+        return "edges"
+    if node_blocks.seems_tgf(head):
+        return "tgf"
+    if sif.seems_sif(head):
+        return "sif"
+    rows = [line.split() for line in without_lines(head[: 1 << 16], b"%").split(b"\n")[:1000]]
+    rows = [row for row in rows if row]
+    if rows[1:] and all(re.fullmatch(rb"e \d+ \d+", b" ".join(row)) for row in rows[-3:]):
+        return "dimacs"  # without its problem line, which the reader will ask for
+    if not rows[1:] or not b"".join(rows[0]).isdigit():
+        return "edges"
+    widths = {len(row) for row in rows[1:-1] or rows[1:]}
+    is_sized = len(rows[0]) == 3 and (rows[0][0] == rows[0][1] or suffix == ".mtx")
+    if is_sized and _is_matrix(document, widths, is_named=suffix == ".mtx"):
+        return "mtx"
+    return "metis" if widths != {len(rows[0])} and _is_metis(document) else "edges"
+
+
+def _is_matrix(document: Document, widths: set[int], *, is_named: bool) -> bool:
+    """Whether `N N ENTRIES` is a size line and not a weighted link."""
+    size = matrix_market.SIZE_LINE.match(without_lines(document.text, b"%"))
+    if size is None or (is_named and (widths == {2} or size[1] == size[2])):
+        return size is not None
+    try:
+        links = matrix_market.read_matrix_market(document)
+    except InputError:
+        return widths == {2}
+    return len(links.sources) + links.reading.non_links == int(size[3])
+
+
+def _is_metis(document: Document) -> bool:
+    try:
+        links = metis.read_metis(document)
+    except InputError:
+        return False
+    heading = metis.HEADING.match(document.text)
+    return heading is not None and len(links.sources) == int(heading[2])

@@ -1,0 +1,120 @@
+"""Which first rows of a file's table are its title and its header."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.tables.cells import counts_up, is_number
+from pmgp_core.io.read.tables.columns import blank_columns
+from pmgp_core.io.read.tables.profiles import are_kin, profiles_of
+from pmgp_core.io.read.tables.titles import NODE, key_of, named_ends
+
+Row = tuple[int, list[str]]  # a line number, and the trimmed fields
+MOST_TITLE_ROWS = 10
+
+
+def split_heading(
+    document: Document, rows: Sequence[Row], *, doubt_unknown: bool, may_lack: bool = False
+) -> tuple[list[str], int]:
+    """The header, if any, and how many of the first rows are title or header.
+
+    With `doubt_unknown`, a first row that could as well be a header as a link is refused. With
+    `may_lack`, the columns that the options name are known to be titled elsewhere.
+    """
+    options, whole = document.options, rows
+    blank = blank_columns([row for _, row in rows])
+    rows = [
+        (line, [field for at, field in enumerate(row) if at not in blank]) for line, row in rows
+    ]
+    filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
+    if not filled:
+        return [], 0
+    given = (options.source, options.target, options.linked_if, document.via)
+    named = [name for name in given if name and not name.isdecimal()]
+    if options.header is False:
+        return [], 0
+    for place in filled[:MOST_TITLE_ROWS]:
+        row = rows[place][1]
+        keys = {key_of(field) for field in row}
+        if named and all(key_of(name) in keys for name in named):
+            return whole[place][1], place + 1
+        if named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :])):
+            return whole[place][1], place + 1
+    first = _last_wordy_row_above_numbers(rows, filled)
+    if first is not None:
+        return whole[first][1], first + 1
+    first = filled[0]
+    row, below = rows[first][1], [rows[place] for place in filled[1:]]
+    if options.header or (named and not may_lack) or _looks_like_header(row, below):
+        return whole[first][1], first + 1
+    if doubt_unknown and not may_lack and _stands_apart(document, row, below):
+        if key_of("".join(row[:2])) in ("xy", "uv", "ij"):
+            return whole[first][1], first + 1
+        raise document.error(
+            f"{row[0]!r} and {row[1]!r} occur nowhere else, so this row may be a header or a "
+            "link. Say which with --header or --no-header.",
+            rows[first][0],
+        )
+    # A lone field above the links is a title only if it has words; else it is half a link.
+    titles = all(len(" ".join(fields).split()) > 1 for _, fields in rows[:first])
+    return [], first if titles else 0
+
+
+def over_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
+    """R writes no title over the rows' names, so its header has one field fewer."""
+    if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1}:
+        return header
+    first, second, third = profiles_of([], rows, [0, 1, 2])
+    are_names = counts_up(first.cells) or (first.is_unique and are_kin(second, third))
+    return ["", *header] if are_names and not third.seems_measured else header
+
+
+def _recurs(row: list[str], below: Sequence[Row]) -> bool:
+    ends = set(row[:2])
+    return any(ends.intersection(fields[:2]) for _, fields in below if fields != row)
+
+
+def _last_wordy_row_above_numbers(rows: Sequence[Row], filled: list[int]) -> int | None:
+    numeric = [is_number(rows[place][1][0]) and is_number(rows[place][1][1]) for place in filled]
+    if True not in numeric[1:MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
+        return None
+    wordy = filled[: numeric.index(True)]
+    if not wordy or any(any(map(is_number, rows[place][1][:2])) for place in wordy[-1:]):
+        return None
+    return wordy[-1] if len(wordy) <= len(filled) / 2 else None
+
+
+def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
+    if counts_up(row[1:] if not row[0] else row):  # as pandas titles columns that have no names
+        are_names = not any(is_number(name) for _, fields in below for name in fields[:2])
+        return not row[0] or (len(below) > 1 and are_names)
+    if _recurs(row, below) or any(map(is_number, row[:2])):
+        return False
+    keys = [key_of(field) for field in row]
+    if keys[:2] == ["id", "label"] or (row[4:] and not below and not any(map(is_number, row))):
+        return True
+    if named_ends([title.split("_")[0] for title in row[:2]]):  # from_account, to_account
+        return True
+    if all(map(NODE.fullmatch, keys[:2])) or "weight" in keys[2:]:
+        names = (key_of(field) for _, fields in below for field in fields[:2])
+        return "weight" in keys[2:] or not any(map(NODE.fullmatch, names))
+    for column, title in enumerate(row):
+        values = [fields[column] for _, fields in below if fields[column:] and fields[column]]
+        if title and not is_number(title) and len(values) > 1 and all(map(is_number, values)):
+            return column > 1 or len(values) > 3
+    return False
+
+
+def _stands_apart(document: Document, row: list[str], below: Sequence[Row]) -> bool:
+    """Whether this is the only row whose two names occur in no other."""
+    if len(below) < 2 or any(map(is_number, row[:2])) or _recurs(row, below):
+        return False
+    if any(field and fields[2:] == row[2:] for field in row[2:] for _, fields in below):
+        return False
+    if len(document.data) > 1 << 14 and any(
+        document.data.count(name.encode()) > 1 for name in row[:2] if len(name) > 3
+    ):
+        return False
+    seen = Counter(name for _, fields in below for name in fields[:2])
+    apart = sum(seen[fields[0]] + seen[fields[1]] == 2 for _, fields in below)
+    return apart <= len(below) / 10

@@ -1,0 +1,153 @@
+"""Columns of delimited text. Arrow reads what is regular; `csv` reads, or names, what is not."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.csv
+
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.heading import Row
+from pmgp_core.io.read.origin import as_shape
+from pmgp_core.io.read.tables.cells import is_number
+
+BLANKS = " "  # as a delimiter: any run of spaces and tabs
+
+_END = "\uffff"  # a last line of our own: if it is swallowed, a quote was never closed
+
+
+@dataclass(frozen=True)
+class Block:
+    """Lines of a document. Comments have been emptied, so line numbers still hold."""
+
+    document: Document
+    text: bytes
+    first_line: int = 1
+    delimiter: str = BLANKS
+
+    def rows(self) -> Iterator[Row]:
+        """Every row that has a field, one at a time."""
+        text = self.text.decode(errors="ignore") + f"\n{_END}"
+        if self.delimiter == BLANKS:
+            text = text.replace("\t", " ")
+        reader = csv.reader(io.StringIO(text), delimiter=self.delimiter, skipinitialspace=True)
+        line = self.first_line
+        try:
+            for fields in reader:
+                if fields == [_END]:
+                    return
+                if fields and fields[-1].endswith(_END):
+                    raise self.document.error("a quote opens here and is never closed.", line)
+                trimmed = [field.strip() for field in fields]
+                while trimmed and not trimmed[-1]:
+                    trimmed.pop()
+                if trimmed:
+                    yield line, trimmed
+                line = self.first_line + reader.line_num
+        except csv.Error:
+            raise self.document.error(
+                f"a field is over {csv.field_size_limit():,} characters long. Is a quote left "
+                "open, or is this not a table?",
+                line,
+            ) from None
+
+    def columns(self, wanted: Sequence[int], widest: int | None = None) -> list[pa.ChunkedArray]:
+        """The wanted columns as text, of which the first two are the links' ends.
+
+        Beyond `widest` fields, a row may have only a weight and a time.
+        """
+        return self._regular(wanted, widest) or self.checked_columns(wanted, widest)
+
+    def checked_columns(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray]:
+        """The same, row by row, with an error at the first row that is not a link."""
+        columns: list[list[str]] = [[] for _ in wanted]
+        for line, fields in self.rows():
+            values = [fields[column] if column < len(fields) else "" for column in wanted]
+            if problem := _problem(fields, values[:2], widest):
+                found = self.delimiter.join(fields)[:80]
+                is_ragged = widest and (len(fields) == 1 or len(fields) > widest)
+                advice = f" {as_shape('lists')}" if is_ragged else ""
+                raise self.document.error(f"{problem}, in {found!r}.{advice}", line)
+            for column, value in zip(columns, values, strict=True):
+                column.append(value)
+        return [pa.chunked_array([column], pa.string()) for column in columns]
+
+    def _regular(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray] | None:
+        text, delimiter, quoted = self.text, self.delimiter, b'"' in self.text
+        if quoted and (
+            text.count(b'"') % 2 or f'{delimiter} "'.encode() in text or b'\n "' in text
+        ):
+            return None
+        if delimiter != BLANKS:
+            return _read_with_arrow(text, delimiter, wanted, widest, quoted=quoted)
+        if b" " not in text or b"\t" not in text:
+            blank = "\t" if b"\t" in text else " "
+            columns = _read_with_arrow(text, blank, wanted, widest, quoted=quoted)
+            if columns and not any(column.null_count for column in columns):
+                return columns
+        return None if quoted else _read_with_arrow(_single_spaced(text), " ", wanted, widest)
+
+
+def without_lines(text: bytes, marks: bytes, pattern: bytes = rb".*") -> bytes:
+    """Empty the lines that open with one of the `marks` and go on with `pattern`."""
+    last = max(text.rfind(mark) for mark in marks)
+    if last < 0:
+        return text
+    # Comments gather at the top, so the slow scan rarely has far to go.
+    end = text.find(b"\n", last) % (len(text) + 1)
+    comment = re.compile(rb'^[ \t]*"?[' + re.escape(marks) + rb"]" + pattern + rb"$", re.MULTILINE)
+    return b"".join((comment.sub(b"", text[:end]), memoryview(text)[end:]))
+
+
+def _problem(fields: list[str], ends: list[str], widest: int | None) -> str | None:
+    if not all(ends):
+        return "a link needs two nodes, but one is missing"
+    if any("\n" in end for end in ends):
+        return "a name runs over several lines, as if a quote were left open"
+    extra = fields[widest:] if widest else []
+    if extra and (len(fields) > 4 or not all(map(is_number, fields[2:]))):
+        return (
+            f"there are {len(fields)} fields where {widest} were expected. Quote a name that "
+            "holds the separator"
+        )
+    return None
+
+
+def _single_spaced(text: bytes) -> bytes:
+    text = text.replace(b"\t", b" ")
+    while b"  " in text:
+        text = text.replace(b"  ", b" ")
+    return text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+
+
+def _read_with_arrow(
+    text: bytes, delimiter: str, wanted: Sequence[int], widest: int | None, *, quoted: bool = False
+) -> list[pa.ChunkedArray] | None:
+    """Empty fields come back as nulls. Returns None if the rows differ in width."""
+    first = re.search(rb"[^\n]+", text)
+    if first is None or (widest and not quoted and _width(first[0], delimiter) > widest):
+        return None
+    names = [f"f{column}" for column in wanted]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(text)[first.start() :]),
+            pyarrow.csv.ReadOptions(autogenerate_column_names=True),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted),
+            pyarrow.csv.ConvertOptions(
+                include_columns=list(dict.fromkeys(names)),
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except (pa.ArrowInvalid, pa.ArrowKeyError):
+        return None
+    return [table[name] for name in names]
+
+
+def _width(line: bytes, delimiter: str) -> int:
+    return line.rstrip(delimiter.encode() + b" ").count(delimiter.encode()) + 1

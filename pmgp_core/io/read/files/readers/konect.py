@@ -1,0 +1,41 @@
+"""KONECT's edge lists, whose first comments give the kind of graph and its counts."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.readers.delimited import read_delimited
+from pmgp_core.io.read.files.readers.matrix_market import two_sided
+
+HEADING = re.compile(
+    rb"\s*%[ \t]*(sym|asym|bip)\b.*(?:\n%[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
+)
+
+
+def read_konect(document: Document) -> EdgeList:
+    heading = HEADING.match(document.text)
+    if heading is None:
+        return read_delimited(document)
+    # The format fixes what the columns mean.
+    options = replace(document.options, shape="links", header=document.options.header or False)
+    links = read_delimited(replace(document, options=options))
+    declared, rows, columns = (int(count or 0) for count in heading.groups()[1:])
+    document.check_link_count(len(links.sources) + links.reading.non_links, declared)
+    links = replace(links, two_way=heading[1] == b"sym")
+    numbered = links.names.dtype != object and links.names.min(initial=1) >= 1
+    highest = int(links.names.max(initial=0)) if numbered else 0
+    if not numbered or (heading[1] != b"bip" and highest > max(rows, columns)):
+        return links
+    document.check_declared_nodes(max(rows, columns, highest), 2)
+    sources, targets = links.names[links.sources] - 1, links.names[links.targets] - 1
+    links = replace(links, sources=sources, targets=targets)
+    if heading[1] != b"bip":
+        return replace(links, names=np.arange(1, max(rows, columns) + 1))
+    rows, columns = (
+        max(rows, sources.max(initial=-1) + 1),
+        max(columns, targets.max(initial=-1) + 1),
+    )
+    return two_sided(document, links, int(rows), int(columns))

@@ -1,0 +1,39 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+from typing import Any
+
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.files.cell_table import read_cells
+from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.heading import Row
+from pmgp_core.io.read.tables.cells import row_of
+
+
+def read_xlsx(document: Document) -> EdgeList:
+    return read_cells(document, _rows_of_links_sheet(document))
+
+
+def _rows_of_links_sheet(document: Document) -> list[Row]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
+            sheets = {s.title: _rows(s) for s in book.worksheets if s.sheet_state == "visible"}
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise document.error(f"this is not a readable xlsx workbook ({error}).") from None
+    tables = {title: rows for title, rows in sheets.items() if any(row[1:] for _, row in rows)}
+    named = [title for title in tables if title.strip().lower() in ("edges", "links")]
+    if len(named or tables) > 1:
+        raise document.error(
+            f"the sheets {', '.join(tables)} could each hold the links. Name the right one Edges."
+        )
+    return next((tables[title] for title in named or tables), next(iter(sheets.values()), []))
+
+
+def _rows(sheet: Any) -> list[Row]:
+    sheet.reset_dimensions()  # some writers declare too few cells
+    cells = enumerate(sheet.iter_rows(values_only=True), 1)
+    return [(number, texts) for number, row in cells if (texts := row_of(row))]

@@ -1,0 +1,186 @@
+"""Tables, arrays and rows."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.graph.reading import Reading
+from pmgp_core.io.read.objects.graphs import as_weights
+from pmgp_core.io.read.origin import Origin, as_shape
+from pmgp_core.io.read.tables.cells import is_missing, text_of
+from pmgp_core.io.read.tables.naming import in_id_spaces
+from pmgp_core.io.read.tables.non_links import without_non_links
+from pmgp_core.io.read.tables.typed_table import TypedTable, as_list
+
+
+def unreadable(graph: object, cause: str = "") -> InputError:
+    return InputError(
+        f"Cannot read this {type(graph).__name__} as a graph{cause}. Give a graph of NetworkX, "
+        "igraph, rustworkx or networkit, a table of links, a matrix, a dict of lists, pairs, or a "
+        "path."
+    )
+
+
+def missing_end() -> InputError:
+    return InputError("Some links lack a node (a null or NaN). Drop those rows first.")
+
+
+def from_pandas(origin: Origin, frame: Any) -> EdgeList:
+    columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
+    is_counted = frame.index.dtype.kind == "i" and np.array_equal(frame.index, range(len(frame)))
+    index = None if is_counted else frame.index
+    return from_table(origin, TypedTable(list(frame.columns), columns, index))
+
+
+def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
+    """Pairs, records, or the rows of a matrix. A third value is the weight, by any name."""
+    if isinstance(graph, np.ndarray) and graph.dtype != object:
+        if graph.size and graph.ndim != 2:
+            raise unreadable(graph)
+        columns = list(np.asarray(graph).T) if graph.size else []
+    else:
+        rows = list(graph)
+        kinds = set(map(type, rows))
+        if rows and all(
+            issubclass(kind, Mapping) and not issubclass(kind, tuple) for kind in kinds
+        ):
+            names = list({key: None for row in rows for key in row})
+            columns = [objects([row.get(name) for row in rows]) for name in names]
+            return from_table(origin, TypedTable(names, columns))
+        if not all(
+            issubclass(k, Sequence | Set | np.ndarray) and k not in (str, bytes) for k in kinds
+        ):
+            raise unreadable(graph)
+        if any(issubclass(kind, Set) for kind in kinds):
+            pairs = [(*row, *row)[:2] if len(row) == 1 else tuple(row) for row in rows]
+            if set(map(len, pairs)) != {2}:
+                raise unreadable(graph, " (a set must hold two nodes)")
+            return replace(from_rows(origin, pairs), two_way=True)
+        if len(set(map(len, rows))) > 1:
+            if origin.options.shape != "lists":
+                raise unreadable(graph, " (its rows differ in length; see shape='lists')")
+            return as_lists([(row[0], row[1:]) for row in rows if len(row)])
+        columns = list(map(objects, zip(*rows, strict=True)))
+        is_open = not (origin.options.source or origin.options.shape)
+        if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_open:
+            origin = replace(origin, options=replace(origin.options, source="1", target="2"))
+    if not columns:
+        return EdgeList(*np.empty((3, 0), np.int64))
+    options, table = origin.options, TypedTable(None, columns)
+    if len(columns) == 1:
+        raise unreadable(graph)
+    if not (options.source or "1").isdecimal():
+        options = replace(options, source=None, target=None)
+    origin = replace(origin, options=options)
+    if found := _unless_links(origin, table):
+        return found
+    if len(columns) > 3 and not (options.source or options.shape):
+        raise origin.doubt(
+            f"its rows have {len(columns)} values.", *map(as_shape, ("links", "matrix", "lists"))
+        )
+    if len(columns) == 2 and not options.source:
+        origin = replace(origin, options=replace(options, source="1", target="2"))
+    return _links(origin, table)
+
+
+def from_table(origin: Origin, table: TypedTable) -> EdgeList:
+    return _unless_links(origin, table) or _links(origin, table)
+
+
+def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
+    links = EdgeList.from_lists(lists)
+    if any(map(is_missing, links.names)):
+        raise missing_end()
+    return replace(links, reading=Reading(shape="lists"))
+
+
+def _unless_links(origin: Origin, table: TypedTable) -> EdgeList | None:
+    if len(table.columns) != 2:
+        return TypedTable.other_shape(origin, table.first)
+    heads, rest = map(as_list, table.first(100).columns)
+    if rest and all(isinstance(cell, list | set | np.ndarray) for cell in rest):
+        return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
+    inner = {node for cell in rest if isinstance(cell, tuple | frozenset) for node in cell}
+    if inner.intersection(heads) and all(isinstance(cell, tuple | frozenset) for cell in rest):
+        if origin.options.shape == "lists":
+            return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
+        if not origin.options.shape:
+            raise origin.doubt(
+                "a tuple may be one node or many.", *map(as_shape, ("lists", "links"))
+            )
+    is_plain = table.names is None and not origin.options.shape
+    return None if is_plain else TypedTable.other_shape(origin, table.first)
+
+
+def _links(origin: Origin, table: TypedTable) -> EdgeList:
+    key = origin.weight
+    if key and table.names is None and not key.isdecimal():
+        origin = replace(origin, weight="weight")
+    columns = table.choose_columns(origin)
+    links = _ends(origin, table.columns[columns.source], table.columns[columns.target])
+    links = in_id_spaces(origin, columns, replace(links, reading=columns.reading))
+    if columns.weight is not None:
+        weights = np.asarray(table.columns[columns.weight])
+        is_numeric = weights.dtype.kind in "iuf"
+        links = replace(
+            links, weights=weights.astype(float) if is_numeric else as_weights(weights, key)
+        )
+    cells = {place: _as_cells(table.columns[place]) for place in columns.switches}
+    return without_non_links(origin, columns, links, cells)
+
+
+def _as_cells(column: Any) -> pa.ChunkedArray:
+    values = np.asarray(column)
+    is_numeric = values.dtype.kind in "biuf"
+    return pa.chunked_array([values.astype(float) if is_numeric else list(map(text_of, values))])
+
+
+def _ends(origin: Origin, *columns: Any) -> EdgeList:
+    one, other = map(_as_arrow, columns)
+    if one is not None and other is not None and one.type == other.type:
+        if one.null_count or other.null_count:
+            raise missing_end()
+        return EdgeList.from_ends(one, other)
+    sources, targets = map(as_list, columns)
+    links = EdgeList.from_names(sources, targets)
+    if any(map(is_missing, links.names)):
+        raise missing_end()
+    if not origin.options.shape:
+        _check_ids(origin, links.names, sources, targets)
+    return links
+
+
+def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None:
+    if len(names) and all(isinstance(name, bool | np.bool_) for name in names):
+        raise origin.doubt("True and False are no nodes.", *map(as_shape, ("matrix", "incidence")))
+    if any(isinstance(name, float) and abs(name) >= 2**53 for name in names):
+        raise origin.error(
+            "its ids are floats too large to be exact, so different nodes may have become one. "
+            "Read them as integers or as text."
+        )
+    kinds = [{isinstance(node, str) for node in end} for end in ends]
+    if kinds in ([{True}, {False}], [{False}, {True}]) and not origin.via:
+        for name in set(map(text_of, ends[0])) & set(map(text_of, ends[1])):
+            raise origin.error(
+                f"{name} is a number at one end and text at the other. Give both ends one type, "
+                "or give --shape links if they are different nodes."
+            )
+
+
+def _as_arrow(column: Any) -> pa.ChunkedArray | None:
+    """Only integers and strings: other ids might come back from Arrow as another type."""
+    try:
+        array = (
+            column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+        )
+    except (pa.ArrowException, OverflowError):
+        return None
+    array = array.cast(pa.large_string()) if array.type == pa.string_view() else array
+    if pa.types.is_integer(array.type) or array.type in (pa.string(), pa.large_string()):
+        return array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array])
+    return None

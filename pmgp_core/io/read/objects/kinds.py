@@ -1,0 +1,67 @@
+"""Tells what kind of object a graph is, and reads it."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pmgp_core.errors import InputError
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.objects import graphs
+from pmgp_core.io.read.objects.frames import from_pandas, from_rows, from_table, unreadable
+from pmgp_core.io.read.objects.mappings import from_mapping
+from pmgp_core.io.read.origin import Origin
+from pmgp_core.io.read.tables.typed_table import TypedTable
+
+_GRAPHS = (
+    ("networkx", ("Graph",), graphs.from_networkx),
+    ("igraph", ("Graph",), graphs.from_igraph),
+    ("rustworkx", ("PyGraph", "PyDiGraph"), graphs.from_rustworkx),
+    ("networkit", ("Graph",), graphs.from_networkit),
+    ("scipy.sparse", ("sparray", "spmatrix"), graphs.from_sparse),
+)
+
+
+def is_instance(value: object, module: str, *classes: str) -> bool:
+    """Without importing: whoever holds an instance has imported its module."""
+    loaded = sys.modules.get(module)
+    return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
+
+
+def to_edge_list(graph: Any, origin: Origin) -> EdgeList:
+    try:
+        links = _read(graph, origin)
+    except InputError:
+        raise
+    except (TypeError, OverflowError, pa.ArrowException) as error:  # such as a list for a node
+        raise unreadable(graph, f" ({error})") from error
+    if origin.via and not links.reading.columns:
+        raise InputError("This graph has no named columns: give via='source' or via='target'.")
+    if origin.options.linked_if and not links.reading.linked_if:
+        raise InputError("linked_if names a column, and this graph has none. See min_weight.")
+    return replace(links, reading=replace(links.reading, format=type(graph).__name__))
+
+
+def _read(graph: Any, origin: Origin) -> EdgeList:
+    for module, classes, read in _GRAPHS:
+        if is_instance(graph, module, *classes):
+            return read(graph, origin.weight)
+    if is_instance(graph, "pandas", "DataFrame"):
+        return from_pandas(origin, graph)
+    if is_instance(graph, "polars", "LazyFrame"):
+        graph = graph.collect()
+    if hasattr(graph, "__arrow_c_stream__") and not is_instance(graph, "pandas", "Series"):
+        return from_table(origin, TypedTable.of_arrow(pa.table(graph)))
+    if isinstance(graph, np.ndarray) and graph.dtype.names:
+        names = graph.dtype.names
+        return from_table(origin, TypedTable(names, [graph[name] for name in names]))
+    if is_instance(graph, "networkx.classes.reportviews", "OutEdgeView"):
+        graph = list(graph())  # a mapping too, but one of links
+    if isinstance(graph, Mapping):
+        return from_mapping(origin, graph)
+    if not isinstance(graph, Iterable) or isinstance(graph, bytes):
+        raise unreadable(graph)
+    return from_rows(origin, graph)

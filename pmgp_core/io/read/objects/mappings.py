@@ -1,0 +1,73 @@
+"""Dicts: of neighbours, of columns, or of links."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.io.read.objects.frames import as_lists, from_rows, from_table
+from pmgp_core.io.read.objects.graphs import as_weights
+from pmgp_core.io.read.origin import Origin, as_shape
+from pmgp_core.io.read.tables.matrices import check_some_unlinked
+from pmgp_core.io.read.tables.titles import named_ends, twin_ends
+from pmgp_core.io.read.tables.typed_table import TypedTable
+
+
+def from_mapping(origin: Origin, graph: Mapping[Any, Any]) -> EdgeList:
+    values = list(graph.values())
+    if not all(isinstance(value, Iterable) and not isinstance(value, str) for value in values):
+        if all(isinstance(key, tuple | frozenset) and len(key) == 2 for key in graph):
+            return from_rows(origin, [(*pair, value) for pair, value in graph.items()])
+        raise origin.error(
+            "its values must be lists of neighbours. For a link from each key to its value, give "
+            "its items()."
+        )
+    rows = {key: row if isinstance(row, Mapping) else list(row) for key, row in graph.items()}
+    if _holds_columns(origin, rows):
+        first = next(iter(rows.values()))
+        columns = [
+            [row.get(key) for key in first] if isinstance(row, Mapping) else row
+            for row in rows.values()
+        ]
+        return from_table(origin, TypedTable(list(rows), list(map(objects, columns))))
+    links = as_lists(list(rows.items()))
+    if not all(isinstance(row, Mapping) for row in rows.values()):
+        _check_no_values(origin, rows)
+        return links
+    cells = [cell for row in graph.values() for cell in row.values()]
+    links = replace(links, weights=as_weights(cells, origin.weight))
+    are_values = [isinstance(cell, int | float | np.number | np.bool_) for cell in cells]
+    if cells and all(are_values) and len(cells) == len(links.names) ** 2:
+        matrix = np.zeros((len(links.names),) * 2)
+        matrix[links.sources, links.targets] = np.nan_to_num(np.array(cells, float))
+        check_some_unlinked(origin, matrix)
+    zeros = [
+        is_value and not abs(cell) > 0 for cell, is_value in zip(cells, are_values, strict=True)
+    ]
+    return links.without(np.array(zeros, bool))
+
+
+def _holds_columns(origin: Origin, rows: Mapping[Any, Any]) -> bool:
+    options, titles = origin.options, list(map(str, rows))
+    if options.shape == "lists" or len(rows) < 2 or len(set(map(len, rows.values()))) > 1:
+        return False
+    if options.shape or options.source:
+        return True
+    if any(node in rows for row in rows.values() for node in row if isinstance(node, int | str)):
+        return False
+    if named_ends(titles) or twin_ends(titles):
+        return True
+    if len(rows) < len(next(iter(rows.values()))) and len(rows) < 5:
+        raise origin.doubt("its keys may be columns or nodes.", *map(as_shape, ("links", "lists")))
+    return False
+
+
+def _check_no_values(origin: Origin, rows: Mapping[Any, Any]) -> None:
+    """A list of neighbours seldom names one twice, and a matrix's row nearly always does."""
+    is_even = len(rows) > 2 and len(set(map(len, rows.values()))) == 1
+    if is_even and not origin.options.shape and all(len(set(r)) < len(r) for r in rows.values()):
+        raise origin.doubt(
+            "its lists may hold values, and not nodes.", *map(as_shape, ("matrix", "lists"))
+        )

@@ -1,0 +1,38 @@
+"""Where links come from, what the caller said of them, and how they are refused."""
+
+from dataclasses import dataclass
+
+from pmgp_core.errors import InputError
+from pmgp_core.io.read.options import FileOptions
+
+ALL_COLUMNS = ("*",)
+SAMPLE_ROWS = 1000  # what a table is judged by
+
+_SHAPES = {
+    "links": "a link in each row",
+    "matrix": "an adjacency matrix, with the same nodes down and across",
+    "incidence": "an incidence matrix, with nodes down and things across",
+    "lists": "a node and its neighbours in each row",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    title: str  # how messages name it
+    options: FileOptions
+    weight: str | None  # the column or attribute to read as the links' weights
+    weight_is_optional: bool = False
+    has_threshold: bool = False  # the caller says by the weights which links count
+    via: str | None = None  # the column of things, which is to be read as the target
+    kept: tuple[str, ...] = ()  # further columns to read, or ALL_COLUMNS
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.title}{f', line {line}' if line else ''}: {cause}")
+
+    def doubt(self, cause: str, *readings: str) -> InputError:
+        """Each reading is a sentence that ends in its options. The likeliest comes first."""
+        return self.error(" ".join((cause, *readings)))
+
+
+def as_shape(shape: str) -> str:
+    return f"For {_SHAPES[shape]}, give --shape {shape}."

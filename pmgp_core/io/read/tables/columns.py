@@ -1,0 +1,128 @@
+"""The part that each column plays in a table of links."""
+
+from dataclasses import dataclass
+
+from pmgp_core.errors import require
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.reading import Reading
+from pmgp_core.io.read.origin import ALL_COLUMNS, Origin
+from pmgp_core.io.read.tables import titles
+from pmgp_core.io.read.tables.cells import value_of
+from pmgp_core.io.read.tables.ends import find_ends
+from pmgp_core.io.read.tables.profiles import Profile, profiles_of
+from pmgp_core.io.read.tables.titles import key_of
+
+
+@dataclass(frozen=True)
+class Columns:
+    source: int
+    target: int
+    weight: int | None
+    direction: int | None  # Gephi's Type
+    header: list[str]  # empty if there is none
+    kept: tuple[int, ...] = ()
+    unread: tuple[int, ...] = ()
+    switches: tuple[int, ...] = ()  # in one of these, 0 may mean that a row is no link
+
+    def name_of(self, column: int) -> str:
+        return self.title_of(column) or f"column{column + 1}"
+
+    def title_of(self, column: int) -> str:
+        return "".join(self.header[column : column + 1])
+
+    @property
+    def wanted(self) -> list[int]:
+        """The ends come first."""
+        chosen = (self.source, self.target, self.weight, *self.kept, self.direction, *self.switches)
+        return [column for column in dict.fromkeys(chosen) if column is not None]
+
+    @property
+    def reading(self) -> Reading:
+        ends = [self.name_of(self.source), self.name_of(self.target)]
+        return Reading(shape="links", header=bool(self.header), columns=ends)
+
+
+def choose_columns(origin: Origin, header: list[str], rows: list[list[str]], width: int) -> Columns:
+    """`rows` are the first ones below the header."""
+    options, keys, blank = origin.options, list(map(key_of, header)), blank_columns([header, *rows])
+    places = [place for place in range(max(2 + len(blank), width)) if place not in blank]
+    usable = [place for place in places if place < width] if width > len(blank) + 1 else places
+    profiles = profiles_of(header, rows, usable)
+    if options.source and options.target:
+        source = _find(origin, "--source", options.source, header, width)
+        target = _find(origin, "--target", options.target, header, width)
+        if source == target:
+            raise origin.error("--source and --target name the same column.")
+    else:
+        source, target = (end.place for end in find_ends(origin, profiles))
+    if origin.via:
+        things = _find(origin, "--via", origin.via, header, width)
+        other = keys[source + target - things :][:1] if things in (source, target) else None
+        if other is None or other == [key_of(origin.weight or "weight")]:
+            raise origin.error(
+                f"--via names the things, but which column holds the nodes? Give --source COLUMN "
+                f"--target {origin.via}."
+            )
+        source, target = source + target - things, things
+    others = [profile for profile in profiles if profile.place not in (source, target)]
+    weight = None
+    if origin.weight and not header and key_of(origin.weight) == "weight":
+        weight = next((c.place for c in others if c.place > min(source, target)), None)
+    elif origin.weight and (not origin.weight_is_optional or key_of(origin.weight) in keys):
+        weight = _find(origin, "--weight", origin.weight, header, width)
+    direction = keys.index("type") if "type" in keys else None
+    spare = [profile.place for profile in others if profile.place != weight]
+    named = (_find(origin, "--column", name, header, width) for name in origin.kept)
+    kept = spare if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
+    unread = tuple(place for place in spare if place not in kept)
+    if options.linked_if:
+        switches = [_find(origin, "--linked-if", options.linked_if, header, width)]
+    else:
+        ties = [c for c in others if c.is_titled(titles.TIE) and c.place != weight]
+        switches = [] if options.shape else _switches(ties if origin.has_threshold else others)
+    return Columns(source, target, weight, direction, header, tuple(kept), unread, tuple(switches))
+
+
+def _switches(others: list[Profile]) -> list[int]:
+    values = [
+        (column, [value_of(cell) for cell in column.values])
+        for column in others
+        if not (column.is_titled(titles.TIME) or column.is_row_number)
+    ]
+    numeric = [
+        (column, found) for column, found in values if None not in found and any(column.cells)
+    ]
+    # A strength that is never 0 vouches for every row. One of nothing but 1 may be sorted.
+    vouched = any(
+        c.is_titled(titles.STRENGTH) and all(found) and found != [1] for c, found in numeric
+    )
+    return [
+        column.place
+        for column, found in numeric
+        if column.is_titled(titles.TIE)
+        or (not vouched and (0 in found or (found == [1] and column.title is not None)))
+    ]
+
+
+def blank_columns(rows: list[list[str]]) -> set[int]:
+    """Margins and spacers."""
+    filled = {place for row in rows for place, field in enumerate(row) if field}
+    return set(range(max(filled, default=0))) - filled if len(filled) > 1 else set()
+
+
+def via_column(rule: LinkRule) -> str | None:
+    """The column that a reader must find. It need not look for `source` or `target`."""
+    require(len(rule.via) < 2, "A table has one column of things: give --via once.")
+    return next((name for name in rule.via if name not in ("source", "target")), None)
+
+
+def _find(origin: Origin, flag: str, column: str, header: list[str], width: int) -> int:
+    keys = [key_of(name) for name in header]
+    if column in header:
+        return header.index(column)
+    if key_of(column) in keys:
+        return keys.index(key_of(column))
+    if column.isdecimal() and len(column) < 9 and 1 <= int(column) <= width:
+        return int(column) - 1
+    known = f"Its columns are {', '.join(header)}" if header else f"Give a number from 1 to {width}"
+    raise origin.error(f"it has no column {column!r} for {flag}. {known}.")

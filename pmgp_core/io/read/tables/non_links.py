@@ -1,0 +1,114 @@
+"""Rows that name a pair only to say that it is not linked."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.io.read.origin import Origin, as_shape
+from pmgp_core.io.read.tables import titles
+from pmgp_core.io.read.tables.cells import MISSING, value_of
+from pmgp_core.io.read.tables.columns import Columns
+from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.progress import log
+
+_NEARLY_ALL = 0.9
+_VERDICT = re.compile(r"|\d+|v3|label|class|y|weight|value")  # of 0 and 1, it may mean the link
+
+
+def without_non_links(
+    origin: Origin, columns: Columns, links: EdgeList, cells: Mapping[int, pa.ChunkedArray]
+) -> EdgeList:
+    """`cells` has the text of each of `columns.switches`."""
+    if not columns.switches:
+        return links
+    values = {place: _values(origin, columns, place, cells[place]) for place in columns.switches}
+    place = (
+        columns.switches[0] if origin.options.linked_if else _switch(origin, columns, links, values)
+    )
+    if place is None:
+        return links
+    links = links.without(np.nan_to_num(values[place]) == 0)
+    return replace(links, reading=replace(links.reading, linked_if=columns.name_of(place)))
+
+
+def _switch(
+    origin: Origin, columns: Columns, links: EdgeList, values: dict[int, Array]
+) -> int | None:
+    keys = {place: titles.key_of(columns.title_of(place)) for place in values}
+    named = [place for place in values if titles.TIE.fullmatch(keys[place])]
+    between = links.sources != links.targets
+    values = {
+        place: (np.nan_to_num(found) if place in named else found)[between]
+        for place, found in values.items()
+    }
+    zeros = {place: float(np.mean(found == 0)) for place, found in values.items() if 0 in found}
+    zeros = {place: share for place, share in zeros.items() if share < 1 or place in named}
+    if not zeros:
+        return None
+    flags = [place for place in zeros if np.isin(np.nan_to_num(values[place]), (0, 1)).all()]
+    suspects = [place for place in flags if place in named]
+    is_clear = bool(suspects)
+    if not suspects and _lists_every_pair(links):
+        suspects = list(zeros)
+        place = suspects[0]
+        is_strength = (
+            place in named
+            or _VERDICT.fullmatch(keys[place])
+            or titles.STRENGTH.fullmatch(keys[place])
+        )
+        is_clear = bool(is_strength) and zeros[place] >= 0.2 and not np.any(values[place] < 0)
+    elif not suspects and len(links.sources) >= 8:
+        suspects = [p for p in flags if _VERDICT.fullmatch(keys[p]) and zeros[p] >= 0.2]
+    if is_clear and len(suspects) == 1:
+        return suspects[0]
+    if suspects:
+        readings = (
+            f"If 0 in {columns.name_of(place)} means no link, give --linked-if "
+            f"{shlex.quote(columns.title_of(place) or str(place + 1))}."
+            for place in suspects[:5]
+        )
+        raise origin.doubt("some rows have a 0, and may be no links.", *readings, as_shape("links"))
+    for place in zeros:
+        if place in named or titles.STRENGTH.fullmatch(keys[place]):
+            log.warning(
+                "%s: rows with 0 in %s count as links. See --linked-if.",
+                *(origin.title, columns.name_of(place)),
+            )
+    return None
+
+
+def _lists_every_pair(links: EdgeList) -> bool:
+    """Of each group that was surveyed by itself, or of two kinds of node."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, pairs = len(links.names), links.count_pairs()
+    ends = links.sources.astype(np.int32), links.targets.astype(np.int32)
+    matrix = coo_array((np.ones(len(links.sources)), ends), (count, count))
+    sizes = np.bincount(connected_components(matrix, directed=False)[1])
+    sides = [len(np.unique(end)) for end in (links.sources, links.targets)]
+    if sum(sides) == count and min(sides) > 2 and pairs >= _NEARLY_ALL * sides[0] * sides[1]:
+        return True
+    return bool(sizes.max() > 3 and pairs >= _NEARLY_ALL * np.sum(sizes * (sizes - 1) / 2))
+
+
+def _values(origin: Origin, columns: Columns, place: int, cells: pa.ChunkedArray) -> Array:
+    """NaN where a cell is missing."""
+    try:
+        return np.asarray(cells.cast(pa.float64()).to_numpy())
+    except pa.ArrowInvalid:
+        encoded = pc.utf8_trim_whitespace(cells).fill_null("").combine_chunks().dictionary_encode()
+    words = encoded.dictionary.to_pylist()
+    values = [np.nan if word.lower() in MISSING else value_of(word) for word in words]
+    if None in values and origin.options.linked_if:
+        raise origin.error(
+            f"--linked-if: {columns.name_of(place)} holds {words[values.index(None)][:40]!r}, "
+            "which is neither a number, nor true or false."
+        )
+    return np.asarray(np.array([1 if v is None else v for v in values], float)[encoded.indices])

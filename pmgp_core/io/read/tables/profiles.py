@@ -1,0 +1,106 @@
+"""What the first rows say of each column: the evidence from which a link's ends are chosen."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from pmgp_core.io.read.tables import titles
+from pmgp_core.io.read.tables.cells import counts_up, is_number, value_of
+
+_MOMENT = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?")
+_YEAR = re.compile(r"(1[89]|20)\d\d")
+_EPOCH = re.compile(r"(9\d{8}|1\d{9})(\d{3})?")
+_FEWEST_ROWS = 5  # in fewer, any pattern may be chance
+
+
+@dataclass(frozen=True)
+class Profile:
+    place: int
+    title: str | None  # None without a header
+    cells: list[str]
+
+    @cached_property
+    def key(self) -> str:
+        return titles.key_of(self.title or "")
+
+    @cached_property
+    def values(self) -> set[str]:
+        return set(self.cells) - {""}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return all(map(is_number, self.values))
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.values) == len(self.cells)
+
+    @property
+    def is_counter(self) -> bool:
+        return len(self.cells) >= _FEWEST_ROWS and counts_up(self.cells)
+
+    @property
+    def is_flag(self) -> bool:
+        return len(self.cells) >= _FEWEST_ROWS and set(map(value_of, self.values)) <= {0, 1}
+
+    @property
+    def is_row_number(self) -> bool:
+        is_named = self.is_titled(titles.INDEX) or self.key == "id"
+        return is_named and (self.is_unique or self.key != "id")
+
+    @property
+    def names_nodes(self) -> bool:
+        kinds = (titles.NODE, titles.THING, titles.RELATIVE)
+        return self.key.endswith("id") or any(map(self.is_titled, kinds))
+
+    @cached_property
+    def is_no_node(self) -> bool:
+        """By its title, or as it holds dates."""
+        kinds = (titles.TIME, titles.STRENGTH, titles.ATTRIBUTE)
+        return any(map(self.is_titled, kinds)) or self._all(_MOMENT)
+
+    @cached_property
+    def seems_measured(self) -> bool:
+        """Ids can look like this too."""
+        has_fractions = self.is_numeric and any((value_of(v) or 0) % 1 for v in self.values)
+        return has_fractions or self._all(_EPOCH)
+
+    @property
+    def seems_time(self) -> bool:
+        return self.seems_measured or self._all(_YEAR) or self._all(_MOMENT)
+
+    @property
+    def name(self) -> str:
+        return self.title or f"column {self.place + 1}"
+
+    def is_titled(self, kind: re.Pattern[str]) -> bool:
+        return self.title is not None and kind.fullmatch(self.key) is not None
+
+    def _all(self, pattern: re.Pattern[str]) -> bool:
+        return bool(self.values) and all(map(pattern.fullmatch, self.values))
+
+
+def profiles_of(header: list[str], rows: list[list[str]], places: list[int]) -> list[Profile]:
+    has_titles = not all(title.isdecimal() for title in header)
+    return [
+        Profile(
+            place,
+            header[place] if has_titles and place < len(header) else None,
+            [row[place] if place < len(row) else "" for row in rows],
+        )
+        for place in places
+    ]
+
+
+def overlap(one: Profile, other: Profile) -> float:
+    return len(one.values & other.values) / max(1, len(one.values | other.values))
+
+
+def are_kin(one: Profile, other: Profile) -> bool:
+    """Whether they draw on one set of nodes. Numbers meet by chance, so they must meet more."""
+    shared = len(one.values & other.values)
+    loops = sum(a == b for a, b in zip(one.cells, other.cells, strict=True)) / (len(one.cells) or 1)
+    if one.is_numeric and other.is_numeric:
+        is_long = min(len(value) for value in one.values | other.values or "0") > 4
+        return shared >= 4 and loops <= 0.02 and overlap(one, other) >= (0.01 if is_long else 0.4)
+    return shared >= 2 and loops <= 0.3 and overlap(one, other) >= 0.02

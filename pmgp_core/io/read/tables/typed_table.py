@@ -1,0 +1,70 @@
+"""A table that keeps its header apart from its rows, and whose cells are not all text."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pyarrow as pa
+
+from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin
+from pmgp_core.io.read.tables.cells import Rows, row_of, text_of
+from pmgp_core.io.read.tables.columns import Columns, choose_columns
+from pmgp_core.io.read.tables.grids import Grid, grid_of_columns
+from pmgp_core.io.read.tables.shapes import unless_links
+
+
+@dataclass(frozen=True)
+class TypedTable:
+    names: Sequence[Hashable] | None
+    columns: Sequence[Any]  # of Arrow, NumPy or pandas
+    index: Any = None  # the labels of the rows
+
+    @classmethod
+    def of_arrow(cls, table: pa.Table) -> Self:
+        return cls(table.column_names, table.columns)
+
+    @property
+    def header(self) -> list[str]:
+        return list(map(str, self.names or ()))
+
+    def first(self, limit: int | None) -> Self:
+        columns = [getattr(column, "iloc", column)[:limit] for column in self.columns]
+        index = None if self.index is None else self.index[:limit]
+        return replace(self, columns=columns, index=index)
+
+    def choose_columns(self, origin: Origin) -> Columns:
+        if len(self.columns) < 2:
+            raise origin.error("a table of links needs two columns.")
+        rows = self.first(SAMPLE_ROWS)._rows()
+        return choose_columns(origin, self.header, rows, len(self.columns))
+
+    @staticmethod
+    def other_shape(origin: Origin, first: Callable[[int | None], "TypedTable"]) -> EdgeList | None:
+        """`first` takes how many rows to fetch, or None for all."""
+        header = first(0).header
+        origin = replace(origin, options=replace(origin.options, header=bool(header)))
+        links = unless_links(
+            origin,
+            [header],
+            lambda limit: first(limit)._grid(),
+            lambda limit: [header] * bool(header) + first(limit)._rows(),
+        )
+        if links and links.reading.shape == "lists":  # back from text to the caller's own ids
+            cells = (cell for column in first(None).columns[::-1] for cell in as_list(column))
+            ids = {text_of(cell): cell for cell in cells}
+            links = replace(links, names=objects([ids.get(name, name) for name in links.names]))
+        return links
+
+    def _rows(self) -> Rows:
+        return list(map(row_of, zip(*map(as_list, self.columns), strict=True)))
+
+    def _grid(self) -> Grid | None:
+        index = None if self.index is None else list(self.index)
+        is_numbered = self.header == list(map(str, range(len(self.columns))))
+        names = None if is_numbered and index is None else self.names
+        return grid_of_columns(names, self.columns, index)
+
+
+def as_list(column: Any) -> list[Any]:
+    return list(column.to_pylist() if hasattr(column, "to_pylist") else column.tolist())

@@ -1,0 +1,40 @@
+"""Weights, however a spreadsheet spelt them."""
+
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pmgp_core.io.read.origin import Origin
+from pmgp_core.io.read.tables.cells import NUMBER
+from pmgp_core.runtime.arrays import Array
+
+_GROUPED_BY_COMMAS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
+
+
+def numbers(origin: Origin, column: pa.ChunkedArray) -> Array:
+    """NaN where a field is no number. Decimal commas and grouped thousands are understood."""
+    with suppress(pa.ArrowInvalid):
+        return np.asarray(column.cast(pa.float64()).to_numpy())
+    text = pc.replace_substring_regex(pc.utf8_normalize(column, "NFKC"), r"^\s+|\s+$", "")
+    text = pc.replace_substring_regex(text, r"(\d)[ '](\d{3})", r"\1\2")
+
+    def like(pattern: str) -> pa.ChunkedArray:
+        return pc.match_substring_regex(text, f"^{pattern}$")
+
+    decimal_comma = pc.and_not(like(r"[-+]?[\d.]*,\d+([eE].*)?"), like(_GROUPED_BY_COMMAS))
+    if pc.any(decimal_comma).as_py():
+        grouped = like(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
+        text = pc.replace_substring(
+            pc.if_else(grouped, pc.replace_substring(text, ".", ""), text), ",", "."
+        )
+    elif not pc.any(like(r"(.*\.\d+|.*,.*,.*)")).as_py():
+        for doubtful in text.filter(like(_GROUPED_BY_COMMAS))[:1].to_pylist():
+            raise origin.error(
+                f"the comma in the weight {doubtful!r} may mark decimals or thousands. Save the "
+                "weights with a decimal point and no separator."
+            )
+    text = pc.if_else(like(_GROUPED_BY_COMMAS), pc.replace_substring(text, ",", ""), text)
+    plain = pc.and_not(like(NUMBER.pattern), like(".*,.*"))
+    return np.asarray(pc.if_else(plain, text, None).cast(pa.float64()).to_numpy())

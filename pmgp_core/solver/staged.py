@@ -1,0 +1,217 @@
+"""The core's face for a database: edges staged in Parquet go in, and a finding comes out.
+
+Not public. The plugin searches through nothing else. Only a search imports Numba and Spark.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from pmgp_core.engines.choice import choose_engine
+from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.findings.surroundings import Surroundings
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.numbering import distinct
+from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
+from pmgp_core.graph.repeats import Rows, linked
+from pmgp_core.graph.sharing import Sharing
+from pmgp_core.options import SearchOptions
+from pmgp_core.questions.terms import Question
+from pmgp_core.result import Result
+from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.location import Location
+
+if TYPE_CHECKING:
+    from pmgp_core.engines.spark.session import Spark
+
+__all__ = [
+    "Finding",
+    "Question",
+    "Rows",
+    "Searcher",
+    "StagedEdges",
+    "Stager",
+    "communities_of",
+    "links_of",
+]
+
+_BLOCKS = pa.schema([("block", pa.binary())])
+_LOOPS_IN_A_BLOCK = 1 << 18
+
+
+@dataclass(frozen=True)
+class StagedEdges:
+    link_file: Location  # packed blocks, in which each node also has a self-loop
+    node_file: Location
+    nodes: int
+    links: int
+    missing_weights: int | None = None
+
+    def node_ids(self) -> Array:
+        """Ascending."""
+        return np.asarray(_read(self.node_file)["id"].to_numpy())
+
+
+class Stager(ExitStack):
+    """Writes staged edges into a folder."""
+
+    def __init__(self, folder: Location) -> None:
+        super().__init__()
+        self._links, self._nodes = folder / "links.parquet", folder / "nodes.parquet"
+        self._writer, self.links = self.enter_context(_writer(self._links, _BLOCKS)), 0
+
+    def add(self, rows: Rows) -> None:
+        """Under `--via`, they lead from nodes to things."""
+        self._write(rows)
+        self.links += len(rows.sources)
+
+    def finish(self, nodes: Array, missing_weights: int | None = None) -> StagedEdges:
+        """`nodes` ascend, and include every row's ends that are no things."""
+        for start in range(0, len(nodes), _LOOPS_IN_A_BLOCK):
+            self._write(Rows(*[nodes[start : start + _LOOPS_IN_A_BLOCK]] * 2))
+        table = pa.table({"id": nodes})
+        with _writer(self._nodes, table.schema) as writer:
+            writer.write_table(table)
+        return StagedEdges(self._links, self._nodes, len(nodes), self.links, missing_weights)
+
+    def _write(self, rows: Rows) -> None:
+        """A row group each, since Spark reads thousands of a group's rows at once."""
+        self._writer.write_table(pa.table([pack(pair_table(*rows))], schema=_BLOCKS))
+
+
+@dataclass(frozen=True)
+class Finding:
+    result: Result  # in node ids
+    surroundings: Surroundings
+    densities: Sequence[float] = ()  # of the groups
+    figures: Location | None = None  # a Parquet file; None of a graph with no nodes
+    subgraphs: dict[int, list[int]] | None = None  # the best ones' members, by root
+
+
+class Searcher(ExitStack):
+    """Searches staged edges, on Spark unless the options say otherwise. Exit to end Spark."""
+
+    def __init__(self, options: SearchOptions) -> None:
+        super().__init__()
+        self._options, self._choice = options, options.engine_or("spark")
+
+    def start_ahead(self) -> None:
+        """Loads the kernels, while Spark starts. Without this or a search, neither is imported."""
+        if self._choice == "spark":
+            self._spark.start()
+        from pmgp_core.questions.dispatch import prepare_kernels
+
+        prepare_kernels(self._options)
+
+    def search(
+        self,
+        edges: StagedEdges,
+        rule: LinkRule,
+        question: Question,
+        *,
+        figures_in: Location | None = None,
+        best_subgraphs: int = 0,
+    ) -> Finding:
+        """With `figures_in`, the figures are staged there."""
+        self.start_ahead()
+        from pmgp_core.solver.asking import asking
+
+        facts = {"links": rule.in_words(), "missing_weights": edges.missing_weights}
+        with (
+            self._opening(edges, rule, question) as (opening, read_seconds),
+            asking(opening, question, read_seconds, **facts) as (engine, result, figures),
+        ):
+            finding = Finding(result, Surroundings.of(engine, result), _densities(engine, result))
+            if figures is None or figures_in is None or not engine.nodes:
+                return finding
+            file = figures_in / "figures.parquet"
+            best = engine.subgraph_members(_stage_figures(figures, file, best_subgraphs))
+            return replace(finding, figures=file, subgraphs=best)
+
+    @cached_property
+    def _spark(self) -> "Spark":
+        from pmgp_core.engines.spark.session import Spark
+
+        return self.enter_context(Spark(self._options))
+
+    @contextmanager
+    def _opening(
+        self, edges: StagedEdges, rule: LinkRule, question: Question
+    ) -> Iterator[tuple[AbstractContextManager[Engine], float]]:
+        """Also yields the seconds that reading took."""
+        if choose_engine(self._choice, rule, edges.nodes, edges.links) == "spark":
+            from pmgp_core.engines.spark.diagnosis import read_staged
+            from pmgp_core.engines.spark.links import Links
+
+            with self._spark.session() as session:
+                frame = read_staged(session, edges.link_file.for_spark, "block binary")
+                links = Links(frame, edges.links + edges.nodes)
+                yield self._spark.engine(links, rule, question.name_of), 0
+            return
+        from pmgp_core.engines.local import LocalEngine
+
+        started, ids = time.perf_counter(), edges.node_ids()
+        table = joined(unpack(block.as_buffer()) for block in _read(edges.link_file)["block"])
+        rows = Rows(ids, ids) if table is None else rows_of(table)
+        engine = LocalEngine.of(ids, rows, rule, self._options, question.name_of)
+        del table, rows
+        yield nullcontext(engine), time.perf_counter() - started
+
+
+def links_of(rows: Rows, rule: LinkRule) -> Rows:
+    """For a few rows: the links that a search would make of them, perhaps with repeats."""
+    return Rows(*(Sharing.of(rows, rule).links(rule) if rule.via else linked(rows, rule)))
+
+
+def communities_of(links: Rows, min_size: int) -> list[list[int]]:
+    """All of them, in this process."""
+    from pmgp_core.engines.local import LocalEngine
+    from pmgp_core.questions.communities import answer
+
+    options = SearchOptions(find="communities", min_size=min_size, keep=2**31 - 1)
+    engine = LocalEngine.of(distinct(*links[:2]), links, LinkRule(), options, str)
+    return answer(engine, Question(options)).groups
+
+
+def _densities(engine: Engine, result: Result) -> list[float]:
+    from pmgp_core.questions.communities import count_links
+
+    pairs = [math.comb(len(group), 2) for group in result.groups]
+    if result.communities:
+        links = count_links(engine, cast(list[list[int]], result.communities))
+    else:
+        links = [count - len(result.missing_links) for count in pairs]
+    return [count / max(1, most) for count, most in zip(links, pairs, strict=True)]
+
+
+def _stage_figures(figures: Figures, file: Location, count: int) -> list[int]:
+    """Returns the roots of the subgraphs with the largest cliques. Ties go to the lower id."""
+    roots = sizes = np.empty(0, np.int64)
+    with file.writing(), ExitStack() as opened:
+        writer = None
+        for table in figures.tables():
+            writer = writer or opened.enter_context(_writer(file, table.schema))
+            writer.write_table(table)
+            roots = np.append(roots, table["id"].to_numpy())
+            sizes = np.append(sizes, table["clique_size"].to_numpy())
+            best = np.lexsort((roots, -sizes))[:count]
+            roots, sizes = roots[best], sizes[best]
+    return list(roots.tolist())
+
+
+def _writer(file: Location, schema: pa.Schema) -> pyarrow.parquet.ParquetWriter:
+    plain = {"use_dictionary": False, "compression": "none", "write_statistics": False}
+    return pyarrow.parquet.ParquetWriter(file.path, schema, file.files, **plain)
+
+
+def _read(file: Location) -> pa.Table:
+    with file.files.open_input_file(file.path) as opened:
+        return pyarrow.parquet.ParquetFile(opened).read()

@@ -29,10 +29,10 @@ class Origin:
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.title}{f', line {line}' if line else ''}: {cause}")
 
-    def doubt(self, cause: str, *readings: str) -> InputError:
+    def ambiguity(self, cause: str, *readings: str) -> InputError:
         """Each reading is a sentence that ends in its options. The likeliest comes first."""
         return self.error(" ".join((cause, *readings)))
 
 
-def as_shape(shape: str) -> str:
+def shape_hint(shape: str) -> str:
     return f"For {_SHAPES[shape]}, give --shape {shape}."

@@ -9,7 +9,7 @@ from pmgp_core.io.read.files.unpacking import unpack
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.runtime.encodings import as_utf8
 
-MOST_SILENT_NODES = 50_000_000  # declared, beyond one for each byte of the file
+MOST_UNLISTED_NODES = 50_000_000  # declared, beyond one for each byte of the file
 MOST_NESTING = 200
 HEAD_BYTES = 1 << 20
 
@@ -40,10 +40,10 @@ class Document(Origin):
         return self.text.count(b"\n", 0, offset) + 1
 
     def check_declared_nodes(self, count: int, line: int) -> None:
-        if count > MOST_SILENT_NODES + len(self.data):
+        if count > MOST_UNLISTED_NODES + len(self.data):
             raise self.error(
                 f"it declares {count:,} nodes, far more than a file of this size can describe "
-                f"(the limit is {MOST_SILENT_NODES:,} more than its bytes). Correct the count.",
+                f"(the limit is {MOST_UNLISTED_NODES:,} more than its bytes). Correct the count.",
                 line,
             )
 

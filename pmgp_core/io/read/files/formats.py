@@ -23,9 +23,9 @@ from pmgp_core.io.read.files.readers import (
     ucinet,
     xml_graphs,
 )
-from pmgp_core.io.read.files.readers.delimited import read_delimited
-from pmgp_core.io.read.files.readers.parquet import read_parquet
-from pmgp_core.io.read.files.readers.xlsx import read_xlsx
+from pmgp_core.io.read.files.readers.tabular.delimited import read_delimited
+from pmgp_core.io.read.files.readers.tabular.parquet import read_parquet
+from pmgp_core.io.read.files.readers.tabular.xlsx import read_xlsx
 from pmgp_core.io.read.options import FileOptions, Format
 from pmgp_core.io.read.tables.naming import warn_of_lookalikes
 from pmgp_core.runtime.progress import log

@@ -10,17 +10,16 @@ import pyarrow as pa
 import pyarrow.csv
 
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.heading import Row
-from pmgp_core.io.read.origin import as_shape
-from pmgp_core.io.read.tables.cells import is_number
+from pmgp_core.io.read.origin import shape_hint
+from pmgp_core.io.read.tables.cells import NumberedRow, is_number
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 
-_END = "\uffff"  # a last line of our own: if it is swallowed, a quote was never closed
+_SENTINEL = "\uffff"  # a last line of our own: if it is swallowed, a quote was never closed
 
 
 @dataclass(frozen=True)
-class Block:
+class TextBlock:
     """Lines of a document. Comments have been emptied, so line numbers still hold."""
 
     document: Document
@@ -28,18 +27,18 @@ class Block:
     first_line: int = 1
     delimiter: str = BLANKS
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[NumberedRow]:
         """Every row that has a field, one at a time."""
-        text = self.text.decode(errors="ignore") + f"\n{_END}"
+        text = self.text.decode(errors="ignore") + f"\n{_SENTINEL}"
         if self.delimiter == BLANKS:
             text = text.replace("\t", " ")
         reader = csv.reader(io.StringIO(text), delimiter=self.delimiter, skipinitialspace=True)
         line = self.first_line
         try:
             for fields in reader:
-                if fields == [_END]:
+                if fields == [_SENTINEL]:
                     return
-                if fields and fields[-1].endswith(_END):
+                if fields and fields[-1].endswith(_SENTINEL):
                     raise self.document.error("a quote opens here and is never closed.", line)
                 trimmed = [field.strip() for field in fields]
                 while trimmed and not trimmed[-1]:
@@ -69,7 +68,7 @@ class Block:
             if problem := _problem(fields, values[:2], widest):
                 found = self.delimiter.join(fields)[:80]
                 is_ragged = widest and (len(fields) == 1 or len(fields) > widest)
-                advice = f" {as_shape('lists')}" if is_ragged else ""
+                advice = f" {shape_hint('lists')}" if is_ragged else ""
                 raise self.document.error(f"{problem}, in {found!r}.{advice}", line)
             for column, value in zip(columns, values, strict=True):
                 column.append(value)

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList, objects
-from pmgp_core.io.read.files.cell_types import typed
+from pmgp_core.io.read.files.cell_types import with_inferred_type
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.line_splitting import Block
+from pmgp_core.io.read.files.line_splitting import TextBlock
 from pmgp_core.io.read.tables.columns import Columns
 from pmgp_core.io.read.tables.naming import check_not_rounded, in_id_spaces, with_whole_numbers
 from pmgp_core.io.read.tables.non_links import without_non_links
-from pmgp_core.io.read.tables.weights import numbers
+from pmgp_core.io.read.tables.weights import parse_weights
 from pmgp_core.runtime.arrays import Array
 
 
@@ -29,17 +29,19 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
     """`values` are the columns in `columns.wanted`, as text."""
     ends = plain_integers(values[:2])
     if ends is None:
-        values = _tidy(columns, values)
+        values = _cleaned(columns, values)
         ends = plain_integers(values[:2]) or values[:2]
     cells = dict(zip(columns.wanted, values, strict=True))
     links = replace(
         EdgeList.from_ends(*ends),
-        columns={columns.name_of(place): typed(cells[place]) for place in columns.kept},
+        columns={
+            columns.name_of(place): with_inferred_type(cells[place]) for place in columns.kept
+        },
         unread=tuple(map(columns.name_of, columns.unread)),
         reading=columns.reading,
     )
     if columns.weight is not None:
-        links = replace(links, weights=numbers(document, cells[columns.weight]))
+        links = replace(links, weights=parse_weights(document, cells[columns.weight]))
     if columns.direction is not None:
         kinds = pc.utf8_lower(pc.utf8_trim_whitespace(cells[columns.direction]))
         links = replace(links, two_way=pc.equal(kinds, "undirected").fill_null(False).to_numpy())
@@ -48,7 +50,7 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
     return without_non_links(document, columns, links, cells)
 
 
-def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
+def numbered_links(block: TextBlock, wanted: list[int], nodes: int) -> EdgeList:
     """Links between the nodes 1 to `nodes`. A third wanted column is the weight."""
     values = block.columns(wanted)
     try:
@@ -60,7 +62,7 @@ def numbered_links(block: Block, wanted: list[int], nodes: int) -> EdgeList:
             for field in [*fields, "", ""][wanted[0] : wanted[1] + 1]:
                 check_node(block.document, field, nodes, line)
         raise block.document.error("its links are not pairs of node numbers.", block.first_line)
-    weights = numbers(block.document, values[2]) if wanted[2:] else None
+    weights = parse_weights(block.document, values[2]) if wanted[2:] else None
     return EdgeList(np.arange(1, nodes + 1), ends[0] - 1, ends[1] - 1, weights=weights)
 
 
@@ -96,13 +98,13 @@ def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
         starts = np.frombuffer(offsets, np.int32)[chunk.offset : chunk.offset + len(chunk) + 1]
         if chunk.null_count:
             raise pa.ArrowInvalid
-        odd = np.flatnonzero(np.frombuffer(characters, np.uint8).take(starts[:-1]) <= ord("0"))
-        if (starts[odd + 1] - starts[odd] > 1).any():
+        suspect = np.flatnonzero(np.frombuffer(characters, np.uint8).take(starts[:-1]) <= ord("0"))
+        if (starts[suspect + 1] - starts[suspect] > 1).any():
             raise pa.ArrowInvalid
     return integers
 
 
-def _tidy(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
+def _cleaned(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
     """Trim the names, and drop blank rows and the repeated header of files that were joined."""
     ends = [pc.utf8_trim_whitespace(column).fill_null("") for column in values[:2]]
     empty = [pc.equal(end, "") for end in ends]

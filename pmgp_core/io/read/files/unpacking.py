@@ -86,7 +86,7 @@ class _Unpacker:
             self.room = self.allowed
             opened = [self._open(name, data) for name, data in parts]
             if not any(opened):
-                return [(_plain(name), data) for name, data in parts]
+                return [(_unpacked_name(name), data) for name, data in parts]
             layers = zip(opened, parts, strict=True)
             parts = [part for inner, outer in layers for part in inner or [outer]]
         raise InputError(
@@ -97,14 +97,14 @@ class _Unpacker:
         """What is one layer down; nothing if it is not packed."""
         buffer = io.BytesIO(data)
         if data.startswith(b"\x1f\x8b"):
-            return [(_plain(name), self._read(gzip.GzipFile(fileobj=buffer)))]
+            return [(_unpacked_name(name), self._read(gzip.GzipFile(fileobj=buffer)))]
         if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)", data):
-            return [(_plain(name), self._read(bz2.BZ2File(buffer)))]
+            return [(_unpacked_name(name), self._read(bz2.BZ2File(buffer)))]
         if data.startswith(b"\xfd7zXZ\0"):
-            return [(_plain(name), self._read(lzma.LZMAFile(buffer)))]
+            return [(_unpacked_name(name), self._read(lzma.LZMAFile(buffer)))]
         if data.startswith(b"\x28\xb5\x2f\xfd"):
             stream = pa.CompressedInputStream(pa.BufferReader(data), "zstd")
-            return [(_plain(name), self._read(stream))]
+            return [(_unpacked_name(name), self._read(stream))]
         if data.startswith(b"PK\x03\x04"):
             archive = zipfile.ZipFile(buffer)
             self._check(sum(member.file_size for member in archive.infolist()))
@@ -156,6 +156,6 @@ class _Unpacker:
         return graphs
 
 
-def _plain(name: str) -> str:
+def _unpacked_name(name: str) -> str:
     path = PurePath(name.lower())
     return path.stem if path.suffix in _PACKED_SUFFIXES else path.name

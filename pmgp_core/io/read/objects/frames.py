@@ -11,7 +11,7 @@ from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.graph.reading import Reading
 from pmgp_core.io.read.objects.graphs import as_weights
-from pmgp_core.io.read.origin import Origin, as_shape
+from pmgp_core.io.read.origin import Origin, shape_hint
 from pmgp_core.io.read.tables.cells import is_missing, text_of
 from pmgp_core.io.read.tables.naming import in_id_spaces
 from pmgp_core.io.read.tables.non_links import without_non_links
@@ -66,8 +66,8 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
                 raise unreadable(graph, " (its rows differ in length; see shape='lists')")
             return as_lists([(row[0], row[1:]) for row in rows if len(row)])
         columns = list(map(objects, zip(*rows, strict=True)))
-        is_open = not (origin.options.source or origin.options.shape)
-        if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_open:
+        is_unspecified = not (origin.options.source or origin.options.shape)
+        if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_unspecified:
             origin = replace(origin, options=replace(origin.options, source="1", target="2"))
     if not columns:
         return EdgeList(*np.empty((3, 0), np.int64))
@@ -77,11 +77,11 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
     if not (options.source or "1").isdecimal():
         options = replace(options, source=None, target=None)
     origin = replace(origin, options=options)
-    if found := _unless_links(origin, table):
+    if found := _matrix_or_lists(origin, table):
         return found
     if len(columns) > 3 and not (options.source or options.shape):
-        raise origin.doubt(
-            f"its rows have {len(columns)} values.", *map(as_shape, ("links", "matrix", "lists"))
+        raise origin.ambiguity(
+            f"its rows have {len(columns)} values.", *map(shape_hint, ("links", "matrix", "lists"))
         )
     if len(columns) == 2 and not options.source:
         origin = replace(origin, options=replace(options, source="1", target="2"))
@@ -89,7 +89,7 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
 
 
 def from_table(origin: Origin, table: TypedTable) -> EdgeList:
-    return _unless_links(origin, table) or _links(origin, table)
+    return _matrix_or_lists(origin, table) or _links(origin, table)
 
 
 def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
@@ -99,9 +99,9 @@ def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
     return replace(links, reading=Reading(shape="lists"))
 
 
-def _unless_links(origin: Origin, table: TypedTable) -> EdgeList | None:
+def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
     if len(table.columns) != 2:
-        return TypedTable.other_shape(origin, table.first)
+        return TypedTable.matrix_or_lists(origin, table.first)
     heads, rest = map(as_list, table.first(100).columns)
     if rest and all(isinstance(cell, list | set | np.ndarray) for cell in rest):
         return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
@@ -110,11 +110,11 @@ def _unless_links(origin: Origin, table: TypedTable) -> EdgeList | None:
         if origin.options.shape == "lists":
             return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
         if not origin.options.shape:
-            raise origin.doubt(
-                "a tuple may be one node or many.", *map(as_shape, ("lists", "links"))
+            raise origin.ambiguity(
+                "a tuple may be one node or many.", *map(shape_hint, ("lists", "links"))
             )
     is_plain = table.names is None and not origin.options.shape
-    return None if is_plain else TypedTable.other_shape(origin, table.first)
+    return None if is_plain else TypedTable.matrix_or_lists(origin, table.first)
 
 
 def _links(origin: Origin, table: TypedTable) -> EdgeList:
@@ -130,7 +130,7 @@ def _links(origin: Origin, table: TypedTable) -> EdgeList:
         links = replace(
             links, weights=weights.astype(float) if is_numeric else as_weights(weights, key)
         )
-    cells = {place: _as_cells(table.columns[place]) for place in columns.switches}
+    cells = {place: _as_cells(table.columns[place]) for place in columns.link_flags}
     return without_non_links(origin, columns, links, cells)
 
 
@@ -157,7 +157,9 @@ def _ends(origin: Origin, *columns: Any) -> EdgeList:
 
 def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None:
     if len(names) and all(isinstance(name, bool | np.bool_) for name in names):
-        raise origin.doubt("True and False are no nodes.", *map(as_shape, ("matrix", "incidence")))
+        raise origin.ambiguity(
+            "True and False are no nodes.", *map(shape_hint, ("matrix", "incidence"))
+        )
     if any(isinstance(name, float) and abs(name) >= 2**53 for name in names):
         raise origin.error(
             "its ids are floats too large to be exact, so different nodes may have become one. "

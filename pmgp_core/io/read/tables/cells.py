@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-Rows = list[list[str]]
+TextRows = list[list[str]]
+NumberedRow = tuple[int, list[str]]  # a line number, and the trimmed fields
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."))

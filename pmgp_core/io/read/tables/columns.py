@@ -22,7 +22,7 @@ class Columns:
     header: list[str]  # empty if there is none
     kept: tuple[int, ...] = ()
     unread: tuple[int, ...] = ()
-    switches: tuple[int, ...] = ()  # in one of these, 0 may mean that a row is no link
+    link_flags: tuple[int, ...] = ()  # in one of these, 0 may mean that a row is no link
 
     def name_of(self, column: int) -> str:
         return self.title_of(column) or f"column{column + 1}"
@@ -33,7 +33,14 @@ class Columns:
     @property
     def wanted(self) -> list[int]:
         """The ends come first."""
-        chosen = (self.source, self.target, self.weight, *self.kept, self.direction, *self.switches)
+        chosen = (
+            self.source,
+            self.target,
+            self.weight,
+            *self.kept,
+            self.direction,
+            *self.link_flags,
+        )
         return [column for column in dict.fromkeys(chosen) if column is not None]
 
     @property
@@ -76,14 +83,18 @@ def choose_columns(origin: Origin, header: list[str], rows: list[list[str]], wid
     kept = spare if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
     unread = tuple(place for place in spare if place not in kept)
     if options.linked_if:
-        switches = [_find(origin, "--linked-if", options.linked_if, header, width)]
+        link_flags = [_find(origin, "--linked-if", options.linked_if, header, width)]
     else:
-        ties = [c for c in others if c.is_titled(titles.TIE) and c.place != weight]
-        switches = [] if options.shape else _switches(ties if origin.has_threshold else others)
-    return Columns(source, target, weight, direction, header, tuple(kept), unread, tuple(switches))
+        titled = [c for c in others if c.is_titled(titles.LINK_FLAG) and c.place != weight]
+        link_flags = (
+            [] if options.shape else _link_flags(titled if origin.has_threshold else others)
+        )
+    return Columns(
+        source, target, weight, direction, header, tuple(kept), unread, tuple(link_flags)
+    )
 
 
-def _switches(others: list[Profile]) -> list[int]:
+def _link_flags(others: list[Profile]) -> list[int]:
     values = [
         (column, [value_of(cell) for cell in column.values])
         for column in others
@@ -93,14 +104,14 @@ def _switches(others: list[Profile]) -> list[int]:
         (column, found) for column, found in values if None not in found and any(column.cells)
     ]
     # A strength that is never 0 vouches for every row. One of nothing but 1 may be sorted.
-    vouched = any(
-        c.is_titled(titles.STRENGTH) and all(found) and found != [1] for c, found in numeric
+    has_nonzero_weights = any(
+        c.is_titled(titles.WEIGHT) and all(found) and found != [1] for c, found in numeric
     )
     return [
         column.place
         for column, found in numeric
-        if column.is_titled(titles.TIE)
-        or (not vouched and (0 in found or (found == [1] and column.title is not None)))
+        if column.is_titled(titles.LINK_FLAG)
+        or (not has_nonzero_weights and (0 in found or (found == [1] and column.title is not None)))
     ]
 
 

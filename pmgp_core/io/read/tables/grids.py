@@ -11,7 +11,7 @@ import numpy as np
 
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import Rows, counts_up, is_missing, is_number, value_of
+from pmgp_core.io.read.tables.cells import TextRows, counts_up, is_missing, is_number, value_of
 from pmgp_core.runtime.arrays import Array
 
 
@@ -40,14 +40,14 @@ def grid_of_columns(
 ) -> Grid | None:
     """For typed columns, of which the first or the last may hold the rows' labels."""
     values, labels = list(map(_as_numbers, columns)), list(names or ())
-    worded = [place for place, column in enumerate(values) if column is None]
+    textual = [place for place, column in enumerate(values) if column is None]
     if labels[-1:] == ["__index_level_0__"]:  # as pandas stores its index
-        worded = sorted({*worded, len(values) - 1})
-    if not worded and labels and index is None and _is_corner(str(labels[0])):
-        worded = [0] if len(set(np.asarray(columns[0]).tolist())) == len(columns[0]) else []
-    if worded in ([0], [len(values) - 1]) and index is None and labels:
-        index = np.asarray(columns[worded[0]]).tolist()
-        del values[worded[0]], labels[worded[0]]
+        textual = sorted({*textual, len(values) - 1})
+    if not textual and labels and index is None and _is_corner(str(labels[0])):
+        textual = [0] if len(set(np.asarray(columns[0]).tolist())) == len(columns[0]) else []
+    if textual in ([0], [len(values) - 1]) and index is None and labels:
+        index = np.asarray(columns[textual[0]]).tolist()
+        del values[textual[0]], labels[textual[0]]
     numeric = [column for column in values if column is not None]
     if len(numeric) < max(2, len(values)) or not len(numeric[0]):
         return None
@@ -64,9 +64,9 @@ def _as_numbers(column: Any) -> Array | None:
     return values if values.dtype.kind in "biuf" else None
 
 
-def grid_of_rows(origin: Origin, rows: Rows) -> Grid | None:
+def grid_of_rows(origin: Origin, rows: TextRows) -> Grid | None:
     """For cells of text. Empty ones at a row's end may be left out."""
-    rows = _without_frame(rows)
+    rows = _without_margins(rows)
     if len(rows) < 2:
         return None
     rows = _labels_first(rows)
@@ -96,7 +96,7 @@ def grid_of_rows(origin: Origin, rows: Rows) -> Grid | None:
     return grid if (labels and header) or _is_whole(origin, grid, body) else None
 
 
-def _without_frame(rows: Rows) -> Rows:
+def _without_margins(rows: TextRows) -> TextRows:
     """No margin, title above or note below. A run of digits becomes a row of cells."""
     if all(len(row) == 1 and not row[0].strip("01") for row in rows):
         return [list(row[0]) for row in rows]
@@ -117,22 +117,22 @@ def _without_frame(rows: Rows) -> Rows:
     return body
 
 
-def _labels_first(rows: Rows) -> Rows:
+def _labels_first(rows: TextRows) -> TextRows:
     """Where a column repeats the header, it holds the labels, and other words are notes."""
     header, *body = rows
     if len(header) < 3 or is_number(header[-1]):
         return rows
     header = header + [""] * (max(map(len, body)) - len(header))
     columns = [["".join(row[at : at + 1]) for row in body[:50]] for at in range(len(header))]
-    worded = [at for at, cells in enumerate(columns) if all(value_of(c) is None for c in cells)]
-    labels = [at for at in worded if set(columns[at]) <= set(header)]
-    if not labels or worded == [0] or len(header) - len(worded) < 3:
+    textual = [at for at, cells in enumerate(columns) if all(value_of(c) is None for c in cells)]
+    labels = [at for at in textual if set(columns[at]) <= set(header)]
+    if not labels or textual == [0] or len(header) - len(textual) < 3:
         return rows
-    places = [labels[0], *(at for at in range(len(header)) if at not in worded)]
+    places = [labels[0], *(at for at in range(len(header)) if at not in textual)]
     return [["".join(row[at : at + 1]) for at in places] for row in rows]
 
 
-def _has_header(origin: Origin, rows: Rows) -> bool:
+def _has_header(origin: Origin, rows: TextRows) -> bool:
     first, below = rows[0], rows[1:]
     if origin.options.header is not None:
         return origin.options.header
@@ -149,7 +149,7 @@ def _has_header(origin: Origin, rows: Rows) -> bool:
     return is_over_square or (is_numbering and is_binary and len(first) > 2)
 
 
-def _has_labels(header: list[str], body: Rows, width: int) -> bool:
+def _has_labels(header: list[str], body: TextRows, width: int) -> bool:
     heads = [row[0] for row in body]
     if any(value_of(head) is None for head in heads):
         return True
@@ -164,7 +164,7 @@ def _is_corner(title: str) -> bool:
     return any(k.fullmatch(titles.key_of(title)) for k in (titles.INDEX, titles.KEY, titles.PERSON))
 
 
-def _is_whole(origin: Origin, grid: Grid, body: Rows) -> bool:
+def _is_whole(origin: Origin, grid: Grid, body: TextRows) -> bool:
     """Without labels on both sides, rows may be short only in a triangle or a mirror image."""
     widths, (height, width) = list(map(len, body)), grid.values.shape
     if min(widths) == width or (grid.columns and origin.options.shape):

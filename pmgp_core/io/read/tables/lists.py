@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.reading import Reading
-from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin, as_shape
+from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin, shape_hint
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import MISSING, Rows, is_number
+from pmgp_core.io.read.tables.cells import MISSING, TextRows, is_number
 
 _MOST_TITLE_ROWS = 10
-_NOBODY = (*MISSING, *map(str.upper, MISSING), ":", "->")
+_PLACEHOLDERS = (*MISSING, *map(str.upper, MISSING), ":", "->")
 
 
-def read_lists(origin: Origin, rows_of: Callable[[int | None], Rows]) -> EdgeList | None:
+def read_lists(origin: Origin, rows_of: Callable[[int | None], TextRows]) -> EdgeList | None:
     """None if they are no lists. `rows_of` takes how many rows to look at, or None for all."""
     shape = origin.options.shape
     if origin.has_threshold and not shape:  # lists have no weights
@@ -32,7 +32,7 @@ def read_lists(origin: Origin, rows_of: Callable[[int | None], Rows]) -> EdgeLis
     return replace(links, reading=Reading(shape="lists", header=bool(header)))
 
 
-def _split(origin: Origin, rows: Rows) -> tuple[list[str], Rows]:
+def _split(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
     """The titles of the columns that count, and those columns without their empty cells."""
     header, rows = _heading(origin, rows)
     if series := titles.series(header):
@@ -41,14 +41,16 @@ def _split(origin: Origin, rows: Rows) -> tuple[list[str], Rows]:
         head = max(keyed or [0], key=lambda at: sum(bool(listed & {*row[at:][:1]}) for row in rows))
         header, *rows = ([row[at] for at in (head, *series) if row[at:]] for row in (header, *rows))
     rows = [[row[0].removesuffix(":").strip(), *row[1:]] for row in rows if row and row[0]]
-    heads, is_packed = {row[0] for row in rows}, max(map(len, rows), default=0) == 2
-    nobody = {*_NOBODY, *(("0", "-1") if header else ())} - heads
-    if is_packed:
-        rows = [[row[0], *_unpacked(row[1], heads)] if row[1:] else row for row in rows]
-    return header, [[row[0], *(name for name in row[1:] if name not in nobody)] for row in rows]
+    heads, has_one_list_cell = {row[0] for row in rows}, max(map(len, rows), default=0) == 2
+    placeholders = {*_PLACEHOLDERS, *(("0", "-1") if header else ())} - heads
+    if has_one_list_cell:
+        rows = [[row[0], *_names_in(row[1], heads)] if row[1:] else row for row in rows]
+    return header, [
+        [row[0], *(name for name in row[1:] if name not in placeholders)] for row in rows
+    ]
 
 
-def _heading(origin: Origin, rows: Rows) -> tuple[list[str], Rows]:
+def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
     if origin.options.header is False:
         return [], rows
     seen = Counter(cell.rstrip(":") for row in rows for cell in row)
@@ -67,7 +69,7 @@ def _heading(origin: Origin, rows: Rows) -> tuple[list[str], Rows]:
     return [], rows
 
 
-def _unpacked(cell: str, heads: set[str]) -> list[str]:
+def _names_in(cell: str, heads: set[str]) -> list[str]:
     """A cell such as `Ada; Ben` or `['Ada', 'Ben']`."""
     if cell not in heads:
         for separator in (r"[;,|]", r"\s+"):
@@ -77,7 +79,7 @@ def _unpacked(cell: str, heads: set[str]) -> list[str]:
     return [cell]
 
 
-def _may_be_lists(rows: Rows) -> bool:
+def _may_be_lists(rows: TextRows) -> bool:
     """No node heads two rows, and what follows the first neighbour looks like more of them."""
     further = {cell for row in rows for cell in row[2:]}
     if not further or len({row[0] for row in rows}) < len(rows):
@@ -86,7 +88,7 @@ def _may_be_lists(rows: Rows) -> bool:
     return len(set(map(len, rows))) > 2 or len(further & nodes) >= min(3, len(further))
 
 
-def _are_lists(origin: Origin, header: list[str], rows: Rows) -> bool:
+def _are_lists(origin: Origin, header: list[str], rows: TextRows) -> bool:
     if not _may_be_lists(rows) or any(len(set(row[1:])) < len(row) - 1 for row in rows):
         return False
     heads, widths = {row[0] for row in rows}, set(map(len, rows))
@@ -101,7 +103,7 @@ def _are_lists(origin: Origin, header: list[str], rows: Rows) -> bool:
         is_among = 2 * sum(cell in heads for _, cell in pairs) > len(pairs)
         if is_among and (are_words or len(widths) > 1 or len(series) > 2):
             return True
-        is_plausible = titles.lists_choices(header) and is_among and not has_loops
+        is_plausible = titles.has_nominations(header) and is_among and not has_loops
     elif len(header) > 2 or (header and widths == {len(header) + 1}):
         return False  # its columns have meanings of their own
     elif is_closed and (len(rows) > 3 or are_words) and all((b, a) in pairs for a, b in pairs):
@@ -113,7 +115,8 @@ def _are_lists(origin: Origin, header: list[str], rows: Rows) -> bool:
     else:
         is_plausible = is_known and (are_words or (is_closed and max(widths) > 3 and not has_loops))
     if is_plausible:
-        raise origin.doubt(
-            "the fields beyond the second seem to be nodes too.", *map(as_shape, ("lists", "links"))
+        raise origin.ambiguity(
+            "the fields beyond the second seem to be nodes too.",
+            *map(shape_hint, ("lists", "links")),
         )
     return False

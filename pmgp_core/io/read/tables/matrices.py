@@ -9,7 +9,7 @@ import numpy as np
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.graph.reading import Reading
 from pmgp_core.io.read.options import Shape
-from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin, as_shape
+from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin, shape_hint
 from pmgp_core.io.read.tables.cells import is_number
 from pmgp_core.io.read.tables.grids import Grid
 from pmgp_core.io.read.tables.titles import key_of
@@ -45,42 +45,44 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
     shared = len(set(_keys(grid.rows)) & set(_keys(grid.columns)))
     is_square = height == width > 2
     is_symmetric = is_square and np.allclose(values, values.T)
-    is_level = len(set(values.diagonal().tolist())) == 1
+    is_diagonal_constant = len(set(values.diagonal().tolist())) == 1
     is_hollow = not values.diagonal().any()
-    seems_adjacency = is_square and (is_hollow or (is_symmetric and (is_level or width > 4)))
+    seems_adjacency = is_square and (
+        is_hollow or (is_symmetric and (is_diagonal_constant or width > 4))
+    )
 
-    def doubt(*shapes: str) -> Exception:
+    def ambiguity(*shapes: str) -> Exception:
         cause = f"its {height:,} by {width:,} values can be read in two ways."
-        return origin.doubt(cause, *map(as_shape, shapes))
+        return origin.ambiguity(cause, *map(shape_hint, shapes))
 
     if shared == height == width and (has_names or seems_adjacency or width > 3):
         return "matrix"
     if has_names and shared >= max(2, min(height, width) / 2):
         down, across = set(grid.rows or ()), set(grid.columns or ())
-        raise origin.doubt(
+        raise origin.ambiguity(
             f"its labels down and across differ, in {list_names(sorted(map(str, down ^ across)))}. "
             "If some are misspelt, correct them.",
-            *map(as_shape, ("matrix", "incidence")),
+            *map(shape_hint, ("matrix", "incidence")),
         )
     if seems_adjacency and width == 3 and not has_names:
-        raise doubt("matrix", "links")
+        raise ambiguity("matrix", "links")
     if seems_adjacency and (is_symmetric or not is_labelled):
         return "matrix"
     if is_square and (grid.is_sparse or seems_adjacency or width > 7):
         if is_labelled and has_names and not is_hollow and grid.is_binary:
             return "incidence"
-        raise doubt("matrix", "incidence" if width > 3 or has_names else "links")
+        raise ambiguity("matrix", "incidence" if width > 3 or has_names else "links")
     if not grid.is_sparse:
         return None
     if is_hollow and not (is_labelled and has_names):
-        raise origin.doubt(
+        raise origin.ambiguity(
             f"it seems an adjacency matrix, but has {height:,} rows and {width:,} columns. Is it "
             "cut short?",
-            as_shape("incidence"),
+            shape_hint("incidence"),
         )
     if grid.is_binary and (has_names or max(height, width) > 4):
         return "incidence"
-    raise doubt("incidence", "links")
+    raise ambiguity("incidence", "links")
 
 
 def adjacency(origin: Origin, grid: Grid) -> EdgeList:
@@ -97,7 +99,7 @@ def adjacency(origin: Origin, grid: Grid) -> EdgeList:
     elif height != width:
         raise origin.error(
             f"an adjacency matrix is square, but this is {height:,} by {width:,}. "
-            + as_shape("incidence")
+            + shape_hint("incidence")
         )
     if height == width == across.max(initial=-1) + 1:
         values, across = values[:, np.argsort(across)], np.arange(width)
@@ -128,7 +130,7 @@ def check_some_unlinked(origin: Origin, values: Array) -> None:
     between = values[np.eye(len(values), values.shape[1]) == 0]
     is_full = np.mean(between != 0) > 0.95 and np.ptp(between.astype(float)) > 1e-9
     if is_full and (between.all() or not np.isin(between, (0, 1)).all()):
-        raise origin.doubt(
+        raise origin.ambiguity(
             "nearly every pair has a value, as in a matrix of correlations or distances.",
             "To link the pairs that reach some value X, give --weight weight --min-weight X.",
             "To link every pair whose value is not 0, give --shape matrix.",

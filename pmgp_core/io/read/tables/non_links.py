@@ -1,4 +1,4 @@
-"""Rows that name a pair only to say that it is not linked."""
+"""TextRows that name a pair only to say that it is not linked."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.origin import Origin, as_shape
+from pmgp_core.io.read.origin import Origin, shape_hint
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import MISSING, value_of
 from pmgp_core.io.read.tables.columns import Columns
@@ -18,18 +18,22 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
 
 _NEARLY_ALL = 0.9
-_VERDICT = re.compile(r"|\d+|v3|label|class|y|weight|value")  # of 0 and 1, it may mean the link
+_MAYBE_LINK_FLAG = re.compile(
+    r"|\d+|v3|label|class|y|weight|value"
+)  # of 0 and 1, it may mean the link
 
 
 def without_non_links(
     origin: Origin, columns: Columns, links: EdgeList, cells: Mapping[int, pa.ChunkedArray]
 ) -> EdgeList:
-    """`cells` has the text of each of `columns.switches`."""
-    if not columns.switches:
+    """`cells` has the text of each of `columns.link_flags`."""
+    if not columns.link_flags:
         return links
-    values = {place: _values(origin, columns, place, cells[place]) for place in columns.switches}
+    values = {place: _values(origin, columns, place, cells[place]) for place in columns.link_flags}
     place = (
-        columns.switches[0] if origin.options.linked_if else _switch(origin, columns, links, values)
+        columns.link_flags[0]
+        if origin.options.linked_if
+        else _choose_link_flag(origin, columns, links, values)
     )
     if place is None:
         return links
@@ -37,11 +41,11 @@ def without_non_links(
     return replace(links, reading=replace(links.reading, linked_if=columns.name_of(place)))
 
 
-def _switch(
+def _choose_link_flag(
     origin: Origin, columns: Columns, links: EdgeList, values: dict[int, Array]
 ) -> int | None:
     keys = {place: titles.key_of(columns.title_of(place)) for place in values}
-    named = [place for place in values if titles.TIE.fullmatch(keys[place])]
+    named = [place for place in values if titles.LINK_FLAG.fullmatch(keys[place])]
     between = links.sources != links.targets
     values = {
         place: (np.nan_to_num(found) if place in named else found)[between]
@@ -52,30 +56,32 @@ def _switch(
     if not zeros:
         return None
     flags = [place for place in zeros if np.isin(np.nan_to_num(values[place]), (0, 1)).all()]
-    suspects = [place for place in flags if place in named]
-    is_clear = bool(suspects)
-    if not suspects and _lists_every_pair(links):
-        suspects = list(zeros)
-        place = suspects[0]
-        is_strength = (
+    candidates = [place for place in flags if place in named]
+    is_clear = bool(candidates)
+    if not candidates and _lists_every_pair(links):
+        candidates = list(zeros)
+        place = candidates[0]
+        is_weight = (
             place in named
-            or _VERDICT.fullmatch(keys[place])
-            or titles.STRENGTH.fullmatch(keys[place])
+            or _MAYBE_LINK_FLAG.fullmatch(keys[place])
+            or titles.WEIGHT.fullmatch(keys[place])
         )
-        is_clear = bool(is_strength) and zeros[place] >= 0.2 and not np.any(values[place] < 0)
-    elif not suspects and len(links.sources) >= 8:
-        suspects = [p for p in flags if _VERDICT.fullmatch(keys[p]) and zeros[p] >= 0.2]
-    if is_clear and len(suspects) == 1:
-        return suspects[0]
-    if suspects:
+        is_clear = bool(is_weight) and zeros[place] >= 0.2 and not np.any(values[place] < 0)
+    elif not candidates and len(links.sources) >= 8:
+        candidates = [p for p in flags if _MAYBE_LINK_FLAG.fullmatch(keys[p]) and zeros[p] >= 0.2]
+    if is_clear and len(candidates) == 1:
+        return candidates[0]
+    if candidates:
         readings = (
             f"If 0 in {columns.name_of(place)} means no link, give --linked-if "
             f"{shlex.quote(columns.title_of(place) or str(place + 1))}."
-            for place in suspects[:5]
+            for place in candidates[:5]
         )
-        raise origin.doubt("some rows have a 0, and may be no links.", *readings, as_shape("links"))
+        raise origin.ambiguity(
+            "some rows have a 0, and may be no links.", *readings, shape_hint("links")
+        )
     for place in zeros:
-        if place in named or titles.STRENGTH.fullmatch(keys[place]):
+        if place in named or titles.WEIGHT.fullmatch(keys[place]):
             log.warning(
                 "%s: rows with 0 in %s count as links. See --linked-if.",
                 *(origin.title, columns.name_of(place)),

@@ -7,7 +7,9 @@ from functools import cached_property
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import counts_up, is_number, value_of
 
-_MOMENT = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?")
+_DATE_OR_TIME = re.compile(
+    r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?"
+)
 _YEAR = re.compile(r"(1[89]|20)\d\d")
 _EPOCH = re.compile(r"(9\d{8}|1\d{9})(\d{3})?")
 _FEWEST_ROWS = 5  # in fewer, any pattern may be chance
@@ -40,7 +42,7 @@ class Profile:
         return len(self.cells) >= _FEWEST_ROWS and counts_up(self.cells)
 
     @property
-    def is_flag(self) -> bool:
+    def is_binary(self) -> bool:
         return len(self.cells) >= _FEWEST_ROWS and set(map(value_of, self.values)) <= {0, 1}
 
     @property
@@ -56,18 +58,18 @@ class Profile:
     @cached_property
     def is_no_node(self) -> bool:
         """By its title, or as it holds dates."""
-        kinds = (titles.TIME, titles.STRENGTH, titles.ATTRIBUTE)
-        return any(map(self.is_titled, kinds)) or self._all(_MOMENT)
+        kinds = (titles.TIME, titles.WEIGHT, titles.ATTRIBUTE)
+        return any(map(self.is_titled, kinds)) or self._all(_DATE_OR_TIME)
 
     @cached_property
-    def seems_measured(self) -> bool:
+    def seems_measurement(self) -> bool:
         """Ids can look like this too."""
         has_fractions = self.is_numeric and any((value_of(v) or 0) % 1 for v in self.values)
         return has_fractions or self._all(_EPOCH)
 
     @property
     def seems_time(self) -> bool:
-        return self.seems_measured or self._all(_YEAR) or self._all(_MOMENT)
+        return self.seems_measurement or self._all(_YEAR) or self._all(_DATE_OR_TIME)
 
     @property
     def name(self) -> str:
@@ -96,7 +98,7 @@ def overlap(one: Profile, other: Profile) -> float:
     return len(one.values & other.values) / max(1, len(one.values | other.values))
 
 
-def are_kin(one: Profile, other: Profile) -> bool:
+def same_domain(one: Profile, other: Profile) -> bool:
     """Whether they draw on one set of nodes. Numbers meet by chance, so they must meet more."""
     shared = len(one.values & other.values)
     loops = sum(a == b for a, b in zip(one.cells, other.cells, strict=True)) / (len(one.cells) or 1)

@@ -3,11 +3,11 @@
 import re
 from itertools import combinations
 
-_FILLER = r"(node|vertex|user)?s?(id|name|label)?"
-SOURCE = re.compile(rf"(source|src|from|start|origin|follower|sender|quelle|von){_FILLER}")
+_END_SUFFIX = r"(node|vertex|user)?s?(id|name|label)?"
+SOURCE = re.compile(rf"(source|src|from|start|origin|follower|sender|quelle|von){_END_SUFFIX}")
 TARGET = re.compile(
     rf"(target|tgt|trg|dst|dest|destination|to|end|followee|followed|receiver|recipient|ziel|nach)"
-    rf"{_FILLER}"
+    rf"{_END_SUFFIX}"
 )
 # Each of these names an end only beside the other.
 _PAIRS = (("subject", "object"), ("vertex1", "vertex2"), ("caller", "callee"), ("ego", "alter"))
@@ -30,19 +30,19 @@ THING = re.compile(rf"({_THINGS})s?(id|no|nr|number)?")
 RELATIVE = re.compile(
     r"(friend|parent|manager|boss|partner|spouse|mentor|reportsto|knows|follows)(id)?"
 )
-_CHOICE = re.compile(r"(best)?(friend|choice|nomination|nominee|alter|peer|neighbou?r)")
+_NOMINATION = re.compile(r"(best)?(friend|choice|nomination|nominee|alter|peer|neighbou?r)")
 INDEX = re.compile(r"|unnamed0|index|row(id|no|name|number)?s?|no|nr|num|(edge|link|rel)id")
 KEY = re.compile(r"id|name|label|node(id)?|vertex")
 TIME = re.compile(
     r"(start|end|created|updated)?(time|timestamp|date|datetime|year|month|week|day|ts|since|"
     r"until|begin|finish|onset|terminus|timeset)(at)?[12ab]?|(created|updated)(at)?"
 )
-STRENGTH = re.compile(r".*(weight|score|strength|count)|value|freq(uency)?|n|w")
+WEIGHT = re.compile(r".*(weight|score|strength|count)|value|freq(uency)?|n|w")
 ATTRIBUTE = re.compile(
     r"(type|kind|relation(ship)?(type)?|predicate|interaction|rating|age|sex|gender|born|grade|"
     r"duration|amount|distance|colou?r|size|degree|lat(itude)?|lon(gitude)?|modularityclass)[12ab]?"
 )
-TIE = re.compile(
+LINK_FLAG = re.compile(
     r"(is|are|has)?(ties?|link(ed)?|edge|connect(ed|ion)|adjacent|friends?(hip)?|knows|exists?|"
     r"present|related|advice)"
 )
@@ -68,12 +68,12 @@ def named_ends(row: list[str]) -> tuple[int, int] | None:
     )
 
 
-def twin_ends(row: list[str]) -> tuple[int, int] | None:
+def suffixed_ends(row: list[str]) -> tuple[int, int] | None:
     """Such as user_1 and user_2, or Person A and Person B."""
     for (one, first), (other, second) in combinations(enumerate(map(key_of, row[:50])), 2):
-        is_twin = len(first) > 1 and first[:-1] == second[:-1]
-        is_other = any(kind.fullmatch(first[:-1]) for kind in (TIME, STRENGTH, ATTRIBUTE))
-        if is_twin and first[-1] + second[-1] in ("12", "ab") and not is_other:
+        has_one_stem = len(first) > 1 and first[:-1] == second[:-1]
+        is_other = any(kind.fullmatch(first[:-1]) for kind in (TIME, WEIGHT, ATTRIBUTE))
+        if has_one_stem and first[-1] + second[-1] in ("12", "ab") and not is_other:
             return one, other
     return None
 
@@ -97,11 +97,11 @@ def series(header: list[str]) -> list[int]:
     for first, key in enumerate(keys[1:], 1):
         stem = key.removesuffix("1")
         numbered = [p for p, other in enumerate(keys) if re.fullmatch(rf"{stem}\d+", other)]
-        is_other = any(k.fullmatch(stem) for k in (TIME, STRENGTH, ATTRIBUTE))
+        is_other = any(k.fullmatch(stem) for k in (TIME, WEIGHT, ATTRIBUTE))
         if stem not in ("", key) and numbered[0] == first and numbered[1:] and not is_other:
             return numbered
     return []
 
 
-def lists_choices(header: list[str]) -> bool:
-    return any(_CHOICE.match(key_of(header[place])) for place in series(header)[:1])
+def has_nominations(header: list[str]) -> bool:
+    return any(_NOMINATION.match(key_of(header[place])) for place in series(header)[:1])

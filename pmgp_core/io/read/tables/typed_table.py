@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin
-from pmgp_core.io.read.tables.cells import Rows, row_of, text_of
+from pmgp_core.io.read.tables.cells import TextRows, row_of, text_of
 from pmgp_core.io.read.tables.columns import Columns, choose_columns
 from pmgp_core.io.read.tables.grids import Grid, grid_of_columns
-from pmgp_core.io.read.tables.shapes import unless_links
+from pmgp_core.io.read.tables.shapes import read_matrix_or_lists
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,13 @@ class TypedTable:
         return choose_columns(origin, self.header, rows, len(self.columns))
 
     @staticmethod
-    def other_shape(origin: Origin, first: Callable[[int | None], "TypedTable"]) -> EdgeList | None:
+    def matrix_or_lists(
+        origin: Origin, first: Callable[[int | None], "TypedTable"]
+    ) -> EdgeList | None:
         """`first` takes how many rows to fetch, or None for all."""
         header = first(0).header
         origin = replace(origin, options=replace(origin.options, header=bool(header)))
-        links = unless_links(
+        links = read_matrix_or_lists(
             origin,
             [header],
             lambda limit: first(limit)._grid(),
@@ -56,7 +58,7 @@ class TypedTable:
             links = replace(links, names=objects([ids.get(name, name) for name in links.names]))
         return links
 
-    def _rows(self) -> Rows:
+    def _rows(self) -> TextRows:
         return list(map(row_of, zip(*map(as_list, self.columns), strict=True)))
 
     def _grid(self) -> Grid | None:

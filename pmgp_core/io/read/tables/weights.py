@@ -13,7 +13,7 @@ from pmgp_core.runtime.arrays import Array
 _GROUPED_BY_COMMAS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
 
 
-def numbers(origin: Origin, column: pa.ChunkedArray) -> Array:
+def parse_weights(origin: Origin, column: pa.ChunkedArray) -> Array:
     """NaN where a field is no number. Decimal commas and grouped thousands are understood."""
     with suppress(pa.ArrowInvalid):
         return np.asarray(column.cast(pa.float64()).to_numpy())
@@ -30,9 +30,9 @@ def numbers(origin: Origin, column: pa.ChunkedArray) -> Array:
             pc.if_else(grouped, pc.replace_substring(text, ".", ""), text), ",", "."
         )
     elif not pc.any(like(r"(.*\.\d+|.*,.*,.*)")).as_py():
-        for doubtful in text.filter(like(_GROUPED_BY_COMMAS))[:1].to_pylist():
+        for ambiguous in text.filter(like(_GROUPED_BY_COMMAS))[:1].to_pylist():
             raise origin.error(
-                f"the comma in the weight {doubtful!r} may mark decimals or thousands. Save the "
+                f"the comma in the weight {ambiguous!r} may mark decimals or thousands. Save the "
                 "weights with a decimal point and no separator."
             )
     text = pc.if_else(like(_GROUPED_BY_COMMAS), pc.replace_substring(text, ",", ""), text)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.line_splitting import Block, without_lines
+from pmgp_core.io.read.files.line_splitting import TextBlock, without_lines
 from pmgp_core.io.read.files.node_names import numbered_links
 
 PROBLEM_LINE = re.compile(
@@ -26,7 +26,7 @@ def read_dimacs(document: Document) -> EdgeList:
     nodes, declared = int(problem[1]), int(problem[2])
     document.check_declared_nodes(nodes, document.line_at(problem.start()))
     # Besides comments: node weights and the generator's parameters, which say nothing of links.
-    block = Block(document, without_lines(document.text, b"cpndvx#%"))
+    block = TextBlock(document, without_lines(document.text, b"cpndvx#%"))
     if unknown := _UNKNOWN_LINE.search(block.text):
         line = block.text.count(b"\n", 0, unknown.start()) + 1
         raise document.error("expected a link, written `e NODE NODE`.", line)
@@ -36,7 +36,7 @@ def read_dimacs(document: Document) -> EdgeList:
     return replace(links, two_way=b"\na" not in block.text)
 
 
-def _weighted(block: Block) -> bool:
+def _weighted(block: TextBlock) -> bool:
     first = re.search(rb"\S.*", block.text)
     return bool(block.document.weight and first and len(first[0].split()) > 3)
 

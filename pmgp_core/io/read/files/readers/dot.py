@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files.declared import Declared
 from pmgp_core.io.read.files.document import MOST_NESTING, Document
+from pmgp_core.io.read.files.graph_builder import GraphBuilder
 
 OPENING = re.compile(
     rb'(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[^\s{\[]+)?\s*\{', re.I
@@ -27,16 +27,16 @@ def read_dot(document: Document) -> EdgeList:
 
 class _Parser:
     def __init__(self, document: Document) -> None:
-        self.document, self.graph, self.text = document, Declared(), document.text.decode()
+        self.document, self.graph, self.text = document, GraphBuilder(), document.text.decode()
         self.subgraphs: dict[str, dict[str, None]] = {}
         self.tokens, self.offset = self._tokens(), 0
         self.kind, self.value = next(self.tokens)
 
     def read(self) -> EdgeList:
-        self._take("strict")
-        if not self._take("digraph"):
-            self._need("graph")
-        self._take(_ID)
+        self._accept("strict")
+        if not self._accept("digraph"):
+            self._expect("graph")
+        self._accept(_ID)
         self._body({}, 0)
         if self.kind:
             raise self._error("more follows the graph. Save one graph to a file")
@@ -46,25 +46,25 @@ class _Parser:
         """Returns its nodes. `defaults` are the attributes of its edges."""
         if depth > MOST_NESTING:
             raise self._error(f"its braces nest over {MOST_NESTING} deep, as no real graph's do")
-        self._need("{")
+        self._expect("{")
         nodes, defaults = dict[str, None](), dict(defaults)
-        while not self._take("}"):
-            if self._take("edge"):
+        while not self._accept("}"):
+            if self._accept("edge"):
                 defaults |= self._attributes()
-            elif self._take("node") or self._take("graph"):
+            elif self._accept("node") or self._accept("graph"):
                 self._attributes()
-            elif not self._take(";"):
+            elif not self._accept(";"):
                 nodes |= self._statement(defaults, depth)
         return nodes
 
     def _statement(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
         is_node = self.kind == _ID
         ends, two_way = [self._end(defaults, depth)], False
-        if self._take("="):
+        if self._accept("="):
             self._name()
             return {}
         while self.kind in ("--", "->"):
-            two_way = self._need(self.kind) == "--"
+            two_way = self._expect(self.kind) == "--"
             ends.append(self._end(defaults, depth))
         attributes = self._attributes()
         label = attributes.get("label") if is_node and len(ends) == 1 else None
@@ -81,41 +81,41 @@ class _Parser:
         return nodes
 
     def _end(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
-        if self._take("subgraph") or self.kind == "{":
+        if self._accept("subgraph") or self.kind == "{":
             nodes = self.subgraphs.setdefault(self._name(), {}) if self.kind == _ID else {}
             if self.kind == "{":
                 nodes |= self._body(defaults, depth + 1)
             return nodes
         nodes = {}
-        while not nodes or self._take(","):
+        while not nodes or self._accept(","):
             nodes[self._name()] = None
-            while self._take(":"):  # a port
+            while self._accept(":"):  # a port
                 self._name()
         return nodes
 
     def _attributes(self) -> dict[str, str]:
         found = {}
-        while self._take("["):
-            while not self._take("]"):
-                if not (self._take(",") or self._take(";")):
+        while self._accept("["):
+            while not self._accept("]"):
+                if not (self._accept(",") or self._accept(";")):
                     name = self._name()
-                    found[name] = self._name() if self._take("=") else ""
+                    found[name] = self._name() if self._accept("=") else ""
         return found
 
     def _name(self) -> str:
-        name = self._need(_ID)
-        while self._take("+"):
-            name += self._need(_ID)
+        name = self._expect(_ID)
+        while self._accept("+"):
+            name += self._expect(_ID)
         return name
 
-    def _take(self, kind: str) -> bool:
+    def _accept(self, kind: str) -> bool:
         if found := self.kind == kind:
             self.kind, self.value = next(self.tokens)
         return found
 
-    def _need(self, kind: str) -> str:
+    def _expect(self, kind: str) -> str:
         value = self.value
-        if not self._take(kind):
+        if not self._accept(kind):
             raise self._error(f"expected {kind}, but found {value[:40] or 'the end'}")
         return value
 

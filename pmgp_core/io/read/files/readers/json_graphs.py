@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files.cell_table import read_cells
-from pmgp_core.io.read.files.declared import Declared
 from pmgp_core.io.read.files.document import Document
+from pmgp_core.io.read.files.graph_builder import GraphBuilder
+from pmgp_core.io.read.files.readers.tabular.cell_table import read_cells
 from pmgp_core.io.read.objects.mappings import from_mapping
 from pmgp_core.io.read.tables.cells import row_of, text_of
 from pmgp_core.io.read.tables.titles import named_ends
@@ -114,7 +114,7 @@ def _node_link(
     ids = next((ids for ids in choices if used <= set(ids)), choices[0])
     if len(set(ids)) < len(ids):
         raise document.error("two of its nodes have the same id.")
-    graph = Declared()
+    graph = GraphBuilder()
     for name, node in zip(ids, nodes, strict=True):
         graph.node(name, text_of(node.get("name", node.get("label", node.get("id")))))
     for (source, target), link in zip(pairs, links, strict=True):

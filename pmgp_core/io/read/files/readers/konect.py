@@ -7,8 +7,8 @@ import numpy as np
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.readers.delimited import read_delimited
-from pmgp_core.io.read.files.readers.matrix_market import two_sided
+from pmgp_core.io.read.files.readers.matrix_market import as_bipartite
+from pmgp_core.io.read.files.readers.tabular.delimited import read_delimited
 
 HEADING = re.compile(
     rb"\s*%[ \t]*(sym|asym|bip)\b.*(?:\n%[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
@@ -38,4 +38,4 @@ def read_konect(document: Document) -> EdgeList:
         max(rows, sources.max(initial=-1) + 1),
         max(columns, targets.max(initial=-1) + 1),
     )
-    return two_sided(document, links, int(rows), int(columns))
+    return as_bipartite(document, links, int(rows), int(columns))

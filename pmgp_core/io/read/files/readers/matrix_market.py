@@ -7,7 +7,7 @@ import numpy as np
 
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.line_splitting import Block, without_lines
+from pmgp_core.io.read.files.line_splitting import TextBlock, without_lines
 from pmgp_core.io.read.files.node_names import numbered_links
 
 SIZE_LINE = re.compile(rb"\s*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]*(?=\n|$)")
@@ -26,18 +26,18 @@ def read_matrix_market(document: Document) -> EdgeList:
     rows, columns, entries = map(int, size.groups())
     line = text.count(b"\n", 0, size.end()) + 1
     document.check_declared_nodes(max(rows, columns), line)
-    block = Block(document, text[size.end() :], line)
+    block = TextBlock(document, text[size.end() :], line)
     valued = re.match(rb"\s*\S+[ \t]+\S+[ \t]+\S", block.text)
     links = numbered_links(block, [0, 1, 2] if valued else [0, 1], max(rows, columns))
     document.check_link_count(len(links.sources), entries)
     if links.weights is not None and not links.weights.all() and b"complex" not in kinds:
         links = links.without(links.weights == 0)
     if rows != columns:
-        return two_sided(document, links, rows, columns)
+        return as_bipartite(document, links, rows, columns)
     return replace(links, two_way=b"general" not in kinds)
 
 
-def two_sided(document: Document, links: EdgeList, rows: int, columns: int) -> EdgeList:
+def as_bipartite(document: Document, links: EdgeList, rows: int, columns: int) -> EdgeList:
     """A graph between two kinds of node, each numbered from 1: row 1 is not column 1."""
     if np.any(links.sources >= rows) or np.any(links.targets >= columns):
         raise document.error(f"a link lies outside the {rows:,} by {columns:,} that it declares.")

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import check_node
-from pmgp_core.io.read.tables.weights import numbers
+from pmgp_core.io.read.tables.weights import parse_weights
 from pmgp_core.runtime.arrays import Array
 
 HEADING = re.compile(
@@ -45,7 +45,7 @@ def read_metis(document: Document) -> EdgeList:
     weights = None
     if weighted and document.weight:
         following = fields.take(np.minimum(places + 1, len(fields) - 1))
-        weights = numbers(document, pa.chunked_array([following]))[sources <= targets]
+        weights = parse_weights(document, pa.chunked_array([following]))[sources <= targets]
     once = sources <= targets
     if 2 * once.sum() != len(once) + np.sum(sources == targets):
         raise document.error("METIS lists each edge under both its nodes, and this file does not.")

@@ -4,9 +4,9 @@ import csv
 import re
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files.declared import Declared
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.line_splitting import Block
+from pmgp_core.io.read.files.graph_builder import GraphBuilder
+from pmgp_core.io.read.files.line_splitting import TextBlock
 
 GDF_OPENING = re.compile(rb"\s*(node|edge)def>", re.IGNORECASE)
 APOC_HEADER = re.compile(
@@ -18,7 +18,7 @@ _GDF_FIELD = re.compile(r"""(?:^|,)\s*(?:'(.*?)'\s*(?=,|$)|"(.*?)"\s*(?=,|$)|([^
 
 
 def read_gdf(document: Document) -> EdgeList:
-    graph, section, header = Declared(), "", list[str]()
+    graph, section, header = GraphBuilder(), "", list[str]()
     for number, line in enumerate(document.text.decode().split("\n"), 1):
         if len(line) > csv.field_size_limit():
             raise document.error("this line is too long for GDF.", number)
@@ -42,12 +42,14 @@ def read_gdf(document: Document) -> EdgeList:
 
 
 def read_tgf(document: Document) -> EdgeList:
-    graph, parts = Declared(), _TGF_DIVIDER.split(document.text, maxsplit=1)
-    if len(parts) < 2:
+    graph, sections = GraphBuilder(), _TGF_DIVIDER.split(document.text, maxsplit=1)
+    if len(sections) < 2:
         raise document.error("a TGF file has a line `#` after its nodes, and this has none.")
-    for node, *label in filter(None, (row.split(None, 1) for row in parts[0].decode().split("\n"))):
+    for node, *label in filter(
+        None, (row.split(None, 1) for row in sections[0].decode().split("\n"))
+    ):
         graph.node(node, "".join(label).strip())
-    for number, line in enumerate(parts[1].decode().split("\n"), parts[0].count(b"\n") + 1):
+    for number, line in enumerate(sections[1].decode().split("\n"), sections[0].count(b"\n") + 1):
         fields = line.split(None, 2)
         if len(fields) == 1:
             raise document.error("a link needs two nodes, but one is missing.", number)
@@ -59,10 +61,12 @@ def read_tgf(document: Document) -> EdgeList:
 
 def seems_tgf(head: bytes) -> bool:
     """Above the divider each id stands once, with a label that is no other id."""
-    parts = _TGF_DIVIDER.split(head, maxsplit=1) if b"\n#" in head else []
-    if len(parts) < 2:
+    sections = _TGF_DIVIDER.split(head, maxsplit=1) if b"\n#" in head else []
+    if len(sections) < 2:
         return False
-    nodes, links = ([line.split() for line in part.split(b"\n") if line.strip()] for part in parts)
+    nodes, links = (
+        [line.split() for line in section.split(b"\n") if line.strip()] for section in sections
+    )
     ids = {row[0] for row in nodes}
     if len(ids) < len(nodes) or any(row[1] in ids and row[1] != row[0] for row in nodes if row[1:]):
         return False
@@ -71,8 +75,10 @@ def seems_tgf(head: bytes) -> bool:
 
 def read_apoc_csv(document: Document) -> EdgeList:
     opening = APOC_HEADER.match(document.text)
-    rows = Block(document, document.text, delimiter=opening[1].decode() if opening else ",").rows()
-    graph, needed = Declared(), {"_id", "_start", "_end"}
+    rows = TextBlock(
+        document, document.text, delimiter=opening[1].decode() if opening else ","
+    ).rows()
+    graph, needed = GraphBuilder(), {"_id", "_start", "_end"}
     header = next((row for _, row in rows if needed <= set(map(str.lower, row))), None)
     if header is None:
         raise document.error("APOC's CSV has the columns _id, _start and _end; this has not.", 1)

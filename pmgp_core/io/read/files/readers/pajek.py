@@ -7,7 +7,7 @@ import numpy as np
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.line_splitting import Block, without_lines
+from pmgp_core.io.read.files.line_splitting import TextBlock, without_lines
 from pmgp_core.io.read.files.node_names import check_node, labels_or, numbered_links
 from pmgp_core.io.read.tables.cells import is_number
 
@@ -27,36 +27,38 @@ def read_pajek(document: Document) -> EdgeList:
         raise document.error("a Pajek file needs a line `*Vertices NODES`, and this has none.")
     nodes, first_mode = int(declared[1]), int(declared[2] or 0)
     document.check_declared_nodes(nodes, text.count(b"\n", 0, declared.start()) + 1)
-    names, parts = np.arange(1, nodes + 1), []
+    names, sections = np.arange(1, nodes + 1), []
     pieces = _SECTION.split(text[declared.start() :])
     line = text.count(b"\n", 0, declared.start()) + 1
     for place, (title, body) in enumerate(zip(pieces[1::2], pieces[2::2], strict=True)):
-        kind, block = title.decode().lower(), Block(document, body, line)
+        kind, block = title.decode().lower(), TextBlock(document, body, line)
         if place == 0:
             names = labels_or(names, _labels(block, nodes))
         elif kind in ("edges", "arcs"):
             links = numbered_links(block, [0, 1, 2] if document.weight else [0, 1], nodes)
-            parts.append(replace(links, two_way=kind == "edges"))
+            sections.append(replace(links, two_way=kind == "edges"))
         elif kind in ("edgeslist", "arcslist", "matrix"):
             links = _listed(block, kind, nodes, first_mode)
-            parts.append(replace(links, two_way=kind == "edgeslist"))
+            sections.append(replace(links, two_way=kind == "edgeslist"))
         elif kind == "vertices" or b"network" in map(bytes.lower, pieces[1 + 2 * place :: 2]):
             raise document.error("a second network starts here. Save one to a file.", line)
         else:
             break  # partitions and vectors follow the network
         line += body.count(b"\n")
-    if not parts:
+    if not sections:
         raise document.error("it ends before any *Edges or *Arcs, so it seems cut short.", line)
     return EdgeList(
         names,
-        np.concatenate([part.sources for part in parts]),
-        np.concatenate([part.targets for part in parts]),
-        np.concatenate([np.broadcast_to(part.two_way, len(part.sources)) for part in parts]),
-        np.concatenate([part.weights for part in parts]) if document.weight else None,
+        np.concatenate([section.sources for section in sections]),
+        np.concatenate([section.targets for section in sections]),
+        np.concatenate(
+            [np.broadcast_to(section.two_way, len(section.sources)) for section in sections]
+        ),
+        np.concatenate([section.weights for section in sections]) if document.weight else None,
     )
 
 
-def _labels(block: Block, nodes: int) -> list[str | None]:
+def _labels(block: TextBlock, nodes: int) -> list[str | None]:
     labels = {
         check_node(block.document, fields[0], nodes, line): fields[1] if fields[1:] else None
         for line, fields in block.rows()
@@ -64,7 +66,7 @@ def _labels(block: Block, nodes: int) -> list[str | None]:
     return [labels[node] for node in sorted(labels)]
 
 
-def _listed(block: Block, kind: str, nodes: int, first_mode: int) -> EdgeList:
+def _listed(block: TextBlock, kind: str, nodes: int, first_mode: int) -> EdgeList:
     """A row for each node: its neighbours, or its line of the matrix."""
     links: list[tuple[int, int, float]] = []
     rows = list(block.rows())

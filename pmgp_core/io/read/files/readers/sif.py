@@ -2,7 +2,7 @@
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.tables.cells import Rows, is_number
+from pmgp_core.io.read.tables.cells import TextRows, is_number
 
 
 def read_sif(document: Document) -> EdgeList:
@@ -14,7 +14,7 @@ def read_sif(document: Document) -> EdgeList:
 
 
 def seems_sif(head: bytes) -> bool:
-    """Rows of three fields need no more than a table's rules."""
+    """TextRows of three fields need no more than a table's rules."""
     rows = [row for row in _rows(head[: 1 << 13])[:-1] if row]
     widths, kinds = set(map(len, rows)), {row[1] for row in rows if row[1:]}
     if len(widths) < 2 or 2 in widths or 3 * len(kinds) > len(rows) or any(map(is_number, kinds)):
@@ -26,7 +26,7 @@ def seems_sif(head: bytes) -> bool:
     return not kinds & known and 2 * sum(name in known for name in further) >= len(further)
 
 
-def _rows(text: bytes) -> Rows:
+def _rows(text: bytes) -> TextRows:
     """If there is any tab, blanks belong to the names."""
     separator = "\t" if b"\t" in text else None
     lines = text.decode(errors="ignore").split("\n")

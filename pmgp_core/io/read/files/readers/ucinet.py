@@ -9,7 +9,7 @@ import numpy as np
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import check_node
-from pmgp_core.io.read.tables.cells import Rows, value_of
+from pmgp_core.io.read.tables.cells import TextRows, value_of
 from pmgp_core.io.read.tables.grids import Grid
 from pmgp_core.io.read.tables.matrices import adjacency, incidence
 from pmgp_core.runtime.arrays import Array
@@ -48,7 +48,7 @@ def read_dl(document: Document) -> EdgeList:
         levels = _matrices(document, heading, [cell for row in rows for cell in row])
     else:
         raise document.error(f"pmgp does not read the form {heading.form}. Export edgelist1.")
-    return _one_level(document, heading.labels.get("level", []), levels)
+    return _choose_relation(document, heading.labels.get("level", []), levels)
 
 
 def _fields(text: str) -> list[str]:
@@ -114,7 +114,9 @@ def _numbers(document: Document, cells: Array | list[str]) -> list[float | None]
     return values
 
 
-def _listed(document: Document, heading: _Heading, rows: Rows, first_line: int) -> list[EdgeList]:
+def _listed(
+    document: Document, heading: _Heading, rows: TextRows, first_line: int
+) -> list[EdgeList]:
     kinds = ("row", "col") if heading.is_two_mode else ("row", "row")
     names = {kind: list(heading.labels.get(kind, ())) for kind in kinds}
     places = {kind: {n.upper(): at for at, n in enumerate(names[kind])} for kind in kinds}
@@ -154,7 +156,7 @@ def _listed(document: Document, heading: _Heading, rows: Rows, first_line: int) 
     return found
 
 
-def _one_level(document: Document, labels: list[str], levels: list[EdgeList]) -> EdgeList:
+def _choose_relation(document: Document, labels: list[str], levels: list[EdgeList]) -> EdgeList:
     """Several relations need a choice, unless they link the same pairs."""
     names = labels if len(labels) == len(levels) else [str(n + 1) for n in range(len(levels))]
     by_name = dict(zip(map(str.upper, names), levels, strict=True))
@@ -164,5 +166,5 @@ def _one_level(document: Document, labels: list[str], levels: list[EdgeList]) ->
     pairs = (frozenset(map(frozenset, zip(x.sources, x.targets, strict=True))) for x in levels)
     if chosen or (levels[1:] and len(set(pairs)) > 1):
         readings = (f"For {name}, give --linked-if {shlex.quote(name)}." for name in names[:10])
-        raise document.doubt(f"it holds {len(levels)} relations.", *readings)
+        raise document.ambiguity(f"it holds {len(levels)} relations.", *readings)
     return max(levels, key=lambda links: np.any(links.weights != 1))

@@ -7,8 +7,8 @@ Gephi's oldest files.
 from xml.parsers import expat
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files.declared import Declared
 from pmgp_core.io.read.files.document import MOST_NESTING, Document
+from pmgp_core.io.read.files.graph_builder import GraphBuilder
 
 Attributes = dict[str, str]
 
@@ -25,7 +25,7 @@ class _Reader:
     root: str
 
     def __init__(self, document: Document) -> None:
-        self.document, self.graph = document, Declared()
+        self.document, self.graph = document, GraphBuilder()
         self.parser = expat.ParserCreate("utf-8", namespace_separator=" ")
         self.open: list[tuple[str, Attributes]] = []
         self.characters: list[str] = []
@@ -95,14 +95,14 @@ class _GraphML(_Reader):
     def end(self, tag: str, attributes: Attributes) -> None:
         if tag not in ("data", "default"):
             return
-        owner, owners = self.open[-1]
-        key = attributes.get("key", "") if tag == "data" else owners.get("id", "")
+        owner, outer = self.open[-1]
+        key = attributes.get("key", "") if tag == "data" else outer.get("id", "")
         name, text = (self.key_names.get(key) or key).lower(), "".join(self.characters).strip()
-        if owner == "node" and name in ("label", "name") and owners.get("id") in self.graph.labels:
-            self.graph.node(owners["id"], text)
+        if owner == "node" and name in ("label", "name") and outer.get("id") in self.graph.labels:
+            self.graph.node(outer["id"], text)
         elif owner == "edge" and name == self.weight and self.graph.weights:
             self.graph.weights[-1] = text
-        elif owner == "key" and name == self.weight and owners.get("for") != "node":
+        elif owner == "key" and name == self.weight and outer.get("for") != "node":
             self.default_weight = text
 
 
@@ -110,7 +110,7 @@ class _Gexf(_Reader):
     root = "gexf"
 
     def start(self, parent: str, tag: str, attributes: Attributes) -> None:
-        owner, owners = self.open[-3] if len(self.open) > 2 else ("", {})
+        owner, outer = self.open[-3] if len(self.open) > 2 else ("", {})
         if tag == "graph":
             self.directed = attributes.get("defaultedgetype") == "directed"
             self.default_weight = "1" if self.weight == "weight" else ""  # Gephi leaves 1 out
@@ -124,11 +124,11 @@ class _Gexf(_Reader):
             self.link(directed=kind == "directed", weight=weight)
         elif (owner, tag) == ("edge", "attvalue") and self.graph.weights:
             key = attributes.get("for", attributes.get("id", ""))
-            if self.key_names.get(key, key).lower() == self.weight and self.weight not in owners:
+            if self.key_names.get(key, key).lower() == self.weight and self.weight not in outer:
                 self.graph.weights[-1] = attributes.get("value", "")
 
     def end(self, tag: str, attributes: Attributes) -> None:
-        owner, owners = self.open[-1] if self.open else ("", {})
-        name = self.key_names.get(owners.get("id", ""), "").lower()
+        owner, outer = self.open[-1] if self.open else ("", {})
+        name = self.key_names.get(outer.get("id", ""), "").lower()
         if (owner, tag, name) == ("attribute", "default", self.weight):
             self.default_weight = "".join(self.characters).strip()

@@ -9,13 +9,13 @@ import pyarrow as pa
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import labels_or
-from pmgp_core.io.read.tables.weights import numbers
+from pmgp_core.io.read.tables.weights import parse_weights
 
-_MADE_UP_ID = re.compile(r"n?\d+")
+_GENERATED_ID = re.compile(r"n?\d+")
 
 
 @dataclass
-class Declared:
+class GraphBuilder:
     labels: dict[str, str | None] = field(default_factory=dict)
     links: list[tuple[str, str, bool]] = field(default_factory=list)
     weights: list[str] = field(default_factory=list)
@@ -33,11 +33,11 @@ class Declared:
         ends = np.array([(places[a], places[b], both) for a, b, both in self.links], np.int64)
         sources, targets, two_way = ends.reshape(-1, 3).T
         links = EdgeList(objects(ids), sources, targets, two_way.astype(bool))
-        if all(map(_MADE_UP_ID.fullmatch, ids)):
+        if all(map(_GENERATED_ID.fullmatch, ids)):
             links = replace(links, names=labels_or(links.names, list(map(self.labels.get, ids))))
         if document.weight:
             weights = pa.chunked_array([self.weights], pa.string())
-            links = replace(links, weights=numbers(document, weights))
+            links = replace(links, weights=parse_weights(document, weights))
         return links
 
     def check_known(self, document: Document) -> None:

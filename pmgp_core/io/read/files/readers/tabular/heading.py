@@ -4,22 +4,25 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.tables.cells import counts_up, is_number
+from pmgp_core.io.read.tables.cells import NumberedRow, counts_up, is_number
 from pmgp_core.io.read.tables.columns import blank_columns
-from pmgp_core.io.read.tables.profiles import are_kin, profiles_of
+from pmgp_core.io.read.tables.profiles import profiles_of, same_domain
 from pmgp_core.io.read.tables.titles import NODE, key_of, named_ends
 
-Row = tuple[int, list[str]]  # a line number, and the trimmed fields
 MOST_TITLE_ROWS = 10
 
 
 def split_heading(
-    document: Document, rows: Sequence[Row], *, doubt_unknown: bool, may_lack: bool = False
+    document: Document,
+    rows: Sequence[NumberedRow],
+    *,
+    refuse_ambiguous: bool,
+    has_comment_header: bool = False,
 ) -> tuple[list[str], int]:
     """The header, if any, and how many of the first rows are title or header.
 
-    With `doubt_unknown`, a first row that could as well be a header as a link is refused. With
-    `may_lack`, the columns that the options name are known to be titled elsewhere.
+    With `refuse_ambiguous`, a first row that could as well be a header as a link is refused. With
+    `has_comment_header`, the columns that the options name are known to be titled elsewhere.
     """
     options, whole = document.options, rows
     blank = blank_columns([row for _, row in rows])
@@ -40,14 +43,14 @@ def split_heading(
             return whole[place][1], place + 1
         if named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :])):
             return whole[place][1], place + 1
-    first = _last_wordy_row_above_numbers(rows, filled)
+    first = _last_text_row_above_numbers(rows, filled)
     if first is not None:
         return whole[first][1], first + 1
     first = filled[0]
     row, below = rows[first][1], [rows[place] for place in filled[1:]]
-    if options.header or (named and not may_lack) or _looks_like_header(row, below):
+    if options.header or (named and not has_comment_header) or _looks_like_header(row, below):
         return whole[first][1], first + 1
-    if doubt_unknown and not may_lack and _stands_apart(document, row, below):
+    if refuse_ambiguous and not has_comment_header and _is_isolated_pair(document, row, below):
         if key_of("".join(row[:2])) in ("xy", "uv", "ij"):
             return whole[first][1], first + 1
         raise document.error(
@@ -60,31 +63,31 @@ def split_heading(
     return [], first if titles else 0
 
 
-def over_row_names(header: list[str], rows: list[list[str]]) -> list[str]:
+def with_row_names_title(header: list[str], rows: list[list[str]]) -> list[str]:
     """R writes no title over the rows' names, so its header has one field fewer."""
     if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1}:
         return header
     first, second, third = profiles_of([], rows, [0, 1, 2])
-    are_names = counts_up(first.cells) or (first.is_unique and are_kin(second, third))
-    return ["", *header] if are_names and not third.seems_measured else header
+    are_names = counts_up(first.cells) or (first.is_unique and same_domain(second, third))
+    return ["", *header] if are_names and not third.seems_measurement else header
 
 
-def _recurs(row: list[str], below: Sequence[Row]) -> bool:
+def _recurs(row: list[str], below: Sequence[NumberedRow]) -> bool:
     ends = set(row[:2])
     return any(ends.intersection(fields[:2]) for _, fields in below if fields != row)
 
 
-def _last_wordy_row_above_numbers(rows: Sequence[Row], filled: list[int]) -> int | None:
+def _last_text_row_above_numbers(rows: Sequence[NumberedRow], filled: list[int]) -> int | None:
     numeric = [is_number(rows[place][1][0]) and is_number(rows[place][1][1]) for place in filled]
     if True not in numeric[1:MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
         return None
-    wordy = filled[: numeric.index(True)]
-    if not wordy or any(any(map(is_number, rows[place][1][:2])) for place in wordy[-1:]):
+    textual = filled[: numeric.index(True)]
+    if not textual or any(any(map(is_number, rows[place][1][:2])) for place in textual[-1:]):
         return None
-    return wordy[-1] if len(wordy) <= len(filled) / 2 else None
+    return textual[-1] if len(textual) <= len(filled) / 2 else None
 
 
-def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
+def _looks_like_header(row: list[str], below: Sequence[NumberedRow]) -> bool:
     if counts_up(row[1:] if not row[0] else row):  # as pandas titles columns that have no names
         are_names = not any(is_number(name) for _, fields in below for name in fields[:2])
         return not row[0] or (len(below) > 1 and are_names)
@@ -105,7 +108,7 @@ def _looks_like_header(row: list[str], below: Sequence[Row]) -> bool:
     return False
 
 
-def _stands_apart(document: Document, row: list[str], below: Sequence[Row]) -> bool:
+def _is_isolated_pair(document: Document, row: list[str], below: Sequence[NumberedRow]) -> bool:
     """Whether this is the only row whose two names occur in no other."""
     if len(below) < 2 or any(map(is_number, row[:2])) or _recurs(row, below):
         return False

@@ -5,20 +5,20 @@ from collections import Counter
 
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.line_splitting import BLANKS, without_lines
-from pmgp_core.io.read.tables.cells import Rows, is_number
-from pmgp_core.io.read.tables.titles import key_of, named_ends, twin_ends
+from pmgp_core.io.read.tables.cells import TextRows, is_number
+from pmgp_core.io.read.tables.titles import key_of, named_ends, suffixed_ends
 
 _MARKS = b"#%"
 _SPACED_OR_EMPTY = rb"[#%]*([ \t,;].*)?"
 _NO_SPREADSHEET_ERROR = rb"(?!N/A|[A-Z/0]+[!?]).*"
-_LAST_OF_THE_FIRST = re.compile(rb"(?:\s*[#%]+(.*)\n)+")
+_LAST_LEADING_COMMENT = re.compile(rb"(?:\s*[#%]+(.*)\n)+")
 
 
-def without_plain(text: bytes) -> bytes:
+def without_unambiguous(text: bytes) -> bytes:
     return without_lines(text, _MARKS, _SPACED_OR_EMPTY)
 
 
-def without_doubtful(document: Document, text: bytes, lines: list[str], delimiter: str) -> bytes:
+def without_ambiguous(document: Document, text: bytes, lines: list[str], delimiter: str) -> bytes:
     """Those like `#python,ann`, unless the first `lines` show them to be links."""
     are_comments = document.options.comments
     if are_comments is None:
@@ -26,13 +26,13 @@ def without_doubtful(document: Document, text: bytes, lines: list[str], delimite
     return without_lines(text, _MARKS, _NO_SPREADSHEET_ERROR) if are_comments else text
 
 
-def header_in(document: Document, delimiter: str, data: Rows) -> list[str]:
+def header_in(document: Document, delimiter: str, data: TextRows) -> list[str]:
     """The last comment above the rows, if it names their ends, as in STRING's exports."""
-    last = _LAST_OF_THE_FIRST.match(document.text[: 1 << 16])
+    last = _LAST_LEADING_COMMENT.match(document.text[: 1 << 16])
     if last is None or not data or document.options.header is False:
         return []
     header = [title.strip() for title in _split(last[1].decode(errors="ignore"), delimiter)]
-    if len(header) != len(data[0]) or not (named_ends(header) or twin_ends(header)):
+    if len(header) != len(data[0]) or not (named_ends(header) or suffixed_ends(header)):
         return []
     needs_third = document.weight == "weight" and "weight" not in map(key_of, header)
     return [] if needs_third and not (document.kept or document.options.source) else header
@@ -57,7 +57,7 @@ def _has_hashtags(document: Document, lines: list[str], delimiter: str) -> bool:
     tags = Counter(row[0] for row in fitting if row[1] in names and row[0][1:] not in names)
     for tag, count in tags.most_common(1):
         if count > 1:
-            raise document.doubt(
+            raise document.ambiguity(
                 f"the lines that open with {tag[:40]} look like the others.",
                 "If they are links, give --no-comments.",
                 "If they are comments, give --comments.",

@@ -6,17 +6,19 @@ import pyarrow as pa
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.heading import MOST_TITLE_ROWS, Row, split_heading
 from pmgp_core.io.read.files.node_names import links_of_cells
+from pmgp_core.io.read.files.readers.tabular.heading import MOST_TITLE_ROWS, split_heading
 from pmgp_core.io.read.origin import SAMPLE_ROWS
-from pmgp_core.io.read.tables.cells import Rows
+from pmgp_core.io.read.tables.cells import NumberedRow, TextRows
 from pmgp_core.io.read.tables.columns import choose_columns
 from pmgp_core.io.read.tables.grids import grid_of_rows
-from pmgp_core.io.read.tables.shapes import unless_links
+from pmgp_core.io.read.tables.shapes import read_matrix_or_lists
 
 
-def other_shape(document: Document, rows_of: Callable[[int | None], Rows]) -> EdgeList | None:
-    return unless_links(
+def matrix_or_lists(
+    document: Document, rows_of: Callable[[int | None], TextRows]
+) -> EdgeList | None:
+    return read_matrix_or_lists(
         document,
         rows_of(MOST_TITLE_ROWS),
         lambda limit: grid_of_rows(document, rows_of(limit)),
@@ -24,11 +26,11 @@ def other_shape(document: Document, rows_of: Callable[[int | None], Rows]) -> Ed
     )
 
 
-def read_cells(document: Document, rows: list[Row]) -> EdgeList:
+def read_cells(document: Document, rows: list[NumberedRow]) -> EdgeList:
     """No row is empty."""
-    if found := other_shape(document, lambda limit: [row for _, row in rows[:limit]]):
+    if found := matrix_or_lists(document, lambda limit: [row for _, row in rows[:limit]]):
         return found
-    header, skipped = split_heading(document, rows[:SAMPLE_ROWS], doubt_unknown=True)
+    header, skipped = split_heading(document, rows[:SAMPLE_ROWS], refuse_ambiguous=True)
     data = [row for _, row in rows[skipped:]]
     width = max(map(len, [header, *data]))
     columns = choose_columns(document, header, data[:SAMPLE_ROWS], max(2, width))

@@ -9,14 +9,14 @@ from functools import cache
 from itertools import islice
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files import comments
-from pmgp_core.io.read.files.cell_table import other_shape
 from pmgp_core.io.read.files.document import HEAD_BYTES, Document
-from pmgp_core.io.read.files.heading import Row, over_row_names, split_heading
-from pmgp_core.io.read.files.line_splitting import BLANKS, Block
+from pmgp_core.io.read.files.line_splitting import BLANKS, TextBlock
 from pmgp_core.io.read.files.node_names import MissingEndError, links_of
-from pmgp_core.io.read.origin import SAMPLE_ROWS, as_shape
-from pmgp_core.io.read.tables.cells import Rows, is_number
+from pmgp_core.io.read.files.readers.tabular import comments
+from pmgp_core.io.read.files.readers.tabular.cell_table import matrix_or_lists
+from pmgp_core.io.read.files.readers.tabular.heading import split_heading, with_row_names_title
+from pmgp_core.io.read.origin import SAMPLE_ROWS, shape_hint
+from pmgp_core.io.read.tables.cells import NumberedRow, TextRows, is_number
 from pmgp_core.io.read.tables.columns import choose_columns
 
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;]*\n')
@@ -32,11 +32,14 @@ def read_delimited(document: Document) -> EdgeList:
     sample = [fields for _, fields in rows]
     commented = comments.header_in(document, block.delimiter, sample)
     if not (is_networkx or commented) and (
-        found := other_shape(document, lambda limit: sample[:limit] if limit else whole())
+        found := matrix_or_lists(document, lambda limit: sample[:limit] if limit else whole())
     ):
         return found
     header, skipped = split_heading(
-        document, rows, doubt_unknown=block.delimiter != BLANKS, may_lack=bool(commented)
+        document,
+        rows,
+        refuse_ambiguous=block.delimiter != BLANKS,
+        has_comment_header=bool(commented),
     )
     data = [fields for _, fields in rows[skipped:]]
     if skipped:
@@ -49,7 +52,7 @@ def read_delimited(document: Document) -> EdgeList:
         if not header and _has_names_of_two_words(document, data, is_networkx=is_networkx):
             block = replace(block, text=_FOUR_WORDS.sub(rb'"\1 \2" "\3 \4"', block.text))
             data = [fields for _, fields in _sample(block)]
-    header = over_row_names(header, data) or commented
+    header = with_row_names_title(header, data) or commented
     width = max(2, len(header) or _width(data))
     columns = choose_columns(document, header, data, width)
     try:
@@ -61,7 +64,7 @@ def read_delimited(document: Document) -> EdgeList:
     return links
 
 
-def _width(data: Rows) -> int:
+def _width(data: TextRows) -> int:
     """Of the rows that have no header to tell it."""
     widths = Counter(map(len, data))
     if not all(is_number(field) for fields in data for field in fields[2:]):
@@ -70,7 +73,7 @@ def _width(data: Rows) -> int:
     return min(widest, 4) if len(widths) > 1 else widest  # longer ones may be adjacency lists
 
 
-def _check_no_counts(document: Document, first: Row, links: EdgeList) -> None:
+def _check_no_counts(document: Document, first: NumberedRow, links: EdgeList) -> None:
     line, fields = first
     if len(fields) != 2 or links.names.dtype == object or len(links.sources) < 5:
         return
@@ -84,7 +87,7 @@ def _check_no_counts(document: Document, first: Row, links: EdgeList) -> None:
             )
 
 
-def _has_names_of_two_words(document: Document, data: Rows, *, is_networkx: bool) -> bool:
+def _has_names_of_two_words(document: Document, data: TextRows, *, is_networkx: bool) -> bool:
     """Other names with blanks are refused, since nothing tells where the first one ends."""
     if document.options.source or document.options.shape:
         return False
@@ -99,21 +102,21 @@ def _has_names_of_two_words(document: Document, data: Rows, *, is_networkx: bool
     recur = len(widths) > 1 and any(word in leading for row in words for word in row[2:])
     if recur or (is_networkx and widths != {2}):
         longest = max(words, key=len)
-        raise document.doubt(
+        raise document.ambiguity(
             f"its names seem to hold blanks, as in {' '.join(longest)[:80]!r}. Quote "
             "them, or put commas or tabs between them.",
-            as_shape("lists"),
+            shape_hint("lists"),
         )
     return False
 
 
-def _block_of(document: Document) -> tuple[Block, bool]:
+def _block_of(document: Document) -> tuple[TextBlock, bool]:
     """The document without its comments, and whether NetworkX wrote it."""
     text = document.text
     if len(text) > HEAD_BYTES and b"\n" not in text[:HEAD_BYTES]:
         raise document.error("it is over 1 MiB long, so this is not a table. See --format.", 1)
     hint = _EXCEL_HINT.match(text)
-    text = comments.without_plain(text[hint.end() - 1 :] if hint else text)
+    text = comments.without_unambiguous(text[hint.end() - 1 :] if hint else text)
     head = _head(text).decode(errors="ignore").lstrip().split("\n", 4 * SAMPLE_ROWS)
     lines = list(islice(filter(None, map(str.strip, head[: 4 * SAMPLE_ROWS])), SAMPLE_ROWS))
     plain = [line for line in lines if line[0] not in "#%"] or lines
@@ -122,17 +125,17 @@ def _block_of(document: Document) -> tuple[Block, bool]:
     else:
         least = 0 if document.options.shape == "lists" else 0.5  # a lone node has no delimiter
         delimiter = "\t" if document.options.format == "tsv" else _delimiter_of(plain, least)
-    text, is_networkx = comments.without_doubtful(document, text, lines, delimiter), False
+    text, is_networkx = comments.without_ambiguous(document, text, lines, delimiter), False
     if delimiter == BLANKS:
         if b"#" in text:
             text = re.sub(rb'[ \t]#[ \t][^"\n]*$', b"", text, flags=re.MULTILINE)
         if plain and _NETWORKX_ATTRIBUTES.fullmatch(plain[-1]):
             text = re.sub(rb" \{(?:.*'weight': ([-+.\de]+))?.*\}$", rb" \1", text, flags=re.M)
             is_networkx = True
-    return Block(document, text, delimiter=delimiter), is_networkx
+    return TextBlock(document, text, delimiter=delimiter), is_networkx
 
 
-def _sample(block: Block) -> list[Row]:
+def _sample(block: TextBlock) -> list[NumberedRow]:
     return list(islice(_rows_of_head(replace(block, text=_head(block.text)), block), SAMPLE_ROWS))
 
 
@@ -140,7 +143,7 @@ def _head(text: bytes) -> bytes:
     return text if len(text) <= HEAD_BYTES else text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1]
 
 
-def _rows_of_head(head: Block, whole: Block) -> Iterator[Row]:
+def _rows_of_head(head: TextBlock, whole: TextBlock) -> Iterator[NumberedRow]:
     """The head may end inside a quote that the rest closes, or hold nothing but comments."""
     safe = head.text.count(b'"') % 2 == 0 and head.text.strip()
     return (head if safe else whole).rows()

@@ -5,17 +5,16 @@ import warnings
 from typing import Any
 
 from pmgp_core.graph.edge_list import EdgeList
-from pmgp_core.io.read.files.cell_table import read_cells
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.files.heading import Row
-from pmgp_core.io.read.tables.cells import row_of
+from pmgp_core.io.read.files.readers.tabular.cell_table import read_cells
+from pmgp_core.io.read.tables.cells import NumberedRow, row_of
 
 
 def read_xlsx(document: Document) -> EdgeList:
     return read_cells(document, _rows_of_links_sheet(document))
 
 
-def _rows_of_links_sheet(document: Document) -> list[Row]:
+def _rows_of_links_sheet(document: Document) -> list[NumberedRow]:
     import openpyxl
 
     try:
@@ -33,7 +32,7 @@ def _rows_of_links_sheet(document: Document) -> list[Row]:
     return next((tables[title] for title in named or tables), next(iter(sheets.values()), []))
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any) -> list[NumberedRow]:
     sheet.reset_dimensions()  # some writers declare too few cells
     cells = enumerate(sheet.iter_rows(values_only=True), 1)
     return [(number, texts) for number, row in cells if (texts := row_of(row))]

@@ -31,7 +31,7 @@ def read_parquet(document: Document) -> EdgeList:
         for file in files:
             if len(sample) < SAMPLE_ROWS and (batch := next(file.iter_batches(SAMPLE_ROWS), None)):
                 sample = pa.concat_tables([sample, pa.table(batch)], promote_options="permissive")
-        if found := TypedTable.other_shape(document, first):
+        if found := TypedTable.matrix_or_lists(document, first):
             return found
         columns = first(SAMPLE_ROWS).choose_columns(document)
         table = read(list({header[column] for column in columns.wanted}))

@@ -1,0 +1,1 @@
+"""Readers of the files that hold one table: delimited text, Parquet and Excel workbooks."""

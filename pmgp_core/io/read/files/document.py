@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import Any, Self
 
-from pmgp_core.io.read.files.unpacking import unpack
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.runtime.encodings import as_utf8
 
@@ -54,9 +51,3 @@ class Document(Origin):
                 "seems cut short. Get it again, or correct the count.",
                 self.line_at(len(self.text) - 1),
             )
-
-    @classmethod
-    def open(cls, path: str | Path, **asked: Any) -> Self:
-        """The path "-" is standard input. `asked` are the fields of an Origin."""
-        title = "standard input" if path == "-" else str(path)
-        return cls(*unpack(path, title), title=title, **asked)

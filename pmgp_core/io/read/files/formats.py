@@ -23,19 +23,18 @@ from pmgp_core.io.read.files.readers import (
     ucinet,
     xml_graphs,
 )
-from pmgp_core.io.read.files.readers.tabular.delimited import read_delimited
-from pmgp_core.io.read.files.readers.tabular.parquet import read_parquet
-from pmgp_core.io.read.files.readers.tabular.xlsx import read_xlsx
+from pmgp_core.io.read.files.readers.tabular import delimited, parquet, xlsx
+from pmgp_core.io.read.files.unpacking import unpack
 from pmgp_core.io.read.options import FileOptions, Format
 from pmgp_core.io.read.tables.naming import warn_of_lookalikes
 from pmgp_core.runtime.progress import log
 
 READERS: dict[Format, Callable[[Document], EdgeList]] = {
-    "edges": read_delimited,
-    "csv": read_delimited,
-    "tsv": read_delimited,
-    "parquet": read_parquet,
-    "xlsx": read_xlsx,
+    "edges": delimited.read_delimited,
+    "csv": delimited.read_delimited,
+    "tsv": delimited.read_delimited,
+    "parquet": parquet.read_parquet,
+    "xlsx": xlsx.read_xlsx,
     "dimacs": dimacs.read_dimacs,
     "dimacs-binary": dimacs.read_dimacs_binary,
     "mtx": matrix_market.read_matrix_market,
@@ -95,8 +94,10 @@ def read_graph(
 ) -> EdgeList:
     """Read the whole file, or raise an InputError that names the file, the line and the cause."""
     options = options or FileOptions()
-    document = Document.open(
-        path,
+    title = "standard input" if path == "-" else str(path)
+    document = Document(
+        *unpack(path, title),
+        title=title,
         options=options,
         weight=weight,
         weight_is_optional=weight_is_optional,
@@ -106,13 +107,13 @@ def read_graph(
     )
     kind = options.format or detect(document)
     if document.name.endswith(".adjlist") and not (options.shape or options.source):
-        document = replace(document, options=replace(options, shape="lists"))
+        document = document.with_options(shape="lists")
     links = READERS[kind](document)
     _check_options_were_used(document, kind, links)
     if not len(links.names):
         log.warning("%s holds no nodes.", document.title)
     warn_of_lookalikes(document, links)
-    shown = "text" if READERS[kind] is read_delimited else kind
+    shown = "text" if READERS[kind] is delimited.read_delimited else kind
     return replace(links, reading=replace(links.reading, format=shown))
 
 

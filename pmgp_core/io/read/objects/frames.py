@@ -11,7 +11,7 @@ from pmgp_core.errors import InputError
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.graph.reading import Reading
 from pmgp_core.io.read.objects.graphs import as_weights
-from pmgp_core.io.read.origin import Origin, shape_hint
+from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables.cells import is_missing, text_of
 from pmgp_core.io.read.tables.naming import in_id_spaces
 from pmgp_core.io.read.tables.non_links import without_non_links
@@ -68,23 +68,22 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
         columns = list(map(objects, zip(*rows, strict=True)))
         is_unspecified = not (origin.options.source or origin.options.shape)
         if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_unspecified:
-            origin = replace(origin, options=replace(origin.options, source="1", target="2"))
+            origin = origin.with_options(source="1", target="2")
     if not columns:
         return EdgeList(*np.empty((3, 0), np.int64))
-    options, table = origin.options, TypedTable(None, columns)
     if len(columns) == 1:
         raise unreadable(graph)
-    if not (options.source or "1").isdecimal():
-        options = replace(options, source=None, target=None)
-    origin = replace(origin, options=options)
+    if not (origin.options.source or "1").isdecimal():
+        origin = origin.with_options(source=None, target=None)
+    options, table = origin.options, TypedTable(None, columns)
     if found := _matrix_or_lists(origin, table):
         return found
     if len(columns) > 3 and not (options.source or options.shape):
-        raise origin.ambiguity(
-            f"its rows have {len(columns)} values.", *map(shape_hint, ("links", "matrix", "lists"))
+        raise origin.ambiguous_shape(
+            f"its rows have {len(columns)} values.", "links", "matrix", "lists"
         )
     if len(columns) == 2 and not options.source:
-        origin = replace(origin, options=replace(options, source="1", target="2"))
+        origin = origin.with_options(source="1", target="2")
     return _links(origin, table)
 
 
@@ -103,16 +102,14 @@ def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
     if len(table.columns) != 2:
         return TypedTable.matrix_or_lists(origin, table.first)
     heads, rest = map(as_list, table.first(100).columns)
-    if rest and all(isinstance(cell, list | set | np.ndarray) for cell in rest):
-        return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
+    are_lists = bool(rest) and all(isinstance(cell, list | set | np.ndarray) for cell in rest)
     inner = {node for cell in rest if isinstance(cell, tuple | frozenset) for node in cell}
     if inner.intersection(heads) and all(isinstance(cell, tuple | frozenset) for cell in rest):
-        if origin.options.shape == "lists":
-            return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
         if not origin.options.shape:
-            raise origin.ambiguity(
-                "a tuple may be one node or many.", *map(shape_hint, ("lists", "links"))
-            )
+            raise origin.ambiguous_shape("a tuple may be one node or many.", "lists", "links")
+        are_lists = origin.options.shape == "lists"
+    if are_lists:
+        return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
     is_plain = table.names is None and not origin.options.shape
     return None if is_plain else TypedTable.matrix_or_lists(origin, table.first)
 
@@ -127,9 +124,8 @@ def _links(origin: Origin, table: TypedTable) -> EdgeList:
     if columns.weight is not None:
         weights = np.asarray(table.columns[columns.weight])
         is_numeric = weights.dtype.kind in "iuf"
-        links = replace(
-            links, weights=weights.astype(float) if is_numeric else as_weights(weights, key)
-        )
+        weights = weights.astype(float) if is_numeric else as_weights(weights, key)
+        links = replace(links, weights=weights)
     cells = {place: _as_cells(table.columns[place]) for place in columns.link_flags}
     return without_non_links(origin, columns, links, cells)
 
@@ -157,9 +153,7 @@ def _ends(origin: Origin, *columns: Any) -> EdgeList:
 
 def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None:
     if len(names) and all(isinstance(name, bool | np.bool_) for name in names):
-        raise origin.ambiguity(
-            "True and False are no nodes.", *map(shape_hint, ("matrix", "incidence"))
-        )
+        raise origin.ambiguous_shape("True and False are no nodes.", "matrix", "incidence")
     if any(isinstance(name, float) and abs(name) >= 2**53 for name in names):
         raise origin.error(
             "its ids are floats too large to be exact, so different nodes may have become one. "
@@ -176,10 +170,9 @@ def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None
 
 def _as_arrow(column: Any) -> pa.ChunkedArray | None:
     """Only integers and strings: other ids might come back from Arrow as another type."""
+    is_arrow = isinstance(column, pa.ChunkedArray)
     try:
-        array = (
-            column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
-        )
+        array = column if is_arrow else pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):
         return None
     array = array.cast(pa.large_string()) if array.type == pa.string_view() else array

@@ -50,15 +50,12 @@ def from_sparse(matrix: Any, _weight: str | None) -> EdgeList:
 def as_weights(values: Iterable[Any], key: str | None = None) -> Array:
     """NaN for what is no number. A link's attributes hold its weight under `key`."""
     found = (value.get(key) if isinstance(value, Mapping) else value for value in values)
-    return np.fromiter(
-        (
-            float(value)
-            if isinstance(value, numbers.Real) and not isinstance(value, bool)
-            else np.nan
-            for value in found
-        ),
-        np.float64,
-    )
+    return np.fromiter(map(_as_weight, found), np.float64)
+
+
+def _as_weight(value: Any) -> float:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return float(value) if is_number else np.nan
 
 
 def _listed(

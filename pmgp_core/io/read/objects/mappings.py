@@ -9,7 +9,7 @@ import numpy as np
 from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.objects.frames import as_lists, from_rows, from_table
 from pmgp_core.io.read.objects.graphs import as_weights
-from pmgp_core.io.read.origin import Origin, shape_hint
+from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables.matrices import check_some_unlinked
 from pmgp_core.io.read.tables.titles import named_ends, suffixed_ends
 from pmgp_core.io.read.tables.typed_table import TypedTable
@@ -60,9 +60,7 @@ def _holds_columns(origin: Origin, rows: Mapping[Any, Any]) -> bool:
     if named_ends(titles) or suffixed_ends(titles):
         return True
     if len(rows) < len(next(iter(rows.values()))) and len(rows) < 5:
-        raise origin.ambiguity(
-            "its keys may be columns or nodes.", *map(shape_hint, ("links", "lists"))
-        )
+        raise origin.ambiguous_shape("its keys may be columns or nodes.", "links", "lists")
     return False
 
 
@@ -70,6 +68,4 @@ def _check_no_values(origin: Origin, rows: Mapping[Any, Any]) -> None:
     """A list of neighbours seldom names one twice, and a matrix's row nearly always does."""
     is_even = len(rows) > 2 and len(set(map(len, rows.values()))) == 1
     if is_even and not origin.options.shape and all(len(set(r)) < len(r) for r in rows.values()):
-        raise origin.ambiguity(
-            "its lists may hold values, and not nodes.", *map(shape_hint, ("matrix", "lists"))
-        )
+        raise origin.ambiguous_shape("its lists may hold values, and not nodes.", "matrix", "lists")

@@ -7,7 +7,7 @@ from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.reading import Reading
 from pmgp_core.io.read.origin import ALL_COLUMNS, Origin
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import value_of
+from pmgp_core.io.read.tables.cells import TextRows, value_of
 from pmgp_core.io.read.tables.ends import find_ends
 from pmgp_core.io.read.tables.profiles import Profile, profiles_of
 from pmgp_core.io.read.tables.titles import key_of
@@ -49,7 +49,7 @@ class Columns:
         return Reading(shape="links", header=bool(self.header), columns=ends)
 
 
-def choose_columns(origin: Origin, header: list[str], rows: list[list[str]], width: int) -> Columns:
+def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int) -> Columns:
     """`rows` are the first ones below the header."""
     options, keys, blank = origin.options, list(map(key_of, header)), blank_columns([header, *rows])
     places = [place for place in range(max(2 + len(blank), width)) if place not in blank]
@@ -115,7 +115,7 @@ def _link_flags(others: list[Profile]) -> list[int]:
     ]
 
 
-def blank_columns(rows: list[list[str]]) -> set[int]:
+def blank_columns(rows: TextRows) -> set[int]:
     """Margins and spacers."""
     filled = {place for row in rows for place, field in enumerate(row) if field}
     return set(range(max(filled, default=0))) - filled if len(filled) > 1 else set()

@@ -1,10 +1,11 @@
 """Which two columns hold the ends of the links, where the caller has not said."""
 
 import shlex
+from collections.abc import Iterable
 from itertools import combinations
 
 from pmgp_core.errors import InputError
-from pmgp_core.io.read.origin import Origin, shape_hint
+from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import value_of
 from pmgp_core.io.read.tables.profiles import Profile, overlap, same_domain
@@ -19,14 +20,12 @@ def find_ends(origin: Origin, columns: list[Profile]) -> Pair:
     header = [column.title or "" for column in columns]
     if named := titles.named_ends(header) or _suffixed_ends(header, columns):
         return _unless_time_span(origin, (columns[named[0]], columns[named[1]]), columns)
-    if (
-        len(columns) > 3
-        and all(column.is_binary for column in columns[1:4])
-        and not origin.options.shape
-    ):
-        raise origin.ambiguity(
+    is_binary = len(columns) > 3 and all(column.is_binary for column in columns[1:4])
+    if is_binary and not origin.options.shape:
+        raise origin.ambiguous_shape(
             "it is full of 0 and 1, but is no whole matrix. Is a row or a label missing?",
-            *map(shape_hint, ("incidence", "links")),
+            "incidence",
+            "links",
         )
     nodes = [column for column in columns if not column.is_no_node]
     is_gephis = [column.key for column in columns[:2]] == ["id", "label"]
@@ -66,7 +65,7 @@ def _unless_time_span(origin: Origin, named: Pair, columns: list[Profile]) -> Pa
     spans = zip(map(value_of, start.cells), map(value_of, end.cells), strict=True)
     if len(others) < 2 or any(a and b and a > b for a, b in spans):
         return named
-    alternative = _first_same_domain(list(combinations(others[:_MOST_COMPARED], 2)))
+    alternative = _first_same_domain(combinations(others[:_MOST_COMPARED], 2))
     if start.is_no_node or (alternative and all(c.is_titled(titles.NODE) for c in alternative)):
         return alternative or (others[0], others[1])
     raise _ambiguous_ends(origin, alternative or (others[0], others[1]), named)
@@ -92,11 +91,7 @@ def _first_or_alternative(origin: Origin, nodes: list[Profile]) -> Pair:
         return first
     unlikely = [column for column in first if column.seems_measurement or column.is_counter]
     others = [c for c in nodes[:_MOST_COMPARED] if not (c.seems_measurement or c.is_counter)]
-    if (
-        len(unlikely) == 2
-        and overlap(*first)
-        and not _first_same_domain(list(combinations(others, 2)))
-    ):
+    if len(unlikely) == 2 and overlap(*first) and not _first_same_domain(combinations(others, 2)):
         return first
     pairs = [pair for pair in combinations(others, 2) if pair != first]
     alternative = _first_same_domain(pairs) if unlikely or overlap(*first) < 0.1 else None
@@ -148,14 +143,11 @@ def _describes_nodes(first: Profile, second: Profile) -> bool:
         return True
     is_measure = second.seems_measurement and not first.seems_measurement and len(first.cells) >= 5
     is_described = first.is_titled(titles.KEY) and not second.names_nodes
-    return (
-        (is_measure or is_described)
-        and not second.values <= first.values
-        and not same_domain(first, second)
-    )
+    holds_nodes = second.values <= first.values or same_domain(first, second)
+    return (is_measure or is_described) and not holds_nodes
 
 
-def _first_same_domain(pairs: list[Pair]) -> Pair | None:
+def _first_same_domain(pairs: Iterable[Pair]) -> Pair | None:
     """The first that are pair, since the ends come before their attributes."""
     return next((pair for pair in pairs if same_domain(*pair)), None)
 

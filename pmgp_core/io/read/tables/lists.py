@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.reading import Reading
-from pmgp_core.io.read.origin import SAMPLE_ROWS, Origin, shape_hint
+from pmgp_core.io.read.origin import MOST_TITLE_ROWS, SAMPLE_ROWS, Origin
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import MISSING, TextRows, is_number
 
-_MOST_TITLE_ROWS = 10
 _PLACEHOLDERS = (*MISSING, *map(str.upper, MISSING), ":", "->")
 
 
@@ -21,7 +20,7 @@ def read_lists(origin: Origin, rows_of: Callable[[int | None], TextRows]) -> Edg
     if origin.has_threshold and not shape:  # lists have no weights
         return None
     heads = [row[0] for row in rows_of(SAMPLE_ROWS) if row[1:] and not row[2:]]
-    if len(set(heads)) < len(heads) - _MOST_TITLE_ROWS and not shape:  # a plain list of links
+    if len(set(heads)) < len(heads) - MOST_TITLE_ROWS and not shape:  # a plain list of links
         return None
     if not (shape or _may_be_lists(_split(origin, rows_of(SAMPLE_ROWS))[1])):
         return None
@@ -54,14 +53,13 @@ def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
     if origin.options.header is False:
         return [], rows
     seen = Counter(cell.rstrip(":") for row in rows for cell in row)
-    for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for place, row in enumerate(rows[:MOST_TITLE_ROWS]):
         filled, below = [cell for cell in row if cell], rows[place + 1 :]
         is_apart = all(seen[cell] == 1 for cell in filled) and bool(below)
         if is_apart and len(filled) == 1 and " " in filled[0] and " " not in "".join(rows[-1][:1]):
             continue  # a title
-        is_named = titles.series(row) or all(
-            titles.NODE.fullmatch(titles.key_of(c)) for c in row[:2]
-        )
+        keys = map(titles.key_of, row[:2])
+        is_named = titles.series(row) or all(map(titles.NODE.fullmatch, keys))
         is_over_numbers = not any(map(is_number, row)) and all(is_number(r[0]) for r in below if r)
         if origin.options.header or (is_apart and filled[1:] and (is_named or is_over_numbers)):
             return row, below
@@ -115,8 +113,7 @@ def _are_lists(origin: Origin, header: list[str], rows: TextRows) -> bool:
     else:
         is_plausible = is_known and (are_words or (is_closed and max(widths) > 3 and not has_loops))
     if is_plausible:
-        raise origin.ambiguity(
-            "the fields beyond the second seem to be nodes too.",
-            *map(shape_hint, ("lists", "links")),
+        raise origin.ambiguous_shape(
+            "the fields beyond the second seem to be nodes too.", "lists", "links"
         )
     return False

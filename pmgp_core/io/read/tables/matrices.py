@@ -53,16 +53,17 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
 
     def ambiguity(*shapes: str) -> Exception:
         cause = f"its {height:,} by {width:,} values can be read in two ways."
-        return origin.ambiguity(cause, *map(shape_hint, shapes))
+        return origin.ambiguous_shape(cause, *shapes)
 
     if shared == height == width and (has_names or seems_adjacency or width > 3):
         return "matrix"
     if has_names and shared >= max(2, min(height, width) / 2):
         down, across = set(grid.rows or ()), set(grid.columns or ())
-        raise origin.ambiguity(
+        raise origin.ambiguous_shape(
             f"its labels down and across differ, in {list_names(sorted(map(str, down ^ across)))}. "
             "If some are misspelt, correct them.",
-            *map(shape_hint, ("matrix", "incidence")),
+            "matrix",
+            "incidence",
         )
     if seems_adjacency and width == 3 and not has_names:
         raise ambiguity("matrix", "links")
@@ -75,10 +76,10 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
     if not grid.is_sparse:
         return None
     if is_hollow and not (is_labelled and has_names):
-        raise origin.ambiguity(
+        raise origin.ambiguous_shape(
             f"it seems an adjacency matrix, but has {height:,} rows and {width:,} columns. Is it "
             "cut short?",
-            shape_hint("incidence"),
+            "incidence",
         )
     if grid.is_binary and (has_names or max(height, width) > 4):
         return "incidence"
@@ -138,19 +139,16 @@ def check_some_unlinked(origin: Origin, values: Array) -> None:
 
 
 def _without_totals(grid: Grid) -> Grid:
-    if (
-        grid.rows
-        and _TOTAL.fullmatch(key_of(str(grid.rows[-1])))
-        and np.allclose(grid.values[-1], grid.values[:-1].sum(axis=0))
-    ):
+    if grid.rows and _ends_in_total(grid.rows, grid.values):
         grid = replace(grid, values=grid.values[:-1], rows=grid.rows[:-1])
-    if (
-        grid.columns
-        and _TOTAL.fullmatch(key_of(str(grid.columns[-1])))
-        and np.allclose(grid.values[:, -1], grid.values[:, :-1].sum(axis=1))
-    ):
+    if grid.columns and _ends_in_total(grid.columns, grid.values.T):
         grid = replace(grid, values=grid.values[:, :-1], columns=grid.columns[:-1])
     return grid
+
+
+def _ends_in_total(labels: Sequence[Hashable], rows: Array) -> bool:
+    is_titled = _TOTAL.fullmatch(key_of(str(labels[-1]))) is not None
+    return is_titled and np.allclose(rows[-1], rows[:-1].sum(axis=0))
 
 
 def _keys(labels: Sequence[Hashable] | None) -> list[str]:

@@ -30,11 +30,7 @@ def without_non_links(
     if not columns.link_flags:
         return links
     values = {place: _values(origin, columns, place, cells[place]) for place in columns.link_flags}
-    place = (
-        columns.link_flags[0]
-        if origin.options.linked_if
-        else _choose_link_flag(origin, columns, links, values)
-    )
+    place = _choose_link_flag(origin, columns, links, values)
     if place is None:
         return links
     links = links.without(np.nan_to_num(values[place]) == 0)
@@ -44,6 +40,8 @@ def without_non_links(
 def _choose_link_flag(
     origin: Origin, columns: Columns, links: EdgeList, values: dict[int, Array]
 ) -> int | None:
+    if origin.options.linked_if:
+        return columns.link_flags[0]
     keys = {place: titles.key_of(columns.title_of(place)) for place in values}
     named = [place for place in values if titles.LINK_FLAG.fullmatch(keys[place])]
     between = links.sources != links.targets
@@ -61,12 +59,9 @@ def _choose_link_flag(
     if not candidates and _lists_every_pair(links):
         candidates = list(zeros)
         place = candidates[0]
-        is_weight = (
-            place in named
-            or _MAYBE_LINK_FLAG.fullmatch(keys[place])
-            or titles.WEIGHT.fullmatch(keys[place])
-        )
-        is_clear = bool(is_weight) and zeros[place] >= 0.2 and not np.any(values[place] < 0)
+        is_titled = _MAYBE_LINK_FLAG.fullmatch(keys[place]) or titles.WEIGHT.fullmatch(keys[place])
+        is_weight = place in named or bool(is_titled)
+        is_clear = is_weight and zeros[place] >= 0.2 and not np.any(values[place] < 0)
     elif not candidates and len(links.sources) >= 8:
         candidates = [p for p in flags if _MAYBE_LINK_FLAG.fullmatch(keys[p]) and zeros[p] >= 0.2]
     if is_clear and len(candidates) == 1:

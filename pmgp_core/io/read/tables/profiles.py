@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import counts_up, is_number, value_of
+from pmgp_core.io.read.tables.cells import TextRows, counts_up, is_number, value_of
 
 _DATE_OR_TIME = re.compile(
     r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?"
@@ -58,8 +58,7 @@ class Profile:
     @cached_property
     def is_no_node(self) -> bool:
         """By its title, or as it holds dates."""
-        kinds = (titles.TIME, titles.WEIGHT, titles.ATTRIBUTE)
-        return any(map(self.is_titled, kinds)) or self._all(_DATE_OR_TIME)
+        return self.is_titled(titles.NOT_A_NODE) or self._all(_DATE_OR_TIME)
 
     @cached_property
     def seems_measurement(self) -> bool:
@@ -82,7 +81,7 @@ class Profile:
         return bool(self.values) and all(map(pattern.fullmatch, self.values))
 
 
-def profiles_of(header: list[str], rows: list[list[str]], places: list[int]) -> list[Profile]:
+def profiles_of(header: list[str], rows: TextRows, places: list[int]) -> list[Profile]:
     has_titles = not all(title.isdecimal() for title in header)
     return [
         Profile(

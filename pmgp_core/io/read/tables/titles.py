@@ -42,6 +42,7 @@ ATTRIBUTE = re.compile(
     r"(type|kind|relation(ship)?(type)?|predicate|interaction|rating|age|sex|gender|born|grade|"
     r"duration|amount|distance|colou?r|size|degree|lat(itude)?|lon(gitude)?|modularityclass)[12ab]?"
 )
+NOT_A_NODE = re.compile("|".join(kind.pattern for kind in (TIME, WEIGHT, ATTRIBUTE)))
 LINK_FLAG = re.compile(
     r"(is|are|has)?(ties?|link(ed)?|edge|connect(ed|ion)|adjacent|friends?(hip)?|knows|exists?|"
     r"present|related|advice)"
@@ -72,7 +73,7 @@ def suffixed_ends(row: list[str]) -> tuple[int, int] | None:
     """Such as user_1 and user_2, or Person A and Person B."""
     for (one, first), (other, second) in combinations(enumerate(map(key_of, row[:50])), 2):
         has_one_stem = len(first) > 1 and first[:-1] == second[:-1]
-        is_other = any(kind.fullmatch(first[:-1]) for kind in (TIME, WEIGHT, ATTRIBUTE))
+        is_other = NOT_A_NODE.fullmatch(first[:-1])
         if has_one_stem and first[-1] + second[-1] in ("12", "ab") and not is_other:
             return one, other
     return None
@@ -97,7 +98,7 @@ def series(header: list[str]) -> list[int]:
     for first, key in enumerate(keys[1:], 1):
         stem = key.removesuffix("1")
         numbered = [p for p, other in enumerate(keys) if re.fullmatch(rf"{stem}\d+", other)]
-        is_other = any(k.fullmatch(stem) for k in (TIME, WEIGHT, ATTRIBUTE))
+        is_other = NOT_A_NODE.fullmatch(stem)
         if stem not in ("", key) and numbered[0] == first and numbered[1:] and not is_other:
             return numbered
     return []

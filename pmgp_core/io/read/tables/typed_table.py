@@ -45,7 +45,7 @@ class TypedTable:
     ) -> EdgeList | None:
         """`first` takes how many rows to fetch, or None for all."""
         header = first(0).header
-        origin = replace(origin, options=replace(origin.options, header=bool(header)))
+        origin = origin.with_options(header=bool(header))
         links = read_matrix_or_lists(
             origin,
             [header],

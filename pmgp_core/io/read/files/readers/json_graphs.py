@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import replace
 from typing import Any
 
 from pmgp_core.graph.edge_list import EdgeList
@@ -90,7 +89,7 @@ def _table(document: Document, header: list[Any] | None, rows: list[Any]) -> Edg
         raise TypeError
     cells = list(map(row_of, rows if header is None else [header, *rows]))
     if header is not None:
-        document = replace(document, options=replace(document.options, header=True))
+        document = document.with_options(header=True)
     return read_cells(document, [(at, row) for at, row in enumerate(cells, not header) if row])
 
 
@@ -127,9 +126,9 @@ def _node_link(
 
 def _items(value: Any) -> list[Any]:
     """Some writers keep them by id."""
-    return (
-        [{"id": key, **item} for key, item in value.items()] if isinstance(value, dict) else value
-    )
+    if isinstance(value, dict):
+        return [{"id": key, **item} for key, item in value.items()]
+    return value
 
 
 def _record(source: Any, target: Any, weight: Any = None) -> dict[str, Any]:

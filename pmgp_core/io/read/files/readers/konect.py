@@ -20,8 +20,8 @@ def read_konect(document: Document) -> EdgeList:
     if heading is None:
         return read_delimited(document)
     # The format fixes what the columns mean.
-    options = replace(document.options, shape="links", header=document.options.header or False)
-    links = read_delimited(replace(document, options=options))
+    has_header = bool(document.options.header)
+    links = read_delimited(document.with_options(shape="links", header=has_header))
     declared, rows, columns = (int(count or 0) for count in heading.groups()[1:])
     document.check_link_count(len(links.sources) + links.reading.non_links, declared)
     links = replace(links, two_way=heading[1] == b"sym")
@@ -34,8 +34,6 @@ def read_konect(document: Document) -> EdgeList:
     links = replace(links, sources=sources, targets=targets)
     if heading[1] != b"bip":
         return replace(links, names=np.arange(1, max(rows, columns) + 1))
-    rows, columns = (
-        max(rows, sources.max(initial=-1) + 1),
-        max(columns, targets.max(initial=-1) + 1),
-    )
+    rows = max(rows, sources.max(initial=-1) + 1)
+    columns = max(columns, targets.max(initial=-1) + 1)
     return as_bipartite(document, links, int(rows), int(columns))

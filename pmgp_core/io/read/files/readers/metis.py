@@ -42,11 +42,11 @@ def read_metis(document: Document) -> EdgeList:
         raise document.error(f"there are more rows than the {nodes:,} nodes declared.", line)
     targets = _nodes(document, fields.take(places), nodes, lines_of)
     document.check_link_count((len(sources) + int(np.sum(sources == targets))) // 2, edges)
+    once = sources <= targets
     weights = None
     if weighted and document.weight:
         following = fields.take(np.minimum(places + 1, len(fields) - 1))
-        weights = parse_weights(document, pa.chunked_array([following]))[sources <= targets]
-    once = sources <= targets
+        weights = parse_weights(document, pa.chunked_array([following]))[once]
     if 2 * once.sum() != len(once) + np.sum(sources == targets):
         raise document.error("METIS lists each edge under both its nodes, and this file does not.")
     return EdgeList(np.arange(1, nodes + 1), sources[once], targets[once], True, weights)

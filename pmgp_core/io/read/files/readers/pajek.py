@@ -26,10 +26,10 @@ def read_pajek(document: Document) -> EdgeList:
     if declared is None:
         raise document.error("a Pajek file needs a line `*Vertices NODES`, and this has none.")
     nodes, first_mode = int(declared[1]), int(declared[2] or 0)
-    document.check_declared_nodes(nodes, text.count(b"\n", 0, declared.start()) + 1)
+    line = text.count(b"\n", 0, declared.start()) + 1
+    document.check_declared_nodes(nodes, line)
     names, sections = np.arange(1, nodes + 1), []
     pieces = _SECTION.split(text[declared.start() :])
-    line = text.count(b"\n", 0, declared.start()) + 1
     for place, (title, body) in enumerate(zip(pieces[1::2], pieces[2::2], strict=True)):
         kind, block = title.decode().lower(), TextBlock(document, body, line)
         if place == 0:

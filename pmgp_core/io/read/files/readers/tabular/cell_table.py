@@ -7,8 +7,8 @@ import pyarrow as pa
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import links_of_cells
-from pmgp_core.io.read.files.readers.tabular.heading import MOST_TITLE_ROWS, split_heading
-from pmgp_core.io.read.origin import SAMPLE_ROWS
+from pmgp_core.io.read.files.readers.tabular.heading import split_heading
+from pmgp_core.io.read.origin import MOST_TITLE_ROWS, SAMPLE_ROWS
 from pmgp_core.io.read.tables.cells import NumberedRow, TextRows
 from pmgp_core.io.read.tables.columns import choose_columns
 from pmgp_core.io.read.tables.grids import grid_of_rows

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import islice
@@ -15,7 +14,7 @@ from pmgp_core.io.read.files.node_names import MissingEndError, links_of
 from pmgp_core.io.read.files.readers.tabular import comments
 from pmgp_core.io.read.files.readers.tabular.cell_table import matrix_or_lists
 from pmgp_core.io.read.files.readers.tabular.heading import split_heading, with_row_names_title
-from pmgp_core.io.read.origin import SAMPLE_ROWS, shape_hint
+from pmgp_core.io.read.origin import SAMPLE_ROWS
 from pmgp_core.io.read.tables.cells import NumberedRow, TextRows, is_number
 from pmgp_core.io.read.tables.columns import choose_columns
 
@@ -102,10 +101,10 @@ def _has_names_of_two_words(document: Document, data: TextRows, *, is_networkx: 
     recur = len(widths) > 1 and any(word in leading for row in words for word in row[2:])
     if recur or (is_networkx and widths != {2}):
         longest = max(words, key=len)
-        raise document.ambiguity(
+        raise document.ambiguous_shape(
             f"its names seem to hold blanks, as in {' '.join(longest)[:80]!r}. Quote "
             "them, or put commas or tabs between them.",
-            shape_hint("lists"),
+            "lists",
         )
     return False
 
@@ -136,17 +135,14 @@ def _block_of(document: Document) -> tuple[TextBlock, bool]:
 
 
 def _sample(block: TextBlock) -> list[NumberedRow]:
-    return list(islice(_rows_of_head(replace(block, text=_head(block.text)), block), SAMPLE_ROWS))
+    head = _head(block.text)
+    if head.count(b'"') % 2 == 0 and head.strip():
+        block = replace(block, text=head)
+    return list(islice(block.rows(), SAMPLE_ROWS))
 
 
 def _head(text: bytes) -> bytes:
     return text if len(text) <= HEAD_BYTES else text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1]
-
-
-def _rows_of_head(head: TextBlock, whole: TextBlock) -> Iterator[NumberedRow]:
-    """The head may end inside a quote that the rest closes, or hold nothing but comments."""
-    safe = head.text.count(b'"') % 2 == 0 and head.text.strip()
-    return (head if safe else whole).rows()
 
 
 def _delimiter_of(lines: list[str], least: float) -> str:

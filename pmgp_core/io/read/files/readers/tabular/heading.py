@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pmgp_core.io.read.files.document import Document
-from pmgp_core.io.read.tables.cells import NumberedRow, counts_up, is_number
+from pmgp_core.io.read.origin import MOST_TITLE_ROWS
+from pmgp_core.io.read.tables.cells import NumberedRow, TextRows, counts_up, is_number
 from pmgp_core.io.read.tables.columns import blank_columns
 from pmgp_core.io.read.tables.profiles import profiles_of, same_domain
 from pmgp_core.io.read.tables.titles import NODE, key_of, named_ends
-
-MOST_TITLE_ROWS = 10
 
 
 def split_heading(
@@ -30,12 +29,10 @@ def split_heading(
         (line, [field for at, field in enumerate(row) if at not in blank]) for line, row in rows
     ]
     filled = [place for place, (_, row) in enumerate(rows) if sum(map(bool, row)) >= 2]
-    if not filled:
+    if not filled or options.header is False:
         return [], 0
     given = (options.source, options.target, options.linked_if, document.via)
     named = [name for name in given if name and not name.isdecimal()]
-    if options.header is False:
-        return [], 0
     for place in filled[:MOST_TITLE_ROWS]:
         row = rows[place][1]
         keys = {key_of(field) for field in row}
@@ -63,7 +60,7 @@ def split_heading(
     return [], first if titles else 0
 
 
-def with_row_names_title(header: list[str], rows: list[list[str]]) -> list[str]:
+def with_row_names_title(header: list[str], rows: TextRows) -> list[str]:
     """R writes no title over the rows' names, so its header has one field fewer."""
     if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1}:
         return header

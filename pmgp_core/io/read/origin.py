@@ -20,7 +20,7 @@ _SHAPES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
-    title: str  # how messages name it
+    title: str  # how messages name the file or object
     options: FileOptions
     weight: str | None  # the column or attribute to read as the links' weights
     weight_is_optional: bool = False

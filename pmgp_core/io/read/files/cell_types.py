@@ -17,7 +17,7 @@ _TYPES = (
 )
 
 
-def with_inferred_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
+def infer_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """An empty cell is null."""
     text = pc.utf8_trim_whitespace(column)
     text = pc.if_else(pc.equal(text, ""), None, text)

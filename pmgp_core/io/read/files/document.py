@@ -6,7 +6,7 @@ from functools import cached_property
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.runtime.encodings import as_utf8
 
-MOST_UNLISTED_NODES = 50_000_000  # declared, beyond one for each byte of the file
+MOST_UNLISTED_NODES = 50_000_000  # a file may declare this many nodes more than it has bytes
 MOST_NESTING = 200
 HEAD_BYTES = 1 << 20
 
@@ -14,7 +14,7 @@ HEAD_BYTES = 1 << 20
 @dataclass(frozen=True)
 class Document(Origin):
     name: str  # in lower case, without the suffixes of compression
-    parts: list[bytes]  # several, for a folder
+    parts: list[bytes]  # the files of a table that is saved in parts, or else one file
 
     @cached_property
     def data(self) -> bytes:

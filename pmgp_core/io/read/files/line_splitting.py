@@ -15,7 +15,7 @@ from pmgp_core.io.read.tables.cells import NumberedRow, is_number
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 
-_SENTINEL = "\uffff"  # a last line of our own: if it is swallowed, a quote was never closed
+_SENTINEL = "\uffff"  # an added last line, which an unclosed quote would swallow
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,8 @@ class TextBlock:
 
     def _regular(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray] | None:
         text, delimiter, quoted = self.text, self.delimiter, b'"' in self.text
-        if quoted and (
-            text.count(b'"') % 2 or f'{delimiter} "'.encode() in text or b'\n "' in text
-        ):
+        spaced_quotes = (f'{delimiter} "'.encode(), b'\n "')  # Arrow takes these for text
+        if quoted and (text.count(b'"') % 2 or any(quote in text for quote in spaced_quotes)):
             return None
         if delimiter != BLANKS:
             return _read_with_arrow(text, delimiter, wanted, widest, quoted=quoted)

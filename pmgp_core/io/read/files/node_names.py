@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList, objects
-from pmgp_core.io.read.files.cell_types import with_inferred_type
+from pmgp_core.io.read.files.cell_types import infer_type
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.line_splitting import TextBlock
 from pmgp_core.io.read.tables.columns import Columns
@@ -34,9 +34,7 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
     cells = dict(zip(columns.wanted, values, strict=True))
     links = replace(
         EdgeList.from_ends(*ends),
-        columns={
-            columns.name_of(place): with_inferred_type(cells[place]) for place in columns.kept
-        },
+        columns={columns.name_of(place): infer_type(cells[place]) for place in columns.kept},
         unread=tuple(map(columns.name_of, columns.unread)),
         reading=columns.reading,
     )
@@ -91,7 +89,7 @@ def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | No
 
 
 def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
-    chunk[:1].cast(pa.int64())  # to fail on a whole chunk is slow
+    chunk[:1].cast(pa.int64())  # fail early: a failed cast of a whole chunk is slow
     integers = chunk.cast(pa.int64())
     if len(chunk):
         _, offsets, characters = chunk.buffers()

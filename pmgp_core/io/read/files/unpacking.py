@@ -136,11 +136,7 @@ class _Unpacker:
     def _choose(self, files: list[str]) -> list[str]:
         """The one graph among notes and tables of nodes, or all the parts of one."""
         names = {file: PurePath(file).name for file in files if not _HIDDEN.search(file)}
-        graphs = [
-            file
-            for file, name in names.items()
-            if not (names.keys() - {file} and _NOTES.search(name))
-        ]
+        graphs = [file for file in names if len(names) == 1 or not _NOTES.search(names[file])]
         folders = {PurePath(file).parent for file in graphs}
         if len(folders) == 1 and all(_PART.match(names[file]) for file in graphs):
             return sorted(graphs)

@@ -15,7 +15,7 @@ from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables.cells import is_missing, text_of
 from pmgp_core.io.read.tables.naming import in_id_spaces
 from pmgp_core.io.read.tables.non_links import without_non_links
-from pmgp_core.io.read.tables.typed_table import TypedTable, as_list
+from pmgp_core.io.read.tables.typed_table import TypedTable, as_list, matrix_or_lists
 
 
 def unreadable(graph: object, cause: str = "") -> InputError:
@@ -46,15 +46,13 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
     else:
         rows = list(graph)
         kinds = set(map(type, rows))
-        if rows and all(
-            issubclass(kind, Mapping) and not issubclass(kind, tuple) for kind in kinds
-        ):
+        are_records = all(issubclass(k, Mapping) and not issubclass(k, tuple) for k in kinds)
+        if rows and are_records:
             names = list({key: None for row in rows for key in row})
             columns = [objects([row.get(name) for row in rows]) for name in names]
             return from_table(origin, TypedTable(names, columns))
-        if not all(
-            issubclass(k, Sequence | Set | np.ndarray) and k not in (str, bytes) for k in kinds
-        ):
+        are_collections = all(issubclass(kind, Sequence | Set | np.ndarray) for kind in kinds)
+        if not are_collections or kinds & {str, bytes}:
             raise unreadable(graph)
         if any(issubclass(kind, Set) for kind in kinds):
             pairs = [(*row, *row)[:2] if len(row) == 1 else tuple(row) for row in rows]
@@ -100,7 +98,7 @@ def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
 
 def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
     if len(table.columns) != 2:
-        return TypedTable.matrix_or_lists(origin, table.first)
+        return matrix_or_lists(origin, table.first)
     heads, rest = map(as_list, table.first(100).columns)
     are_lists = bool(rest) and all(isinstance(cell, list | set | np.ndarray) for cell in rest)
     inner = {node for cell in rest if isinstance(cell, tuple | frozenset) for node in cell}
@@ -111,7 +109,7 @@ def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
     if are_lists:
         return as_lists(list(zip(*map(as_list, table.columns), strict=True)))
     is_plain = table.names is None and not origin.options.shape
-    return None if is_plain else TypedTable.matrix_or_lists(origin, table.first)
+    return None if is_plain else matrix_or_lists(origin, table.first)
 
 
 def _links(origin: Origin, table: TypedTable) -> EdgeList:

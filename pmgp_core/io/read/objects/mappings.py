@@ -10,6 +10,7 @@ from pmgp_core.graph.edge_list import EdgeList, objects
 from pmgp_core.io.read.objects.frames import as_lists, from_rows, from_table
 from pmgp_core.io.read.objects.graphs import as_weights
 from pmgp_core.io.read.origin import Origin
+from pmgp_core.io.read.tables.grids import NUMERIC
 from pmgp_core.io.read.tables.matrices import check_some_unlinked
 from pmgp_core.io.read.tables.titles import named_ends, suffixed_ends
 from pmgp_core.io.read.tables.typed_table import TypedTable
@@ -38,14 +39,12 @@ def from_mapping(origin: Origin, graph: Mapping[Any, Any]) -> EdgeList:
         return links
     cells = [cell for row in graph.values() for cell in row.values()]
     links = replace(links, weights=as_weights(cells, origin.weight))
-    are_values = [isinstance(cell, int | float | np.number | np.bool_) for cell in cells]
-    if cells and all(are_values) and len(cells) == len(links.names) ** 2:
+    are_numbers = all(isinstance(cell, NUMERIC) for cell in cells)
+    if cells and are_numbers and len(cells) == len(links.names) ** 2:
         matrix = np.zeros((len(links.names),) * 2)
         matrix[links.sources, links.targets] = np.nan_to_num(np.array(cells, float))
         check_some_unlinked(origin, matrix)
-    zeros = [
-        is_value and not abs(cell) > 0 for cell, is_value in zip(cells, are_values, strict=True)
-    ]
+    zeros = [isinstance(cell, NUMERIC) and not abs(cell) > 0 for cell in cells]
     return links.without(np.array(zeros, bool))
 
 

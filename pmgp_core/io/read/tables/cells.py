@@ -1,10 +1,11 @@
 """What the text of a cell stands for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 TextRows = list[list[str]]
 NumberedRow = tuple[int, list[str]]  # a line number, and the trimmed fields
+FirstRows = Callable[[int | None], TextRows]  # takes how many rows to return, or None for all
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."))

@@ -18,11 +18,11 @@ class Columns:
     source: int
     target: int
     weight: int | None
-    direction: int | None  # Gephi's Type
+    direction: int | None  # Gephi's column Type, which says Directed or Undirected
     header: list[str]  # empty if there is none
-    kept: tuple[int, ...] = ()
+    kept: tuple[int, ...] = ()  # further columns that the caller wants
     unread: tuple[int, ...] = ()
-    link_flags: tuple[int, ...] = ()  # in one of these, 0 may mean that a row is no link
+    link_flags: tuple[int, ...] = ()  # columns in which 0 may mean that a row is no link
 
     def name_of(self, column: int) -> str:
         return self.title_of(column) or f"column{column + 1}"
@@ -33,15 +33,9 @@ class Columns:
     @property
     def wanted(self) -> list[int]:
         """The ends come first."""
-        chosen = (
-            self.source,
-            self.target,
-            self.weight,
-            *self.kept,
-            self.direction,
-            *self.link_flags,
-        )
-        return [column for column in dict.fromkeys(chosen) if column is not None]
+        others = (self.weight, *self.kept, self.direction, *self.link_flags)
+        chosen = dict.fromkeys((self.source, self.target, *others))
+        return [column for column in chosen if column is not None]
 
     @property
     def reading(self) -> Reading:
@@ -83,15 +77,11 @@ def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int
     kept = spare if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
     unread = tuple(place for place in spare if place not in kept)
     if options.linked_if:
-        link_flags = [_find(origin, "--linked-if", options.linked_if, header, width)]
+        flags = [_find(origin, "--linked-if", options.linked_if, header, width)]
     else:
         titled = [c for c in others if c.is_titled(titles.LINK_FLAG) and c.place != weight]
-        link_flags = (
-            [] if options.shape else _link_flags(titled if origin.has_threshold else others)
-        )
-    return Columns(
-        source, target, weight, direction, header, tuple(kept), unread, tuple(link_flags)
-    )
+        flags = [] if options.shape else _link_flags(titled if origin.has_threshold else others)
+    return Columns(source, target, weight, direction, header, tuple(kept), unread, tuple(flags))
 
 
 def _link_flags(others: list[Profile]) -> list[int]:
@@ -103,7 +93,7 @@ def _link_flags(others: list[Profile]) -> list[int]:
     numeric = [
         (column, found) for column, found in values if None not in found and any(column.cells)
     ]
-    # A strength that is never 0 vouches for every row. One of nothing but 1 may be sorted.
+    # A weight that is never 0 shows that all rows are links, unless the sample holds only 1s.
     has_nonzero_weights = any(
         c.is_titled(titles.WEIGHT) and all(found) and found != [1] for c, found in numeric
     )

@@ -98,28 +98,20 @@ def _first_or_alternative(origin: Origin, nodes: list[Profile]) -> Pair:
     if alternative and (unlikely or overlap(*alternative) > 5 * overlap(*first)):
         are_words = not alternative[0].is_numeric
         passed_over = [column for column in first if column not in alternative]
-        is_kind = [
-            2 * len(c.values) <= len(alternative[0].values | alternative[1].values)
-            for c in passed_over
-        ]
+        few = len(alternative[0].values | alternative[1].values) / 2  # so few values are categories
         explained = all(
-            column.seems_time or (are_words and (column.is_counter or few))
-            for column, few in zip(passed_over, is_kind, strict=True)
+            column.seems_time or (are_words and (column.is_counter or len(column.values) <= few))
+            for column in passed_over
         )
         if explained and not overlap(*first):
             return alternative
         raise _ambiguous_ends(origin, alternative, first)
-    is_tag = len(first[1].values) <= 3 and not first[1].is_numeric and len(first[1].cells) > 3
-    for one, other in pairs if unlikely or is_tag else ():
+    is_category = len(first[1].values) <= 3 and not first[1].is_numeric and len(first[1].cells) > 3
+    for one, other in pairs if unlikely or is_category else ():
         is_loopless = first[0].is_counter and not any(map(str.__eq__, one.cells, other.cells))
         if len(one.values & other.values) > 1 and (is_loopless or not overlap(*first)):
             raise _ambiguous_ends(origin, (one, other), first)
-    if (
-        len(unlikely) == 1
-        and unlikely[0] is first[0]
-        and pairs
-        and _may_be_ends_after(first[0], pairs[0])
-    ):
+    if unlikely == [first[0]] and pairs and _may_be_ends_after(first[0], pairs[0]):
         raise _ambiguous_ends(origin, pairs[0], first)
     if not origin.via and _describes_nodes(*first):
         raise _node_table_error(origin, first)

@@ -14,13 +14,15 @@ from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import TextRows, counts_up, is_missing, is_number, value_of
 from pmgp_core.runtime.arrays import Array
 
+NUMERIC = (int, float, np.number, np.bool_)
+
 
 @dataclass(frozen=True)
 class Grid:
     values: Array  # 0 where there is no link
-    rows: Sequence[Hashable] | None = None  # their labels
+    rows: Sequence[Hashable] | None = None  # the rows' labels
     columns: Sequence[Hashable] | None = None
-    first_number: int = 1  # of what has no label
+    first_number: int = 1  # rows and columns without labels are numbered from this
 
     @property
     def is_binary(self) -> bool:
@@ -58,7 +60,7 @@ def _as_numbers(column: Any) -> Array | None:
     values = np.asarray(column)
     if values.dtype == object:
         cells = [0 if is_missing(cell) else cell for cell in values.tolist()]
-        if not all(isinstance(cell, int | float | np.number | np.bool_) for cell in cells):
+        if not all(isinstance(cell, NUMERIC) for cell in cells):
             return None
         values = np.array(cells)
     return values if values.dtype.kind in "biuf" else None

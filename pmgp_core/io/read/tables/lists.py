@@ -2,19 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.reading import Reading
 from pmgp_core.io.read.origin import MOST_TITLE_ROWS, SAMPLE_ROWS, Origin
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import MISSING, TextRows, is_number
+from pmgp_core.io.read.tables.cells import MISSING, FirstRows, TextRows, is_number
 
 _PLACEHOLDERS = (*MISSING, *map(str.upper, MISSING), ":", "->")
 
 
-def read_lists(origin: Origin, rows_of: Callable[[int | None], TextRows]) -> EdgeList | None:
+def read_lists(origin: Origin, rows_of: FirstRows) -> EdgeList | None:
     """None if they are no lists. `rows_of` takes how many rows to look at, or None for all."""
     shape = origin.options.shape
     if origin.has_threshold and not shape:  # lists have no weights
@@ -40,13 +39,11 @@ def _split(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
         head = max(keyed or [0], key=lambda at: sum(bool(listed & {*row[at:][:1]}) for row in rows))
         header, *rows = ([row[at] for at in (head, *series) if row[at:]] for row in (header, *rows))
     rows = [[row[0].removesuffix(":").strip(), *row[1:]] for row in rows if row and row[0]]
-    heads, has_one_list_cell = {row[0] for row in rows}, max(map(len, rows), default=0) == 2
-    placeholders = {*_PLACEHOLDERS, *(("0", "-1") if header else ())} - heads
-    if has_one_list_cell:
+    heads = {row[0] for row in rows}
+    blanks = {*_PLACEHOLDERS, *(("0", "-1") if header else ())} - heads
+    if max(map(len, rows), default=0) == 2:  # one cell may list all the neighbours
         rows = [[row[0], *_names_in(row[1], heads)] if row[1:] else row for row in rows]
-    return header, [
-        [row[0], *(name for name in row[1:] if name not in placeholders)] for row in rows
-    ]
+    return header, [[row[0], *(name for name in row[1:] if name not in blanks)] for row in rows]
 
 
 def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
@@ -57,7 +54,7 @@ def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
         filled, below = [cell for cell in row if cell], rows[place + 1 :]
         is_apart = all(seen[cell] == 1 for cell in filled) and bool(below)
         if is_apart and len(filled) == 1 and " " in filled[0] and " " not in "".join(rows[-1][:1]):
-            continue  # a title
+            continue  # skip a title
         keys = map(titles.key_of, row[:2])
         is_named = titles.series(row) or all(map(titles.NODE.fullmatch, keys))
         is_over_numbers = not any(map(is_number, row)) and all(is_number(r[0]) for r in below if r)

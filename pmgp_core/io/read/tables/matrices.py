@@ -45,10 +45,10 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
     shared = len(set(_keys(grid.rows)) & set(_keys(grid.columns)))
     is_square = height == width > 2
     is_symmetric = is_square and np.allclose(values, values.T)
-    is_diagonal_constant = len(set(values.diagonal().tolist())) == 1
+    diagonal = set(values.diagonal().tolist())
     is_hollow = not values.diagonal().any()
     seems_adjacency = is_square and (
-        is_hollow or (is_symmetric and (is_diagonal_constant or width > 4))
+        is_hollow or (is_symmetric and (len(diagonal) == 1 or width > 4))
     )
 
     def ambiguity(*shapes: str) -> Exception:

@@ -18,9 +18,8 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
 
 _NEARLY_ALL = 0.9
-_MAYBE_LINK_FLAG = re.compile(
-    r"|\d+|v3|label|class|y|weight|value"
-)  # of 0 and 1, it may mean the link
+# Under one of these titles, a column of 0 and 1 may say whether a row is a link.
+_MAYBE_LINK_FLAG = re.compile(r"|\d+|v3|label|class|y|weight|value")
 
 
 def without_non_links(
@@ -72,9 +71,8 @@ def _choose_link_flag(
             f"{shlex.quote(columns.title_of(place) or str(place + 1))}."
             for place in candidates[:5]
         )
-        raise origin.ambiguity(
-            "some rows have a 0, and may be no links.", *readings, shape_hint("links")
-        )
+        cause = "some rows have a 0, and may be no links."
+        raise origin.ambiguity(cause, *readings, shape_hint("links"))
     for place in zeros:
         if place in named or titles.WEIGHT.fullmatch(keys[place]):
             log.warning(

@@ -7,9 +7,7 @@ from functools import cached_property
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import TextRows, counts_up, is_number, value_of
 
-_DATE_OR_TIME = re.compile(
-    r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?"
-)
+_DATETIME = re.compile(r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d)([T :].*)?")
 _YEAR = re.compile(r"(1[89]|20)\d\d")
 _EPOCH = re.compile(r"(9\d{8}|1\d{9})(\d{3})?")
 _FEWEST_ROWS = 5  # in fewer, any pattern may be chance
@@ -58,7 +56,7 @@ class Profile:
     @cached_property
     def is_no_node(self) -> bool:
         """By its title, or as it holds dates."""
-        return self.is_titled(titles.NOT_A_NODE) or self._all(_DATE_OR_TIME)
+        return self.is_titled(titles.NOT_A_NODE) or self._all(_DATETIME)
 
     @cached_property
     def seems_measurement(self) -> bool:
@@ -68,7 +66,7 @@ class Profile:
 
     @property
     def seems_time(self) -> bool:
-        return self.seems_measurement or self._all(_YEAR) or self._all(_DATE_OR_TIME)
+        return self.seems_measurement or self._all(_YEAR) or self._all(_DATETIME)
 
     @property
     def name(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables import titles
-from pmgp_core.io.read.tables.cells import TextRows
+from pmgp_core.io.read.tables.cells import FirstRows, TextRows
 from pmgp_core.io.read.tables.grids import Grid
 from pmgp_core.io.read.tables.lists import read_lists
 from pmgp_core.io.read.tables.matrices import read_matrix
@@ -15,7 +15,7 @@ def read_matrix_or_lists(
     origin: Origin,
     first_rows: TextRows,
     grid_of: Callable[[int | None], Grid | None],
-    rows_of: Callable[[int | None], TextRows],
+    rows_of: FirstRows,
 ) -> EdgeList | None:
     """The graph in a matrix or in lists; None for a table that can only be one of links.
 

@@ -36,36 +36,34 @@ class TypedTable:
     def choose_columns(self, origin: Origin) -> Columns:
         if len(self.columns) < 2:
             raise origin.error("a table of links needs two columns.")
-        rows = self.first(SAMPLE_ROWS)._rows()
+        rows = self.first(SAMPLE_ROWS).rows()
         return choose_columns(origin, self.header, rows, len(self.columns))
 
-    @staticmethod
-    def matrix_or_lists(
-        origin: Origin, first: Callable[[int | None], "TypedTable"]
-    ) -> EdgeList | None:
-        """`first` takes how many rows to fetch, or None for all."""
-        header = first(0).header
-        origin = origin.with_options(header=bool(header))
-        links = read_matrix_or_lists(
-            origin,
-            [header],
-            lambda limit: first(limit)._grid(),
-            lambda limit: [header] * bool(header) + first(limit)._rows(),
-        )
-        if links and links.reading.shape == "lists":  # back from text to the caller's own ids
-            cells = (cell for column in first(None).columns[::-1] for cell in as_list(column))
-            ids = {text_of(cell): cell for cell in cells}
-            links = replace(links, names=objects([ids.get(name, name) for name in links.names]))
-        return links
-
-    def _rows(self) -> TextRows:
+    def rows(self) -> TextRows:
         return list(map(row_of, zip(*map(as_list, self.columns), strict=True)))
 
-    def _grid(self) -> Grid | None:
+    def grid(self) -> Grid | None:
         index = None if self.index is None else list(self.index)
         is_numbered = self.header == list(map(str, range(len(self.columns))))
         names = None if is_numbered and index is None else self.names
         return grid_of_columns(names, self.columns, index)
+
+
+def matrix_or_lists(origin: Origin, first: Callable[[int | None], TypedTable]) -> EdgeList | None:
+    """`first` takes how many rows to fetch, or None for all."""
+    header = first(0).header
+    origin = origin.with_options(header=bool(header))
+    links = read_matrix_or_lists(
+        origin,
+        [header],
+        lambda limit: first(limit).grid(),
+        lambda limit: [header] * bool(header) + first(limit).rows(),
+    )
+    if links and links.reading.shape == "lists":  # restore the caller's own ids from text
+        cells = (cell for column in first(None).columns[::-1] for cell in as_list(column))
+        ids = {text_of(cell): cell for cell in cells}
+        links = replace(links, names=objects([ids.get(name, name) for name in links.names]))
+    return links
 
 
 def as_list(column: Any) -> list[Any]:

@@ -26,9 +26,8 @@ def parse_weights(origin: Origin, column: pa.ChunkedArray) -> Array:
     decimal_comma = pc.and_not(like(r"[-+]?[\d.]*,\d+([eE].*)?"), like(_GROUPED_BY_COMMAS))
     if pc.any(decimal_comma).as_py():
         grouped = like(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
-        text = pc.replace_substring(
-            pc.if_else(grouped, pc.replace_substring(text, ".", ""), text), ",", "."
-        )
+        text = pc.if_else(grouped, pc.replace_substring(text, ".", ""), text)
+        text = pc.replace_substring(text, ",", ".")
     elif not pc.any(like(r"(.*\.\d+|.*,.*,.*)")).as_py():
         for ambiguous in text.filter(like(_GROUPED_BY_COMMAS))[:1].to_pylist():
             raise origin.error(

@@ -25,7 +25,7 @@ def read_dimacs(document: Document) -> EdgeList:
         raise document.error(_NO_PROBLEM_LINE)
     nodes, declared = int(problem[1]), int(problem[2])
     document.check_declared_nodes(nodes, document.line_at(problem.start()))
-    # Besides comments: node weights and the generator's parameters, which say nothing of links.
+    # Comments, node weights and the generator's parameters say nothing of links.
     block = TextBlock(document, without_lines(document.text, b"cpndvx#%"))
     if unknown := _UNKNOWN_LINE.search(block.text):
         line = block.text.count(b"\n", 0, unknown.start()) + 1

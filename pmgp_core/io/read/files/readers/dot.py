@@ -11,7 +11,7 @@ from pmgp_core.io.read.files.graph_builder import GraphBuilder
 OPENING = re.compile(
     rb'(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[^\s{\[]+)?\s*\{', re.I
 )
-MOST_IMPLIED_LINKS = 1_000_000  # by `{a b} -- {c d}`, beyond one for each byte of the file
+MOST_IMPLIED_LINKS = 1_000_000  # `{a b} -- {c d}` may imply this many beyond the file's length
 
 _TOKEN = re.compile(
     r"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+(?:(?P<mark>->|--|[][{};,=:+<]|\Z)"
@@ -89,7 +89,7 @@ class _Parser:
         nodes = {}
         while not nodes or self._accept(","):
             nodes[self._name()] = None
-            while self._accept(":"):  # a port
+            while self._accept(":"):  # skip a port, as in node:port
                 self._name()
         return nodes
 

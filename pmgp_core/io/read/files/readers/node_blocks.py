@@ -45,11 +45,10 @@ def read_tgf(document: Document) -> EdgeList:
     graph, sections = GraphBuilder(), _TGF_DIVIDER.split(document.text, maxsplit=1)
     if len(sections) < 2:
         raise document.error("a TGF file has a line `#` after its nodes, and this has none.")
-    for node, *label in filter(
-        None, (row.split(None, 1) for row in sections[0].decode().split("\n"))
-    ):
+    nodes, links = (section.decode().split("\n") for section in sections)
+    for node, *label in filter(None, (line.split(None, 1) for line in nodes)):
         graph.node(node, "".join(label).strip())
-    for number, line in enumerate(sections[1].decode().split("\n"), sections[0].count(b"\n") + 1):
+    for number, line in enumerate(links, len(nodes)):
         fields = line.split(None, 2)
         if len(fields) == 1:
             raise document.error("a link needs two nodes, but one is missing.", number)
@@ -64,9 +63,8 @@ def seems_tgf(head: bytes) -> bool:
     sections = _TGF_DIVIDER.split(head, maxsplit=1) if b"\n#" in head else []
     if len(sections) < 2:
         return False
-    nodes, links = (
-        [line.split() for line in section.split(b"\n") if line.strip()] for section in sections
-    )
+    lines = (section.split(b"\n") for section in sections)
+    nodes, links = ([line.split() for line in section if line.strip()] for section in lines)
     ids = {row[0] for row in nodes}
     if len(ids) < len(nodes) or any(row[1] in ids and row[1] != row[0] for row in nodes if row[1:]):
         return False
@@ -75,9 +73,8 @@ def seems_tgf(head: bytes) -> bool:
 
 def read_apoc_csv(document: Document) -> EdgeList:
     opening = APOC_HEADER.match(document.text)
-    rows = TextBlock(
-        document, document.text, delimiter=opening[1].decode() if opening else ","
-    ).rows()
+    delimiter = opening[1].decode() if opening else ","
+    rows = TextBlock(document, document.text, delimiter=delimiter).rows()
     graph, needed = GraphBuilder(), {"_id", "_start", "_end"}
     header = next((row for _, row in rows if needed <= set(map(str.lower, row))), None)
     if header is None:
@@ -86,9 +83,8 @@ def read_apoc_csv(document: Document) -> EdgeList:
         # Nodes and links may have properties of one name, so an empty cell does not count.
         row = {title.lower(): cell for title, cell in zip(header, fields, strict=False) if cell}
         if row.get("_start") and row.get("_end"):
-            graph.link(
-                row["_start"], row["_end"], weight=row.get((document.weight or "").lower(), "")
-            )
+            weight = row.get((document.weight or "").lower(), "")
+            graph.link(row["_start"], row["_end"], weight=weight)
         elif row.get("_id"):
             graph.node(row["_id"], row.get("name") or row.get("title"))
         else:

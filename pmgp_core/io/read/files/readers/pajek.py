@@ -49,12 +49,10 @@ def read_pajek(document: Document) -> EdgeList:
         raise document.error("it ends before any *Edges or *Arcs, so it seems cut short.", line)
     return EdgeList(
         names,
-        np.concatenate([section.sources for section in sections]),
-        np.concatenate([section.targets for section in sections]),
-        np.concatenate(
-            [np.broadcast_to(section.two_way, len(section.sources)) for section in sections]
-        ),
-        np.concatenate([section.weights for section in sections]) if document.weight else None,
+        np.concatenate([links.sources for links in sections]),
+        np.concatenate([links.targets for links in sections]),
+        np.concatenate([np.broadcast_to(links.two_way, len(links.sources)) for links in sections]),
+        np.concatenate([links.weights for links in sections]) if document.weight else None,
     )
 
 

@@ -114,9 +114,7 @@ def _numbers(document: Document, cells: Array | list[str]) -> list[float | None]
     return values
 
 
-def _listed(
-    document: Document, heading: _Heading, rows: TextRows, first_line: int
-) -> list[EdgeList]:
+def _listed(document: Document, heading: _Heading, rows: TextRows, start: int) -> list[EdgeList]:
     kinds = ("row", "col") if heading.is_two_mode else ("row", "row")
     names = {kind: list(heading.labels.get(kind, ())) for kind in kinds}
     places = {kind: {n.upper(): at for at, n in enumerate(names[kind])} for kind in kinds}
@@ -132,7 +130,7 @@ def _listed(
         return place
 
     levels: list[list[tuple[int, int, float | None]]] = [[]]
-    for line, row in enumerate(rows, first_line):
+    for line, row in enumerate(rows, start):
         if row == ["!"]:
             levels.append([])
         elif row:

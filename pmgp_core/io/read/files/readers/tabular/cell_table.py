@@ -1,7 +1,5 @@
 """A file's table, once its cells are apart."""
 
-from collections.abc import Callable
-
 import pyarrow as pa
 
 from pmgp_core.graph.edge_list import EdgeList
@@ -9,15 +7,13 @@ from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import links_of_cells
 from pmgp_core.io.read.files.readers.tabular.heading import split_heading
 from pmgp_core.io.read.origin import MOST_TITLE_ROWS, SAMPLE_ROWS
-from pmgp_core.io.read.tables.cells import NumberedRow, TextRows
+from pmgp_core.io.read.tables.cells import FirstRows, NumberedRow
 from pmgp_core.io.read.tables.columns import choose_columns
 from pmgp_core.io.read.tables.grids import grid_of_rows
 from pmgp_core.io.read.tables.shapes import read_matrix_or_lists
 
 
-def matrix_or_lists(
-    document: Document, rows_of: Callable[[int | None], TextRows]
-) -> EdgeList | None:
+def matrix_or_lists(document: Document, rows_of: FirstRows) -> EdgeList | None:
     return read_matrix_or_lists(
         document,
         rows_of(MOST_TITLE_ROWS),

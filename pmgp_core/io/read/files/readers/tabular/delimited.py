@@ -35,10 +35,7 @@ def read_delimited(document: Document) -> EdgeList:
     ):
         return found
     header, skipped = split_heading(
-        document,
-        rows,
-        refuse_ambiguous=block.delimiter != BLANKS,
-        has_comment_header=bool(commented),
+        document, rows, refuse_ambiguous=block.delimiter != BLANKS, is_titled=bool(commented)
     )
     data = [fields for _, fields in rows[skipped:]]
     if skipped:

@@ -16,12 +16,12 @@ def split_heading(
     rows: Sequence[NumberedRow],
     *,
     refuse_ambiguous: bool,
-    has_comment_header: bool = False,
+    is_titled: bool = False,
 ) -> tuple[list[str], int]:
     """The header, if any, and how many of the first rows are title or header.
 
     With `refuse_ambiguous`, a first row that could as well be a header as a link is refused. With
-    `has_comment_header`, the columns that the options name are known to be titled elsewhere.
+    `is_titled`, the columns that the options name are known to be titled elsewhere.
     """
     options, whole = document.options, rows
     blank = blank_columns([row for _, row in rows])
@@ -36,18 +36,18 @@ def split_heading(
     for place in filled[:MOST_TITLE_ROWS]:
         row = rows[place][1]
         keys = {key_of(field) for field in row}
-        if named and all(key_of(name) in keys for name in named):
-            return whole[place][1], place + 1
-        if named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :])):
+        has_named = named and all(key_of(name) in keys for name in named)
+        has_ends = named_ends(row) and (place == filled[0] or not _recurs(row, rows[place + 1 :]))
+        if has_named or has_ends:
             return whole[place][1], place + 1
     first = _last_text_row_above_numbers(rows, filled)
     if first is not None:
         return whole[first][1], first + 1
     first = filled[0]
     row, below = rows[first][1], [rows[place] for place in filled[1:]]
-    if options.header or (named and not has_comment_header) or _looks_like_header(row, below):
+    if options.header or (named and not is_titled) or _looks_like_header(row, below):
         return whole[first][1], first + 1
-    if refuse_ambiguous and not has_comment_header and _is_isolated_pair(document, row, below):
+    if refuse_ambiguous and not is_titled and _is_isolated_pair(document, row, below):
         if key_of("".join(row[:2])) in ("xy", "uv", "ij"):
             return whole[first][1], first + 1
         raise document.error(
@@ -79,7 +79,7 @@ def _last_text_row_above_numbers(rows: Sequence[NumberedRow], filled: list[int])
     if True not in numeric[1:MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
         return None
     textual = filled[: numeric.index(True)]
-    if not textual or any(any(map(is_number, rows[place][1][:2])) for place in textual[-1:]):
+    if not textual or any(map(is_number, rows[textual[-1]][1][:2])):
         return None
     return textual[-1] if len(textual) <= len(filled) / 2 else None
 

@@ -7,7 +7,7 @@ from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import links_of_cells
 from pmgp_core.io.read.files.unpacking import EXPANSION_ALWAYS_ALLOWED, MOST_EXPANSION
 from pmgp_core.io.read.origin import SAMPLE_ROWS
-from pmgp_core.io.read.tables.typed_table import TypedTable
+from pmgp_core.io.read.tables.typed_table import TypedTable, matrix_or_lists
 
 
 def read_parquet(document: Document) -> EdgeList:
@@ -31,7 +31,7 @@ def read_parquet(document: Document) -> EdgeList:
         for file in files:
             if len(sample) < SAMPLE_ROWS and (batch := next(file.iter_batches(SAMPLE_ROWS), None)):
                 sample = pa.concat_tables([sample, pa.table(batch)], promote_options="permissive")
-        if found := TypedTable.matrix_or_lists(document, first):
+        if found := matrix_or_lists(document, first):
             return found
         columns = first(SAMPLE_ROWS).choose_columns(document)
         table = read(list({header[column] for column in columns.wanted}))

@@ -1,1 +1,4 @@
-"""Files and objects as edge lists, over one shared decision on what a table is."""
+"""Read files and in-memory objects as edge lists.
+
+`files` and `objects` take their input apart, and both leave it to `tables` to interpret a table.
+"""

@@ -1,4 +1,4 @@
-"""Where links come from, what the caller said of them, and how they are refused."""
+"""The description of one input: its name, how the caller wants it read, and errors about it."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -20,6 +20,8 @@ _SHAPES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
+    """A file or object that is being read, with the caller's options for it."""
+
     title: str  # how messages name the file or object
     options: FileOptions
     weight: str | None  # the column or attribute to read as the links' weights
@@ -29,18 +31,26 @@ class Origin:
     kept: tuple[str, ...] = ()  # further columns to read, or ALL_COLUMNS
 
     def with_options(self, **changes: Any) -> Self:
+        """Return a copy in which some of the file options are changed."""
         return replace(self, options=replace(self.options, **changes))
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """Return an error that names this input, the line if there is one, and the cause."""
         return InputError(f"{self.title}{f', line {line}' if line else ''}: {cause}")
 
     def ambiguity(self, cause: str, *readings: str) -> InputError:
-        """Each reading is a sentence that ends in its options. The likeliest comes first."""
+        """Return the error for an input that can be read in several ways.
+
+        Each reading is a sentence that ends in the options that select it. The likeliest comes
+        first.
+        """
         return self.error(" ".join((cause, *readings)))
 
     def ambiguous_shape(self, cause: str, *shapes: str) -> InputError:
+        """Return the error for a table that may have any of the `shapes`, the likeliest first."""
         return self.ambiguity(cause, *map(shape_hint, shapes))
 
 
 def shape_hint(shape: str) -> str:
+    """Return the sentence that tells the user how to ask for a shape."""
     return f"For {_SHAPES[shape]}, give --shape {shape}."

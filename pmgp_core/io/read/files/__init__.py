@@ -1,1 +1,1 @@
-"""Graph files. `formats.read_graph` is the way in."""
+"""Read graph files. The entry point is `formats.read_graph`."""

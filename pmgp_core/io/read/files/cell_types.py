@@ -1,4 +1,4 @@
-"""The type of a column of text: one that all its cells have, and that loses nothing of them."""
+"""Type inference for the text columns that are kept beside a link's ends."""
 
 from contextlib import suppress
 
@@ -18,7 +18,10 @@ _TYPES = (
 
 
 def infer_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """An empty cell is null."""
+    """Cast a text column to the first type that fits every cell and loses nothing.
+
+    An empty cell becomes null. If no type fits, the column stays text.
+    """
     text = pc.utf8_trim_whitespace(column)
     text = pc.if_else(pc.equal(text, ""), None, text)
     days = pc.replace_substring_regex(text, f"^({_DAY}) 00:00:00$", r"\1")  # a spreadsheet's dates

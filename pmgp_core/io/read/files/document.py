@@ -1,4 +1,4 @@
-"""A file's content: unpacked, and decoded in this one place for every text format."""
+"""The content of a graph file, decoded in one place for every text format."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +13,8 @@ HEAD_BYTES = 1 << 20
 
 @dataclass(frozen=True)
 class Document(Origin):
+    """The unpacked bytes of a graph file, with the caller's options for reading it."""
+
     name: str  # in lower case, without the suffixes of compression
     parts: list[bytes]  # the files of a table that is saved in parts, or else one file
 
@@ -22,7 +24,7 @@ class Document(Origin):
 
     @cached_property
     def text(self) -> bytes:
-        """In UTF-8, with no byte-order mark and with LF between lines."""
+        """Return the content as UTF-8, with no byte-order mark and with LF between lines."""
         text = as_utf8(self.data, self.title, self.options.encoding)
         if b"\r" in text:
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -34,9 +36,11 @@ class Document(Origin):
         return text.removesuffix(b"\x1a")  # MS-DOS's mark for the end of a file
 
     def line_at(self, offset: int) -> int:
+        """Return the number, from 1, of the line that holds a byte offset of `text`."""
         return self.text.count(b"\n", 0, offset) + 1
 
     def check_declared_nodes(self, count: int, line: int) -> None:
+        """Refuse a node count far beyond the file's size, before memory is allocated for it."""
         if count > MOST_UNLISTED_NODES + len(self.data):
             raise self.error(
                 f"it declares {count:,} nodes, far more than a file of this size can describe "
@@ -45,6 +49,7 @@ class Document(Origin):
             )
 
     def check_link_count(self, found: int, declared: int) -> None:
+        """Refuse a file that has fewer links than it declares."""
         if found < declared:
             raise self.error(
                 f"the file ends after {found:,} of the {declared:,} links that it declares, so it "

@@ -1,4 +1,4 @@
-"""Tells a file's format, by content first and then by name, and reads it."""
+"""The registry of readers, and the detection of a file's format by its content and name."""
 
 import re
 from collections.abc import Callable
@@ -92,7 +92,11 @@ def read_graph(
     via: str | None = None,
     kept: tuple[str, ...] = (),
 ) -> EdgeList:
-    """Read the whole file, or raise an InputError that names the file, the line and the cause."""
+    """Read a whole graph file, or standard input if the path is "-".
+
+    The keywords are fields of `Origin`. A file that cannot be read raises an InputError that names
+    the file, the line and the cause.
+    """
     options = options or FileOptions()
     title = "standard input" if path == "-" else str(path)
     document = Document(
@@ -118,6 +122,7 @@ def read_graph(
 
 
 def _check_options_were_used(document: Document, kind: Format, links: EdgeList) -> None:
+    """Refuse an option that does not apply to this format, so that none is silently ignored."""
     options, reading = document.options, links.reading
     if options.source and not reading.columns:
         raise document.error(f"--source and --target name columns, which {kind} files lack.")
@@ -131,6 +136,7 @@ def _check_options_were_used(document: Document, kind: Format, links: EdgeList) 
 
 
 def detect(document: Document) -> Format:
+    """Return a file's format, by its signature if it has one, or else by its name or layout."""
     data = document.parts[0]
     if data.startswith(b"PAR1"):
         return "parquet"
@@ -146,7 +152,7 @@ def detect(document: Document) -> Format:
 
 
 def _by_name_or_shape(document: Document, head: bytes) -> Format:
-    """The formats that have no word of their own."""
+    """Return the format of a file with no signature, by its suffix or the layout of its lines."""
     suffix = PurePath(document.name).suffix
     if by_name := _BY_SUFFIX.get(suffix):
         return by_name
@@ -170,7 +176,7 @@ def _by_name_or_shape(document: Document, head: bytes) -> Format:
 
 
 def _is_matrix(document: Document, widths: set[int], *, is_named: bool) -> bool:
-    """Whether `N N ENTRIES` is a size line and not a weighted link."""
+    """Tell whether a first line `N N ENTRIES` is Matrix Market's size line, and not a link."""
     size = matrix_market.SIZE_LINE.match(without_lines(document.text, b"%"))
     if size is None or (is_named and (widths == {2} or size[1] == size[2])):
         return size is not None
@@ -182,6 +188,7 @@ def _is_matrix(document: Document, widths: set[int], *, is_named: bool) -> bool:
 
 
 def _is_metis(document: Document) -> bool:
+    """Tell whether the file parses as METIS, with exactly the edges that it declares."""
     try:
         links = metis.read_metis(document)
     except InputError:

@@ -1,4 +1,4 @@
-"""Nodes and links as a format declares them, one by one and by id."""
+"""A builder of edge lists, for the formats that declare nodes and links one at a time."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -16,18 +16,23 @@ _GENERATED_ID = re.compile(r"n?\d+")
 
 @dataclass
 class GraphBuilder:
+    """The nodes and links that a reader has met so far, by their ids in the file."""
+
     labels: dict[str, str | None] = field(default_factory=dict)
     links: list[tuple[str, str, bool]] = field(default_factory=list)
     weights: list[str] = field(default_factory=list)
 
     def node(self, node: str, label: str | None = None) -> None:
+        """Add a node. If it is declared again without a label, it keeps the earlier one."""
         self.labels[node] = label or self.labels.get(node)
 
     def link(self, source: str, target: str, *, two_way: bool = False, weight: str = "") -> None:
+        """Add a link, with its weight still as text. Its ends need not be declared."""
         self.links.append((source, target, two_way))
         self.weights.append(weight)
 
     def edge_list(self, document: Document) -> EdgeList:
+        """Return the edge list. Distinct labels replace generated ids, such as 7 or n7."""
         ids = sorted({*self.labels, *(end for link in self.links for end in link[:2])}, key=_order)
         places = {node: place for place, node in enumerate(ids)}
         ends = np.array([(places[a], places[b], both) for a, b, both in self.links], np.int64)
@@ -41,11 +46,14 @@ class GraphBuilder:
         return links
 
     def check_known(self, document: Document) -> None:
-        """For formats in which a stranger means that we took the wrong field for an end."""
+        """Refuse a link to an undeclared node.
+
+        In some formats, such a link means that the wrong field was taken for an end.
+        """
         for end in (end for link in self.links for end in link[:2] if end not in self.labels):
             raise document.error(f"a link ends at {end[:40]!r}, which is not among its nodes.")
 
 
 def _order(node: str) -> tuple[int, str]:
-    """Numbers sort as numbers."""
+    """Return a sort key that puts numeric ids first, in the order of their values."""
     return (len(node) if node.isdecimal() else 1 << 30, node)

@@ -1,4 +1,7 @@
-"""Columns of delimited text. Arrow reads what is regular; `csv` reads, or names, what is not."""
+"""Split delimited text into rows and columns.
+
+Arrow reads regular text quickly. The `csv` module reads the rest, and finds the line of a fault.
+"""
 
 import csv
 import io
@@ -20,7 +23,10 @@ _SENTINEL = "\uffff"  # an added last line, which an unclosed quote would swallo
 
 @dataclass(frozen=True)
 class TextBlock:
-    """Lines of a document. Comments have been emptied, so line numbers still hold."""
+    """Consecutive lines of a document, with the delimiter that splits them.
+
+    Comment lines are emptied and not removed, so that line numbers stay true.
+    """
 
     document: Document
     text: bytes
@@ -28,7 +34,7 @@ class TextBlock:
     delimiter: str = BLANKS
 
     def rows(self) -> Iterator[NumberedRow]:
-        """Every row that has a field, one at a time."""
+        """Yield each row that is not blank, with its line number and its trimmed fields."""
         text = self.text.decode(errors="ignore") + f"\n{_SENTINEL}"
         if self.delimiter == BLANKS:
             text = text.replace("\t", " ")
@@ -54,14 +60,14 @@ class TextBlock:
             ) from None
 
     def columns(self, wanted: Sequence[int], widest: int | None = None) -> list[pa.ChunkedArray]:
-        """The wanted columns as text, of which the first two are the links' ends.
+        """Return the wanted columns as text. The first two are the links' ends.
 
-        Beyond `widest` fields, a row may have only a weight and a time.
+        A row with more than `widest` fields is refused, unless it adds only a weight and a time.
         """
         return self._regular(wanted, widest) or self.checked_columns(wanted, widest)
 
     def checked_columns(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray]:
-        """The same, row by row, with an error at the first row that is not a link."""
+        """Read the wanted columns row by row, and refuse the first row that is not a link."""
         columns: list[list[str]] = [[] for _ in wanted]
         for line, fields in self.rows():
             values = [fields[column] if column < len(fields) else "" for column in wanted]
@@ -75,6 +81,7 @@ class TextBlock:
         return [pa.chunked_array([column], pa.string()) for column in columns]
 
     def _regular(self, wanted: Sequence[int], widest: int | None) -> list[pa.ChunkedArray] | None:
+        """Read the wanted columns with Arrow, or return None if the text is too irregular."""
         text, delimiter, quoted = self.text, self.delimiter, b'"' in self.text
         spaced_quotes = (f'{delimiter} "'.encode(), b'\n "')  # Arrow takes these for text
         if quoted and (text.count(b'"') % 2 or any(quote in text for quote in spaced_quotes)):
@@ -101,6 +108,7 @@ def without_lines(text: bytes, marks: bytes, pattern: bytes = rb".*") -> bytes:
 
 
 def _problem(fields: list[str], ends: list[str], widest: int | None) -> str | None:
+    """Say why a row is not a link, or return None if it is one."""
     if not all(ends):
         return "a link needs two nodes, but one is missing"
     if any("\n" in end for end in ends):
@@ -115,6 +123,7 @@ def _problem(fields: list[str], ends: list[str], widest: int | None) -> str | No
 
 
 def _single_spaced(text: bytes) -> bytes:
+    """Reduce each run of blanks to one space, and trim every line."""
     text = text.replace(b"\t", b" ")
     while b"  " in text:
         text = text.replace(b"  ", b" ")
@@ -124,7 +133,7 @@ def _single_spaced(text: bytes) -> bytes:
 def _read_with_arrow(
     text: bytes, delimiter: str, wanted: Sequence[int], widest: int | None, *, quoted: bool = False
 ) -> list[pa.ChunkedArray] | None:
-    """Empty fields come back as nulls. Returns None if the rows differ in width."""
+    """Read the wanted columns, with nulls for empty fields. Return None for ragged rows."""
     first = re.search(rb"[^\n]+", text)
     if first is None or (widest and not quoted and _width(first[0], delimiter) > widest):
         return None
@@ -148,4 +157,5 @@ def _read_with_arrow(
 
 
 def _width(line: bytes, delimiter: str) -> int:
+    """Count a line's fields, apart from the empty ones at its end."""
     return line.rstrip(delimiter.encode() + b" ").count(delimiter.encode()) + 1

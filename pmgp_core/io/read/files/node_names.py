@@ -1,4 +1,4 @@
-"""From columns of text to nodes and weights."""
+"""Turn columns of text into an edge list, with its node names and weights."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -19,14 +19,14 @@ from pmgp_core.runtime.arrays import Array
 
 
 class MissingEndError(Exception):
-    """A row names one node only. `row` counts from 0."""
+    """A row names only one node. The caller turns `row`, which counts from 0, into a message."""
 
     def __init__(self, row: int) -> None:
         self.row = row
 
 
 def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]) -> EdgeList:
-    """`values` are the columns in `columns.wanted`, as text."""
+    """Build the edge list of a table of links. `values` holds `columns.wanted`, as text."""
     ends = plain_integers(values[:2])
     if ends is None:
         values = _cleaned(columns, values)
@@ -49,7 +49,7 @@ def links_of(document: Document, columns: Columns, values: list[pa.ChunkedArray]
 
 
 def numbered_links(block: TextBlock, wanted: list[int], nodes: int) -> EdgeList:
-    """Links between the nodes 1 to `nodes`. A third wanted column is the weight."""
+    """Read links between the nodes 1 to `nodes`. A third wanted column is the weight."""
     values = block.columns(wanted)
     try:
         ends = [column.cast(pa.int64()).to_numpy() for column in values[:2]]
@@ -65,6 +65,7 @@ def numbered_links(block: TextBlock, wanted: list[int], nodes: int) -> EdgeList:
 
 
 def check_node(document: Document, field: str, nodes: int, line: int) -> int:
+    """Return the node number in a field, and refuse anything but 1 to `nodes`."""
     if not (field.isascii() and field.isdecimal() and len(field) < 19 and 1 <= int(field) <= nodes):
         raise document.error(
             f"expected a node from 1 to {nodes:,}, but found {field[:40]!r}.", line
@@ -73,13 +74,13 @@ def check_node(document: Document, field: str, nodes: int, line: int) -> int:
 
 
 def labels_or(ids: Array, labels: list[str | None]) -> Array:
-    """A format's labels name its nodes if each has its own; otherwise its ids do."""
+    """Return the labels if every node has a distinct one, or else the ids."""
     distinct = {label for label in labels if label}
     return objects(labels) if len(distinct) == len(ids) else ids
 
 
 def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | None:
-    """The columns as integers, if that loses nothing: 007 and 7 are different names."""
+    """Return text columns as integers, or None if that would change a name, as from 007 to 7."""
     try:
         with ThreadPoolExecutor(pa.cpu_count()) as pool:
             chunks = [pool.map(_plain_integers, column.chunks) for column in columns]
@@ -89,6 +90,7 @@ def plain_integers(columns: list[pa.ChunkedArray]) -> list[pa.ChunkedArray] | No
 
 
 def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
+    """Cast one chunk to integers, or raise ArrowInvalid for a null, a sign or a leading zero."""
     chunk[:1].cast(pa.int64())  # fail early: a failed cast of a whole chunk is slow
     integers = chunk.cast(pa.int64())
     if len(chunk):
@@ -103,7 +105,7 @@ def _plain_integers(chunk: pa.StringArray) -> pa.Int64Array:
 
 
 def _cleaned(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.ChunkedArray]:
-    """Trim the names, and drop blank rows and the repeated header of files that were joined."""
+    """Trim the names, and drop blank rows and the repeated headers of concatenated files."""
     ends = [pc.utf8_trim_whitespace(column).fill_null("") for column in values[:2]]
     empty = [pc.equal(end, "") for end in ends]
     broken = pc.or_(pc.xor(*empty), pc.or_(*(pc.match_substring(end, "\n") for end in ends)))
@@ -120,7 +122,10 @@ def _cleaned(columns: Columns, values: list[pa.ChunkedArray]) -> list[pa.Chunked
 def links_of_cells(
     document: Document, columns: Columns, values: list[pa.ChunkedArray], rows: list[int] | None
 ) -> EdgeList:
-    """For a table whose cells are already apart. `rows` are their numbers, if they have gaps."""
+    """Build the edge list of a table that is not delimited text, and name a faulty row.
+
+    `rows` gives the rows' numbers, if they do not simply count from 1.
+    """
     try:
         return links_of(document, columns, values)
     except MissingEndError as missing:

@@ -1,4 +1,4 @@
-"""From a path to the bytes of one graph: out of compression, archives and folders of parts."""
+"""Get the bytes of one graph out of a file, a compressed stream, an archive or a folder."""
 
 import bz2
 import gzip
@@ -39,7 +39,11 @@ _BROKEN = (
 
 
 def unpack(path: str | Path, title: str) -> tuple[str, list[bytes]]:
-    """Its name, in lower case without the suffixes of compression, and its parts."""
+    """Return the name and the unpacked content of the graph at a path.
+
+    The name is in lower case, without suffixes of compression. The content has several parts only
+    for a table that was saved in parts, as Spark does.
+    """
     place = Path(path).expanduser()
     try:
         if path == "-":
@@ -64,7 +68,10 @@ def unpack(path: str | Path, title: str) -> tuple[str, list[bytes]]:
 
 
 def _parts_in(folder: Path, title: str) -> list[Path]:
-    """Anything else in it, such as a Delta log or unfinished work, changes what the parts mean."""
+    """List the part files in a folder, and refuse a folder that holds anything else.
+
+    A Delta log or unfinished output would change what the parts mean.
+    """
     files = sorted(file for file in folder.iterdir() if not _HIDDEN.search(file.name))
     others = [file.name for file in files if not (_PART.match(file.name) and file.is_file())]
     if others or not files:
@@ -76,11 +83,14 @@ def _parts_in(folder: Path, title: str) -> list[Path]:
 
 
 class _Unpacker:
+    """An opener of nested compression and archives, which limits how far they may expand."""
+
     def __init__(self, title: str, size: int) -> None:
         self.title = title
         self.allowed = max(EXPANSION_ALWAYS_ALLOWED, MOST_EXPANSION * size)
 
     def unpack(self, files: Mapping[str, bytes]) -> list[tuple[str, bytes]]:
+        """Unpack layer after layer, and return the name and content of each remaining file."""
         parts = list(files.items())
         for _ in range(_MOST_NESTED_ARCHIVES + 1):
             self.room = self.allowed
@@ -94,7 +104,7 @@ class _Unpacker:
         )
 
     def _open(self, name: str, data: bytes) -> list[tuple[str, bytes]]:
-        """What is one layer down; nothing if it is not packed."""
+        """Unpack one layer. Return an empty list if the data is not packed, or is a workbook."""
         buffer = io.BytesIO(data)
         if data.startswith(b"\x1f\x8b"):
             return [(_unpacked_name(name), self._read(gzip.GzipFile(fileobj=buffer)))]
@@ -119,6 +129,7 @@ class _Unpacker:
         return []
 
     def _read(self, stream: IO[bytes] | io.BufferedIOBase) -> bytes:
+        """Read a whole stream in chunks, and refuse it as soon as it passes the limit."""
         chunks = []
         while chunk := stream.read(1 << 22):
             self._check(len(chunk))
@@ -134,7 +145,7 @@ class _Unpacker:
             )
 
     def _choose(self, files: list[str]) -> list[str]:
-        """The one graph among notes and tables of nodes, or all the parts of one."""
+        """Choose an archive's graph file, or all its parts, from among notes and node tables."""
         names = {file: PurePath(file).name for file in files if not _HIDDEN.search(file)}
         graphs = [file for file in names if len(names) == 1 or not _NOTES.search(names[file])]
         folders = {PurePath(file).parent for file in graphs}
@@ -153,5 +164,6 @@ class _Unpacker:
 
 
 def _unpacked_name(name: str) -> str:
+    """Return a file's name in lower case, without its folder or a suffix of compression."""
     path = PurePath(name.lower())
     return path.stem if path.suffix in _PACKED_SUFFIXES else path.name

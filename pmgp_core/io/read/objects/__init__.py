@@ -1,1 +1,1 @@
-"""Graphs that are already in memory, as edge lists that keep the caller's own node ids."""
+"""Read in-memory graphs as edge lists that keep the caller's own node ids."""

@@ -1,4 +1,4 @@
-"""Tables, arrays and rows."""
+"""Read data frames, arrays and iterables of rows."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
@@ -19,6 +19,7 @@ from pmgp_core.io.read.tables.typed_table import TypedTable, as_list, matrix_or_
 
 
 def unreadable(graph: object, cause: str = "") -> InputError:
+    """Return the error for an object that is not a graph, which lists the kinds that are."""
     return InputError(
         f"Cannot read this {type(graph).__name__} as a graph{cause}. Give a graph of NetworkX, "
         "igraph, rustworkx or networkit, a table of links, a matrix, a dict of lists, pairs, or a "
@@ -27,10 +28,12 @@ def unreadable(graph: object, cause: str = "") -> InputError:
 
 
 def missing_end() -> InputError:
+    """Return the error for a link that has a null or NaN for one of its ends."""
     return InputError("Some links lack a node (a null or NaN). Drop those rows first.")
 
 
 def from_pandas(origin: Origin, frame: Any) -> EdgeList:
+    """Read a pandas DataFrame. Its index labels the rows, unless it just counts from 0."""
     columns = [frame.iloc[:, place] for place in range(frame.shape[1])]
     is_counted = frame.index.dtype.kind == "i" and np.array_equal(frame.index, range(len(frame)))
     index = None if is_counted else frame.index
@@ -38,7 +41,10 @@ def from_pandas(origin: Origin, frame: Any) -> EdgeList:
 
 
 def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
-    """Pairs, records, or the rows of a matrix. A third value is the weight, by any name."""
+    """Read pairs, records, or the rows of a matrix.
+
+    In a row without titles, the third value is the weight, whatever name the caller gives for it.
+    """
     if isinstance(graph, np.ndarray) and graph.dtype != object:
         if graph.size and graph.ndim != 2:
             raise unreadable(graph)
@@ -86,10 +92,12 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
 
 
 def from_table(origin: Origin, table: TypedTable) -> EdgeList:
+    """Read a table as a matrix, as adjacency lists, or else as a link in each row."""
     return _matrix_or_lists(origin, table) or _links(origin, table)
 
 
 def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
+    """Build the edge list of nodes that are each paired with their neighbours."""
     links = EdgeList.from_lists(lists)
     if any(map(is_missing, links.names)):
         raise missing_end()
@@ -97,6 +105,10 @@ def as_lists(lists: Sequence[tuple[Any, Collection[Any]]]) -> EdgeList:
 
 
 def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
+    """Read a table as a matrix or as adjacency lists. Return None for a table of links.
+
+    A table of two columns is lists if the cells of its second column are collections of nodes.
+    """
     if len(table.columns) != 2:
         return matrix_or_lists(origin, table.first)
     heads, rest = map(as_list, table.first(100).columns)
@@ -113,6 +125,7 @@ def _matrix_or_lists(origin: Origin, table: TypedTable) -> EdgeList | None:
 
 
 def _links(origin: Origin, table: TypedTable) -> EdgeList:
+    """Read a table that has a link in each row."""
     key = origin.weight
     if key and table.names is None and not key.isdecimal():
         origin = replace(origin, weight="weight")
@@ -129,12 +142,14 @@ def _links(origin: Origin, table: TypedTable) -> EdgeList:
 
 
 def _as_cells(column: Any) -> pa.ChunkedArray:
+    """Convert a link flag's column to Arrow, as floats if it is numeric and else as text."""
     values = np.asarray(column)
     is_numeric = values.dtype.kind in "biuf"
     return pa.chunked_array([values.astype(float) if is_numeric else list(map(text_of, values))])
 
 
 def _ends(origin: Origin, *columns: Any) -> EdgeList:
+    """Build an edge list from the columns of the two ends, with Arrow where their types allow."""
     one, other = map(_as_arrow, columns)
     if one is not None and other is not None and one.type == other.type:
         if one.null_count or other.null_count:
@@ -150,6 +165,7 @@ def _ends(origin: Origin, *columns: Any) -> EdgeList:
 
 
 def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None:
+    """Refuse ids that suggest a mistake: booleans, inexact floats, or 1 opposite "1"."""
     if len(names) and all(isinstance(name, bool | np.bool_) for name in names):
         raise origin.ambiguous_shape("True and False are no nodes.", "matrix", "incidence")
     if any(isinstance(name, float) and abs(name) >= 2**53 for name in names):
@@ -167,7 +183,10 @@ def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None
 
 
 def _as_arrow(column: Any) -> pa.ChunkedArray | None:
-    """Only integers and strings: other ids might come back from Arrow as another type."""
+    """Convert a column of integers or strings to Arrow, or else return None.
+
+    Other ids might come back from Arrow as another type.
+    """
     is_arrow = isinstance(column, pa.ChunkedArray)
     try:
         array = column if is_arrow else pa.array(column, from_pandas=True)

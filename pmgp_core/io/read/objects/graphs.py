@@ -1,4 +1,4 @@
-"""The graphs of other libraries."""
+"""Read the graphs of NetworkX, rustworkx, NetworKit and igraph, and SciPy's sparse matrices."""
 
 import numbers
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,7 @@ def from_networkx(graph: Any, weight: str | None) -> EdgeList:
 
 
 def from_rustworkx(graph: Any, weight: str | None) -> EdgeList:
-    """A node is its index, since its payload can be anything."""
+    """Read a rustworkx graph. Nodes are named by index, since a payload can be anything."""
     links, is_directed = list(graph.weighted_edge_list()), hasattr(graph, "in_degree")
     return _listed(graph.node_indices(), links, weight, is_directed=is_directed)
 
@@ -29,6 +29,7 @@ def from_networkit(graph: Any, weight: str | None) -> EdgeList:
 
 
 def from_igraph(graph: Any, weight: str | None) -> EdgeList:
+    """Read an igraph graph. Nodes are named by `name` if that is distinct, and else by index."""
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
     distinct = len(set(names)) == graph.vcount() and None not in names
     sources, targets = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
@@ -38,6 +39,7 @@ def from_igraph(graph: Any, weight: str | None) -> EdgeList:
 
 
 def from_sparse(matrix: Any, _weight: str | None) -> EdgeList:
+    """Read a sparse adjacency matrix, whose values are the weights. A stored 0 is no link."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"An adjacency matrix must be square; this one is {matrix.shape}.")
     entries = matrix.tocoo(copy=True)
@@ -48,7 +50,7 @@ def from_sparse(matrix: Any, _weight: str | None) -> EdgeList:
 
 
 def as_weights(values: Iterable[Any], key: str | None = None) -> Array:
-    """NaN for what is no number. A link's attributes hold its weight under `key`."""
+    """Convert values to weights, with NaN for what is no number. A dict has its weight at `key`."""
     found = (value.get(key) if isinstance(value, Mapping) else value for value in values)
     return np.fromiter(map(_as_weight, found), np.float64)
 
@@ -61,6 +63,7 @@ def _as_weight(value: Any) -> float:
 def _listed(
     nodes: Iterable[Any], links: list[Any], weight: str | None, *, is_directed: bool
 ) -> EdgeList:
+    """Build an edge list from nodes, and from links as (source, target, optional data)."""
     found = EdgeList.from_names([link[0] for link in links], [link[1] for link in links], nodes)
     weights = as_weights((link[2] for link in links), weight) if weight else None
     return replace(found, two_way=not is_directed, weights=weights)

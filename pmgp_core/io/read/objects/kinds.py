@@ -1,4 +1,4 @@
-"""Tells what kind of object a graph is, and reads it."""
+"""Tell what kind of object a graph is, and pass it to the reader for that kind."""
 
 import sys
 from collections.abc import Iterable, Mapping
@@ -26,12 +26,16 @@ _GRAPHS = (
 
 
 def is_instance(value: object, module: str, *classes: str) -> bool:
-    """Without importing: whoever holds an instance has imported its module."""
+    """Tell whether a value is an instance of one of a module's classes, without importing it.
+
+    If the module has not been imported, no instance can exist.
+    """
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
 
 
 def to_edge_list(graph: Any, origin: Origin) -> EdgeList:
+    """Read any supported in-memory graph, or raise an InputError that says why it cannot be."""
     try:
         links = _read(graph, origin)
     except InputError:

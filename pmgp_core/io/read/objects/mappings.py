@@ -1,4 +1,4 @@
-"""Dicts: of neighbours, of columns, or of links."""
+"""Read dicts: from nodes to neighbours, from titles to columns, or from pairs to weights."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -17,6 +17,7 @@ from pmgp_core.io.read.tables.typed_table import TypedTable
 
 
 def from_mapping(origin: Origin, graph: Mapping[Any, Any]) -> EdgeList:
+    """Tell which of the three kinds a dict is, and read it."""
     values = list(graph.values())
     if not all(isinstance(value, Iterable) and not isinstance(value, str) for value in values):
         if all(isinstance(key, tuple | frozenset) and len(key) == 2 for key in graph):
@@ -49,6 +50,7 @@ def from_mapping(origin: Origin, graph: Mapping[Any, Any]) -> EdgeList:
 
 
 def _holds_columns(origin: Origin, rows: Mapping[Any, Any]) -> bool:
+    """Tell whether a dict's keys are column titles and not nodes. Refuse if that is ambiguous."""
     options, titles = origin.options, list(map(str, rows))
     if options.shape == "lists" or len(rows) < 2 or len(set(map(len, rows.values()))) > 1:
         return False
@@ -64,7 +66,10 @@ def _holds_columns(origin: Origin, rows: Mapping[Any, Any]) -> bool:
 
 
 def _check_no_values(origin: Origin, rows: Mapping[Any, Any]) -> None:
-    """A list of neighbours seldom names one twice, and a matrix's row nearly always does."""
+    """Refuse lists that look like the rows of a matrix.
+
+    A list of neighbours seldom repeats an item, and a matrix's row nearly always does.
+    """
     is_even = len(rows) > 2 and len(set(map(len, rows.values()))) == 1
     if is_even and not origin.options.shape and all(len(set(r)) < len(r) for r in rows.values()):
         raise origin.ambiguous_shape("its lists may hold values, and not nodes.", "matrix", "lists")

@@ -1,5 +1,5 @@
-"""What a table is, be it a file or an object.
+"""Interpret a table, whether it comes from a file or from an object.
 
-It is tried as a matrix, then as lists, and else as links, whose ends must be found among its
-columns. Each step reads on evidence, and refuses where two readings are plausible.
+A table is tried as a matrix, then as adjacency lists, and else as links, whose ends must be found
+among its columns. Each step needs evidence, and refuses where two readings are plausible.
 """

@@ -1,4 +1,4 @@
-"""What the text of a cell stands for."""
+"""Convert between a cell's text and its value: a number, a truth value, or nothing."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -19,19 +19,19 @@ def is_number(cell: str) -> bool:
 
 
 def value_of(cell: str) -> float | None:
-    """As the strength of a link, where 0 is none. None for a name."""
+    """Return a cell's value as a link's weight, where 0 means no link. Return None for a name."""
     return float(cell.replace(",", ".")) if is_number(cell) else _WORDS.get(cell.lower())
 
 
 def text_of(value: object) -> str:
-    """As a spreadsheet shows it."""
+    """Return a value as a spreadsheet shows it: 4.0 as "4", and a missing value as ""."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return "" if is_missing(value) else str(value).strip()
 
 
 def row_of(values: Iterable[object]) -> list[str]:
-    """Without the empty cells at its end."""
+    """Return a row's values as text, without the empty cells at its end."""
     row = list(map(text_of, values))
     while row and not row[-1]:
         row.pop()
@@ -39,11 +39,12 @@ def row_of(values: Iterable[object]) -> list[str]:
 
 
 def is_missing(value: object) -> bool:
+    """Tell whether a value is None, NaN, or pandas' NA or NaT."""
     absent = value is None or type(value).__name__ in ("NAType", "NaTType")
     return absent or (isinstance(value, float) and value != value)
 
 
 def counts_up(cells: list[str]) -> bool:
-    """As row numbers do, from 0 or 1."""
+    """Tell whether cells count up in steps of one from 0 or 1, as row numbers do."""
     first = int(cells[:1] == ["1"])
     return all(cell == str(number) for number, cell in enumerate(cells, first))

@@ -1,4 +1,4 @@
-"""The part that each column plays in a table of links."""
+"""Assign the columns of a table of links to their roles: ends, weight, direction and others."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,8 @@ from pmgp_core.io.read.tables.titles import key_of
 
 @dataclass(frozen=True)
 class Columns:
+    """The role of each column in a table of links. Columns are given by their index from 0."""
+
     source: int
     target: int
     weight: int | None
@@ -25,26 +27,29 @@ class Columns:
     link_flags: tuple[int, ...] = ()  # columns in which 0 may mean that a row is no link
 
     def name_of(self, column: int) -> str:
+        """Return a column's title, or a name such as column3 if it has none."""
         return self.title_of(column) or f"column{column + 1}"
 
     def title_of(self, column: int) -> str:
+        """Return a column's title, or "" if it has none."""
         return "".join(self.header[column : column + 1])
 
     @property
     def wanted(self) -> list[int]:
-        """The ends come first."""
+        """List the columns that must be read, each once, with the two ends first."""
         others = (self.weight, *self.kept, self.direction, *self.link_flags)
         chosen = dict.fromkeys((self.source, self.target, *others))
         return [column for column in chosen if column is not None]
 
     @property
     def reading(self) -> Reading:
+        """Return the account of this choice that the result shows to the user."""
         ends = [self.name_of(self.source), self.name_of(self.target)]
         return Reading(shape="links", header=bool(self.header), columns=ends)
 
 
 def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int) -> Columns:
-    """`rows` are the first ones below the header."""
+    """Assign the roles, by the options or else by the header and the first `rows` below it."""
     options, keys, blank = origin.options, list(map(key_of, header)), blank_columns([header, *rows])
     places = [place for place in range(max(2 + len(blank), width)) if place not in blank]
     usable = [place for place in places if place < width] if width > len(blank) + 1 else places
@@ -85,6 +90,7 @@ def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int
 
 
 def _link_flags(others: list[Profile]) -> list[int]:
+    """List the columns in which 0 may mean no link, judging by their titles and the sample."""
     values = [
         (column, [value_of(cell) for cell in column.values])
         for column in others
@@ -106,18 +112,22 @@ def _link_flags(others: list[Profile]) -> list[int]:
 
 
 def blank_columns(rows: TextRows) -> set[int]:
-    """Margins and spacers."""
+    """Return the empty columns that are a margin or a spacer before a filled one."""
     filled = {place for row in rows for place, field in enumerate(row) if field}
     return set(range(max(filled, default=0))) - filled if len(filled) > 1 else set()
 
 
 def via_column(rule: LinkRule) -> str | None:
-    """The column that a reader must find. It need not look for `source` or `target`."""
+    """Return the column that --via names, or None if a reader need not look for one.
+
+    `source` and `target` stand for the ends themselves, whatever their titles are.
+    """
     require(len(rule.via) < 2, "A table has one column of things: give --via once.")
     return next((name for name in rule.via if name not in ("source", "target")), None)
 
 
 def _find(origin: Origin, flag: str, column: str, header: list[str], width: int) -> int:
+    """Return the index of the column that an option names, by title or by number from 1."""
     keys = [key_of(name) for name in header]
     if column in header:
         return header.index(column)

@@ -1,4 +1,4 @@
-"""Which two columns hold the ends of the links, where the caller has not said."""
+"""Find the two columns that hold the ends of the links, when the caller has not named them."""
 
 import shlex
 from collections.abc import Iterable
@@ -16,7 +16,11 @@ _MOST_COMPARED = 12
 
 
 def find_ends(origin: Origin, columns: list[Profile]) -> Pair:
-    """Titles decide first. Then come the first two columns, unless their content speaks against."""
+    """Return the source and target columns, or refuse an ambiguous table or a table of nodes.
+
+    Titles decide first. Otherwise the ends are the first two columns that may hold nodes, unless
+    their content speaks against it.
+    """
     header = [column.title or "" for column in columns]
     if named := titles.named_ends(header) or _suffixed_ends(header, columns):
         return _unless_time_span(origin, (columns[named[0]], columns[named[1]]), columns)
@@ -48,7 +52,10 @@ def find_ends(origin: Origin, columns: list[Profile]) -> Pair:
 
 
 def _suffixed_ends(header: list[str], columns: list[Profile]) -> tuple[int, int] | None:
-    """Behind two columns that may hold nodes, x1 and x2 are more likely attributes."""
+    """Return the columns titled like x1 and x2, if they are likely to be the ends.
+
+    After two columns that may hold nodes, such a pair is more likely to be attributes.
+    """
     suffixed = titles.suffixed_ends(header)
     if suffixed is None or columns[suffixed[0]].names_nodes:
         return suffixed
@@ -57,7 +64,7 @@ def _suffixed_ends(header: list[str], columns: list[Profile]) -> tuple[int, int]
 
 
 def _unless_time_span(origin: Origin, named: Pair, columns: list[Profile]) -> Pair:
-    """`from` and `to` may say when, and not who."""
+    """Return the named ends, or another pair if `from` and `to` hold a span of time."""
     start, end = named
     if start.key not in ("from", "start", "von") or not (start.seems_time and end.seems_time):
         return named
@@ -72,7 +79,10 @@ def _unless_time_span(origin: Origin, named: Pair, columns: list[Profile]) -> Pa
 
 
 def _after_row_number(origin: Origin, number: Profile, nodes: list[Profile]) -> Pair:
-    """A column named id numbers the links, or else the nodes that the rows describe."""
+    """Find the ends in a table that opens with a row number.
+
+    A column titled id may number the links, or else the nodes that the rows describe.
+    """
     first, second = nodes[:2]
     if number.key != "id" or origin.options.shape or origin.via:
         return _first_or_alternative(origin, nodes)
@@ -86,6 +96,11 @@ def _after_row_number(origin: Origin, number: Profile, nodes: list[Profile]) -> 
 
 
 def _first_or_alternative(origin: Origin, nodes: list[Profile]) -> Pair:
+    """Return the first two columns, unless another pair looks much more like the ends.
+
+    That pair is taken if the columns passed over are times, counters or categories. Otherwise the
+    table is refused as ambiguous.
+    """
     first = nodes[0], nodes[1]
     if origin.options.shape:
         return first
@@ -119,14 +134,14 @@ def _first_or_alternative(origin: Origin, nodes: list[Profile]) -> Pair:
 
 
 def _may_be_ends_after(leading: Profile, pair: Pair) -> bool:
-    """Whether these could be the ends behind a time or a row number, though they share no node."""
+    """Tell whether a pair that shares no node may be the ends, after a time or a row number."""
     if leading.seems_measurement or not pair[1].is_numeric:
         return len(leading.cells) >= 5 and not overlap(leading, pair[0]) > 0.4
     return len(pair[1].values) > 20
 
 
 def _describes_nodes(first: Profile, second: Profile) -> bool:
-    """Each row has a node of its own, and what follows is no other node."""
+    """Tell whether the first column lists each node once, and the second is an attribute of it."""
     if not first.is_unique or len(first.cells) < 3:
         return False
     if second.is_titled(titles.KEY) and first.is_titled(titles.KEY):
@@ -140,11 +155,12 @@ def _describes_nodes(first: Profile, second: Profile) -> bool:
 
 
 def _first_same_domain(pairs: Iterable[Pair]) -> Pair | None:
-    """The first that are pair, since the ends come before their attributes."""
+    """Return the first pair with the same domain, since ends come before their attributes."""
     return next((pair for pair in pairs if same_domain(*pair)), None)
 
 
 def _ends_hint(pair: Pair) -> str:
+    """Return the sentence that tells the user how to choose this pair as the ends."""
     one, other = pair
     example = f" (first {one.cells[0][:30]!r} to {other.cells[0][:30]!r})" if one.cells else ""
     source, target = (shlex.quote(c.title or str(c.place + 1)) for c in pair)
@@ -155,6 +171,7 @@ def _ends_hint(pair: Pair) -> str:
 
 
 def _ambiguous_ends(origin: Origin, likelier: Pair, other: Pair) -> InputError:
+    """Return the error for a table in which either of two pairs of columns may be the ends."""
     cause = "it can be read in two ways, which give different graphs."
     return origin.ambiguity(cause, _ends_hint(likelier), _ends_hint(other))
 

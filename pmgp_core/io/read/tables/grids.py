@@ -1,4 +1,4 @@
-"""The block of values in a table, apart from its titles, labels and notes."""
+"""Extract a table's grid of numbers and its labels, leaving out titles, margins and notes."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -19,6 +19,8 @@ NUMERIC = (int, float, np.number, np.bool_)
 
 @dataclass(frozen=True)
 class Grid:
+    """A rectangle of numbers that may be a matrix, with the labels of its rows and columns."""
+
     values: Array  # 0 where there is no link
     rows: Sequence[Hashable] | None = None  # the rows' labels
     columns: Sequence[Hashable] | None = None
@@ -30,7 +32,11 @@ class Grid:
 
     @property
     def is_sparse(self) -> bool:
-        """So many zeros that, as links, its first two columns would often join 0 to itself."""
+        """Tell whether the zeros suggest a matrix.
+
+        They do if the rest are all 1, or if the first two columns, as links, would often join 0 to
+        itself.
+        """
         if min(self.values.shape) < 3 or self.values.all():
             return False
         loops = np.sum(~self.values[:, :2].any(axis=1))
@@ -40,7 +46,10 @@ class Grid:
 def grid_of_columns(
     names: Sequence[Hashable] | None, columns: Sequence[Any], index: Sequence[Hashable] | None
 ) -> Grid | None:
-    """For typed columns, of which the first or the last may hold the rows' labels."""
+    """Return the grid in typed columns, or None if there is none.
+
+    The first or the last column may hold the rows' labels.
+    """
     values, labels = list(map(_as_numbers, columns)), list(names or ())
     textual = [place for place, column in enumerate(values) if column is None]
     if labels[-1:] == ["__index_level_0__"]:  # as pandas stores its index
@@ -57,6 +66,7 @@ def grid_of_columns(
 
 
 def _as_numbers(column: Any) -> Array | None:
+    """Return a column as a numeric array, or None if it holds anything but numbers and gaps."""
     values = np.asarray(column)
     if values.dtype == object:
         cells = [0 if is_missing(cell) else cell for cell in values.tolist()]
@@ -67,7 +77,7 @@ def _as_numbers(column: Any) -> Array | None:
 
 
 def grid_of_rows(origin: Origin, rows: TextRows) -> Grid | None:
-    """For cells of text. Empty ones at a row's end may be left out."""
+    """Return the grid in rows of text, or None. A row may omit the empty cells at its end."""
     rows = _without_margins(rows)
     if len(rows) < 2:
         return None
@@ -99,7 +109,7 @@ def grid_of_rows(origin: Origin, rows: TextRows) -> Grid | None:
 
 
 def _without_margins(rows: TextRows) -> TextRows:
-    """No margin, title above or note below. A run of digits becomes a row of cells."""
+    """Drop the left margin, titles above and notes below. Split a row such as 0110 into cells."""
     if all(len(row) == 1 and not row[0].strip("01") for row in rows):
         return [list(row[0]) for row in rows]
     margin = min((next(at for at, cell in enumerate(row) if cell) for row in rows[-3:]), default=0)
@@ -120,7 +130,7 @@ def _without_margins(rows: TextRows) -> TextRows:
 
 
 def _labels_first(rows: TextRows) -> TextRows:
-    """Where a column repeats the header, it holds the labels, and other words are notes."""
+    """Move the column that repeats the header to the front, and drop the other text columns."""
     header, *body = rows
     if len(header) < 3 or is_number(header[-1]):
         return rows
@@ -135,6 +145,7 @@ def _labels_first(rows: TextRows) -> TextRows:
 
 
 def _has_header(origin: Origin, rows: TextRows) -> bool:
+    """Tell whether the first row holds the columns' labels, and not values."""
     first, below = rows[0], rows[1:]
     if origin.options.header is not None:
         return origin.options.header
@@ -152,6 +163,7 @@ def _has_header(origin: Origin, rows: TextRows) -> bool:
 
 
 def _has_labels(header: list[str], body: TextRows, width: int) -> bool:
+    """Tell whether the first column holds the rows' labels, and not values."""
     heads = [row[0] for row in body]
     if any(value_of(head) is None for head in heads):
         return True
@@ -163,11 +175,15 @@ def _has_labels(header: list[str], body: TextRows, width: int) -> bool:
 
 
 def _is_corner(title: str) -> bool:
+    """Tell whether a title is one that stands above the rows' labels, such as "", id or name."""
     return any(k.fullmatch(titles.key_of(title)) for k in (titles.INDEX, titles.KEY, titles.PERSON))
 
 
 def _is_whole(origin: Origin, grid: Grid, body: TextRows) -> bool:
-    """Without labels on both sides, rows may be short only in a triangle or a mirror image."""
+    """Tell whether a grid that lacks labels on a side is complete. Refuse one that seems cut.
+
+    Its rows may be short only if it is triangular or symmetric.
+    """
     widths, (height, width) = list(map(len, body)), grid.values.shape
     if min(widths) == width or (grid.columns and origin.options.shape):
         return True

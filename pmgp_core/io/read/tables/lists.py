@@ -1,4 +1,4 @@
-"""Adjacency lists: each row has a node, and then its neighbours."""
+"""Recognise and read adjacency lists, in which each row has a node and then its neighbours."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ _PLACEHOLDERS = (*MISSING, *map(str.upper, MISSING), ":", "->")
 
 
 def read_lists(origin: Origin, rows_of: FirstRows) -> EdgeList | None:
-    """None if they are no lists. `rows_of` takes how many rows to look at, or None for all."""
+    """Read a table as adjacency lists, or return None if it does not hold any."""
     shape = origin.options.shape
     if origin.has_threshold and not shape:  # lists have no weights
         return None
@@ -31,7 +31,10 @@ def read_lists(origin: Origin, rows_of: FirstRows) -> EdgeList | None:
 
 
 def _split(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
-    """The titles of the columns that count, and those columns without their empty cells."""
+    """Return the header, and each row as a node and its neighbours, without placeholders.
+
+    Where titles form a series, as friend1 and friend2 do, only it and the nodes' column are kept.
+    """
     header, rows = _heading(origin, rows)
     if series := titles.series(header):
         listed = {cell for row in rows for cell in row[series[0] :]}
@@ -47,6 +50,7 @@ def _split(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
 
 
 def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
+    """Return the header, or an empty list, and the rows below any title and header."""
     if origin.options.header is False:
         return [], rows
     seen = Counter(cell.rstrip(":") for row in rows for cell in row)
@@ -65,7 +69,7 @@ def _heading(origin: Origin, rows: TextRows) -> tuple[list[str], TextRows]:
 
 
 def _names_in(cell: str, heads: set[str]) -> list[str]:
-    """A cell such as `Ada; Ben` or `['Ada', 'Ben']`."""
+    """Split a cell such as `Ada; Ben` or `['Ada', 'Ben']`, if most of its names head a row."""
     if cell not in heads:
         for separator in (r"[;,|]", r"\s+"):
             names = [name.strip(" '\"") for name in re.split(separator, cell.strip("[]"))]
@@ -75,7 +79,7 @@ def _names_in(cell: str, heads: set[str]) -> list[str]:
 
 
 def _may_be_lists(rows: TextRows) -> bool:
-    """No node heads two rows, and what follows the first neighbour looks like more of them."""
+    """Tell whether each node heads at most one row, and fields past the second look like nodes."""
     further = {cell for row in rows for cell in row[2:]}
     if not further or len({row[0] for row in rows}) < len(rows):
         return False
@@ -84,6 +88,7 @@ def _may_be_lists(rows: TextRows) -> bool:
 
 
 def _are_lists(origin: Origin, header: list[str], rows: TextRows) -> bool:
+    """Tell whether the whole table is adjacency lists. Refuse it if that is only plausible."""
     if not _may_be_lists(rows) or any(len(set(row[1:])) < len(row) - 1 for row in rows):
         return False
     heads, widths = {row[0] for row in rows}, set(map(len, rows))

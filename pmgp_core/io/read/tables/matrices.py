@@ -1,4 +1,4 @@
-"""Whether a block of values is an adjacency or an incidence matrix, and its links."""
+"""Recognise a grid as an adjacency or an incidence matrix, and read its links."""
 
 import re
 from collections.abc import Callable, Hashable, Sequence
@@ -20,7 +20,10 @@ _TOTAL = re.compile(r"(grand|row|col(umn)?)?(totals?|sum)|summe|gesamt|all")
 
 
 def read_matrix(origin: Origin, grid_of: Callable[[int | None], Grid | None]) -> EdgeList | None:
-    """None if it is no matrix. `grid_of` takes how many rows to look at, or None for all."""
+    """Read a table as a matrix, or return None if it is not one.
+
+    `grid_of` takes how many rows to look at, or None for all.
+    """
     shape = origin.options.shape
     sample = grid_of(SAMPLE_ROWS)
     is_wide = sample and len(sample.values) <= sample.values.shape[1] + 1
@@ -39,6 +42,7 @@ def read_matrix(origin: Origin, grid_of: Callable[[int | None], Grid | None]) ->
 
 
 def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
+    """Return "matrix", "incidence" or None for neither, and refuse an ambiguous grid."""
     values, (height, width) = grid.values, grid.values.shape
     is_labelled = grid.rows is not None and grid.columns is not None
     has_names = not all(is_number(str(label)) for label in grid.rows or ())
@@ -87,6 +91,7 @@ def _shape_of(origin: Origin, grid: Grid) -> Shape | None:
 
 
 def adjacency(origin: Origin, grid: Grid) -> EdgeList:
+    """Read an adjacency matrix, whose columns are matched to its rows by their labels."""
     values, (height, width) = grid.values, grid.values.shape
     names, across = _labels(origin, grid.rows or grid.columns), np.arange(width)
     # R writes Ada Lee as Ada.Lee across, so only labels that differ are compared loosely.
@@ -113,6 +118,7 @@ def adjacency(origin: Origin, grid: Grid) -> EdgeList:
 
 
 def incidence(origin: Origin, grid: Grid) -> EdgeList:
+    """Read an incidence matrix as a bipartite graph between its rows and its columns."""
     height, width = grid.values.shape
     rows, columns = (
         _labels(origin, labels) or list(range(grid.first_number, grid.first_number + count))
@@ -126,6 +132,7 @@ def incidence(origin: Origin, grid: Grid) -> EdgeList:
 
 
 def check_some_unlinked(origin: Origin, values: Array) -> None:
+    """Refuse a matrix with a value for nearly every pair, unless the options say how to read it."""
     if origin.has_threshold or origin.options.shape or len(values) < 3:
         return
     between = values[np.eye(len(values), values.shape[1]) == 0]
@@ -139,6 +146,7 @@ def check_some_unlinked(origin: Origin, values: Array) -> None:
 
 
 def _without_totals(grid: Grid) -> Grid:
+    """Drop a last row or column of totals."""
     if grid.rows and _ends_in_total(grid.rows, grid.values):
         grid = replace(grid, values=grid.values[:-1], rows=grid.rows[:-1])
     if grid.columns and _ends_in_total(grid.columns, grid.values.T):
@@ -147,15 +155,18 @@ def _without_totals(grid: Grid) -> Grid:
 
 
 def _ends_in_total(labels: Sequence[Hashable], rows: Array) -> bool:
+    """Tell whether the last row is labelled as a total, and is the sum of the others."""
     is_titled = _TOTAL.fullmatch(key_of(str(labels[-1]))) is not None
     return is_titled and np.allclose(rows[-1], rows[:-1].sum(axis=0))
 
 
 def _keys(labels: Sequence[Hashable] | None) -> list[str]:
+    """Normalise labels for comparison, and drop the X or V that R puts before a number."""
     return [re.sub(r"^[xv](?=\d)", "", key_of(str(label))) for label in labels or ()]
 
 
 def _labels(origin: Origin, labels: Sequence[Hashable] | None) -> list[Hashable]:
+    """Return the labels as a list, and refuse one that is empty or repeated."""
     seen = set[Hashable]()
     for label in labels or ():
         if label in seen or label == "":

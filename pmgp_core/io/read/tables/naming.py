@@ -1,4 +1,4 @@
-"""Ids that name one node in two ways, two nodes in one way, or are no longer whole."""
+"""Check and repair node ids: colliding, rounded, or spelt in more than one way."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,7 @@ _SPREADSHEET_DIGITS = 15
 
 
 def in_id_spaces(origin: Origin, columns: Columns, links: EdgeList) -> EdgeList:
-    """Person 1 is not movie 1. Ids that do not collide stay as they are."""
+    """Prefix the ids with their kind if two kinds of node collide, as person 1 and movie 1 do."""
     ends = columns.title_of(columns.source), columns.title_of(columns.target)
     spaces = None if origin.via or origin.options.shape else id_spaces(*ends)
     is_declared = "(" in ends[0]
@@ -34,7 +34,7 @@ def in_id_spaces(origin: Origin, columns: Columns, links: EdgeList) -> EdgeList:
 
 
 def with_whole_numbers(links: EdgeList) -> EdgeList:
-    """4 and 4.0 are one node, if every name is a whole number."""
+    """Merge ids such as 4 and 4.0 into one node, if every id is a whole number."""
     if links.names.dtype != object or not all(re.match(_WHOLE, name) for name in links.names[-1:]):
         return links
     texts = pa.array(map(str, links.names), pa.large_string())
@@ -50,7 +50,7 @@ def with_whole_numbers(links: EdgeList) -> EdgeList:
 
 
 def check_not_rounded(origin: Origin, links: EdgeList) -> None:
-    """Rounding merges nodes, and nothing can part them again."""
+    """Refuse long ids that a spreadsheet has rounded, since that merges nodes beyond repair."""
     names, rounded = links.names, []
     if names.dtype == object:
         texts = pa.array(map(str, names), pa.large_string())
@@ -70,7 +70,10 @@ def check_not_rounded(origin: Origin, links: EdgeList) -> None:
 
 
 def warn_of_lookalikes(origin: Origin, links: EdgeList) -> None:
-    """They stay different nodes, but are more often one name typed in two ways."""
+    """Warn of names that differ only in case, blanks, Unicode form or a trailing ".0" or ".".
+
+    They stay different nodes, but are often one name typed in two ways.
+    """
     names = links.names
     if names.dtype != object or not len(names):
         return

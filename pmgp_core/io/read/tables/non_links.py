@@ -1,4 +1,7 @@
-"""TextRows that name a pair only to say that it is not linked."""
+"""Drop the rows that name a pair only to say that it is not linked.
+
+Such a row has 0, false or nothing in a column that is called the link flag.
+"""
 
 import re
 import shlex
@@ -25,7 +28,10 @@ _MAYBE_LINK_FLAG = re.compile(r"|\d+|v3|label|class|y|weight|value")
 def without_non_links(
     origin: Origin, columns: Columns, links: EdgeList, cells: Mapping[int, pa.ChunkedArray]
 ) -> EdgeList:
-    """`cells` has the text of each of `columns.link_flags`."""
+    """Drop the rows whose link flag is off, if the table has a link flag.
+
+    `cells` holds the content of each column in `columns.link_flags`.
+    """
     if not columns.link_flags:
         return links
     values = {place: _values(origin, columns, place, cells[place]) for place in columns.link_flags}
@@ -39,6 +45,7 @@ def without_non_links(
 def _choose_link_flag(
     origin: Origin, columns: Columns, links: EdgeList, values: dict[int, Array]
 ) -> int | None:
+    """Return the column that is the link flag, or None. Refuse if that is ambiguous."""
     if origin.options.linked_if:
         return columns.link_flags[0]
     keys = {place: titles.key_of(columns.title_of(place)) for place in values}
@@ -83,7 +90,7 @@ def _choose_link_flag(
 
 
 def _lists_every_pair(links: EdgeList) -> bool:
-    """Of each group that was surveyed by itself, or of two kinds of node."""
+    """Tell whether nearly every pair is listed, within each component or between two sides."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -98,7 +105,7 @@ def _lists_every_pair(links: EdgeList) -> bool:
 
 
 def _values(origin: Origin, columns: Columns, place: int, cells: pa.ChunkedArray) -> Array:
-    """NaN where a cell is missing."""
+    """Convert a link flag's cells to numbers, with NaN where a cell is missing."""
     try:
         return np.asarray(cells.cast(pa.float64()).to_numpy())
     except pa.ArrowInvalid:

@@ -1,4 +1,4 @@
-"""What the first rows say of each column: the evidence from which a link's ends are chosen."""
+"""Profile the columns in a table's first rows, as evidence of which two hold the ends."""
 
 import re
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ _FEWEST_ROWS = 5  # in fewer, any pattern may be chance
 
 @dataclass(frozen=True)
 class Profile:
+    """One column's title and sampled cells, and what they suggest about its content."""
+
     place: int
     title: str | None  # None without a header
     cells: list[str]
@@ -37,6 +39,7 @@ class Profile:
 
     @property
     def is_counter(self) -> bool:
+        """Tell whether the cells count up from 0 or 1."""
         return len(self.cells) >= _FEWEST_ROWS and counts_up(self.cells)
 
     @property
@@ -45,22 +48,24 @@ class Profile:
 
     @property
     def is_row_number(self) -> bool:
+        """Tell whether the title marks a row number. A column titled id must also be unique."""
         is_named = self.is_titled(titles.INDEX) or self.key == "id"
         return is_named and (self.is_unique or self.key != "id")
 
     @property
     def names_nodes(self) -> bool:
+        """Tell whether the title suggests nodes, as user, movie and friend_id do."""
         kinds = (titles.NODE, titles.THING, titles.RELATIVE)
         return self.key.endswith("id") or any(map(self.is_titled, kinds))
 
     @cached_property
     def is_no_node(self) -> bool:
-        """By its title, or as it holds dates."""
+        """Tell whether the column cannot hold nodes, by its title or because it holds dates."""
         return self.is_titled(titles.NOT_A_NODE) or self._all(_DATETIME)
 
     @cached_property
     def seems_measurement(self) -> bool:
-        """Ids can look like this too."""
+        """Tell whether the cells are fractions or Unix times. Ids can look like these too."""
         has_fractions = self.is_numeric and any((value_of(v) or 0) % 1 for v in self.values)
         return has_fractions or self._all(_EPOCH)
 
@@ -73,6 +78,7 @@ class Profile:
         return self.title or f"column {self.place + 1}"
 
     def is_titled(self, kind: re.Pattern[str]) -> bool:
+        """Tell whether the column has a title that matches one of the patterns in `titles`."""
         return self.title is not None and kind.fullmatch(self.key) is not None
 
     def _all(self, pattern: re.Pattern[str]) -> bool:
@@ -80,6 +86,7 @@ class Profile:
 
 
 def profiles_of(header: list[str], rows: TextRows, places: list[int]) -> list[Profile]:
+    """Profile the columns at `places`. A header of nothing but numbers gives no titles."""
     has_titles = not all(title.isdecimal() for title in header)
     return [
         Profile(
@@ -92,11 +99,15 @@ def profiles_of(header: list[str], rows: TextRows, places: list[int]) -> list[Pr
 
 
 def overlap(one: Profile, other: Profile) -> float:
+    """Return the Jaccard similarity of two columns' sets of values."""
     return len(one.values & other.values) / max(1, len(one.values | other.values))
 
 
 def same_domain(one: Profile, other: Profile) -> bool:
-    """Whether they draw on one set of nodes. Numbers meet by chance, so they must meet more."""
+    """Tell whether two columns draw their values from one set of nodes.
+
+    Numbers coincide by chance, so short ones must overlap more than words must.
+    """
     shared = len(one.values & other.values)
     loops = sum(a == b for a, b in zip(one.cells, other.cells, strict=True)) / (len(one.cells) or 1)
     if one.is_numeric and other.is_numeric:

@@ -1,4 +1,4 @@
-"""The one decision on what a table is."""
+"""Decide a table's shape: a matrix, adjacency lists, or a link in each row."""
 
 from collections.abc import Callable
 
@@ -17,9 +17,9 @@ def read_matrix_or_lists(
     grid_of: Callable[[int | None], Grid | None],
     rows_of: FirstRows,
 ) -> EdgeList | None:
-    """The graph in a matrix or in lists; None for a table that can only be one of links.
+    """Read a table as a matrix or as adjacency lists. Return None for a table of links.
 
-    Both functions take how many rows to look at, or None for all.
+    `grid_of` and `rows_of` take how many rows to look at, or None for all.
     """
     options = origin.options
     if options.shape == "links" or options.source or options.linked_if or origin.via:
@@ -33,7 +33,11 @@ def read_matrix_or_lists(
 
 
 def _names_ends(row: list[str]) -> bool:
-    """In a matrix, user1 and user2 go on with user3. In lists, they follow another column."""
+    """Tell whether a row is a header that names the two ends of a link.
+
+    user1 and user2 do not count if user3 follows, as in a matrix, or if they follow another column,
+    as in lists.
+    """
     suffixed = titles.suffixed_ends(row)
     if suffixed and suffixed[0] == 0 and titles.NODE.fullmatch(stem := titles.key_of(row[0])[:-1]):
         return not {f"{stem}3", f"{stem}c"} & set(map(titles.key_of, row))

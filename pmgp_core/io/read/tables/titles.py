@@ -1,4 +1,7 @@
-"""What the title of a column says of its content."""
+"""Recognise column titles: of ends, nodes, times, weights, attributes and link flags.
+
+Each pattern is matched against a whole title, after `key_of` has normalised it.
+"""
 
 import re
 from itertools import combinations
@@ -50,12 +53,13 @@ LINK_FLAG = re.compile(
 
 
 def key_of(title: str) -> str:
-    """Without case, punctuation, or Neo4j's id space and type."""
+    """Normalise a title by dropping case, punctuation, and Neo4j's id space and type."""
     plain = re.sub(r"\(.*\)|:(int|long|float|double|string)$", "", title.casefold())
     return re.sub(r"[\W_]", "", re.sub(r"^.*(?=:(start_|end_)?id$)", "", plain))
 
 
 def named_ends(row: list[str]) -> tuple[int, int] | None:
+    """Return the indices of the titles that name a source and a target, if there are both."""
     keys = [key_of(field) for field in row]
     sources = [place for place, key in enumerate(keys) if SOURCE.fullmatch(key)]
     targets = [place for place, key in enumerate(keys) if TARGET.fullmatch(key)]
@@ -70,7 +74,7 @@ def named_ends(row: list[str]) -> tuple[int, int] | None:
 
 
 def suffixed_ends(row: list[str]) -> tuple[int, int] | None:
-    """Such as user_1 and user_2, or Person A and Person B."""
+    """Return the indices of two titles such as user_1 and user_2, or Person A and Person B."""
     for (one, first), (other, second) in combinations(enumerate(map(key_of, row[:50])), 2):
         has_one_stem = len(first) > 1 and first[:-1] == second[:-1]
         is_other = NOT_A_NODE.fullmatch(first[:-1])
@@ -80,7 +84,7 @@ def suffixed_ends(row: list[str]) -> tuple[int, int] | None:
 
 
 def id_spaces(source: str, target: str) -> tuple[str, str] | None:
-    """The two kinds of node, if the titles say that each is numbered by itself."""
+    """Return the two kinds of node, if the ends' titles say that each is numbered separately."""
     declared = [re.search(r"_ID\((.+)\)", title, re.IGNORECASE) for title in (source, target)]
     if declared[0] and declared[1]:
         return (declared[0][1], declared[1][1]) if declared[0][1] != declared[1][1] else None
@@ -93,7 +97,7 @@ def id_spaces(source: str, target: str) -> tuple[str, str] | None:
 
 
 def series(header: list[str]) -> list[int]:
-    """The places of titles such as friend1, friend2, if they follow a column of something else."""
+    """Return the indices of titles such as friend1, friend2, if they follow another column."""
     keys = list(map(key_of, header))
     for first, key in enumerate(keys[1:], 1):
         stem = key.removesuffix("1")
@@ -105,4 +109,5 @@ def series(header: list[str]) -> list[int]:
 
 
 def has_nominations(header: list[str]) -> bool:
+    """Tell whether a header has a series of survey nominations, such as choice1 and choice2."""
     return any(_NOMINATION.match(key_of(header[place])) for place in series(header)[:1])

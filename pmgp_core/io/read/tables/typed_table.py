@@ -1,4 +1,4 @@
-"""A table that keeps its header apart from its rows, and whose cells are not all text."""
+"""Tables whose header is separate from their rows, and whose cells keep their types."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +16,8 @@ from pmgp_core.io.read.tables.shapes import read_matrix_or_lists
 
 @dataclass(frozen=True)
 class TypedTable:
+    """The columns of a data frame, an array or a Parquet file, with their names, if any."""
+
     names: Sequence[Hashable] | None
     columns: Sequence[Any]  # of Arrow, NumPy or pandas
     index: Any = None  # the labels of the rows
@@ -29,20 +31,24 @@ class TypedTable:
         return list(map(str, self.names or ()))
 
     def first(self, limit: int | None) -> Self:
+        """Return the first `limit` rows as a table, or all of them for None."""
         columns = [getattr(column, "iloc", column)[:limit] for column in self.columns]
         index = None if self.index is None else self.index[:limit]
         return replace(self, columns=columns, index=index)
 
     def choose_columns(self, origin: Origin) -> Columns:
+        """Assign the columns to their roles in a table of links, judging by the first rows."""
         if len(self.columns) < 2:
             raise origin.error("a table of links needs two columns.")
         rows = self.first(SAMPLE_ROWS).rows()
         return choose_columns(origin, self.header, rows, len(self.columns))
 
     def rows(self) -> TextRows:
+        """Return the rows as text, without the header."""
         return list(map(row_of, zip(*map(as_list, self.columns), strict=True)))
 
     def grid(self) -> Grid | None:
+        """Return the table's grid of numbers, or None if it has none."""
         index = None if self.index is None else list(self.index)
         is_numbered = self.header == list(map(str, range(len(self.columns))))
         names = None if is_numbered and index is None else self.names
@@ -50,7 +56,10 @@ class TypedTable:
 
 
 def matrix_or_lists(origin: Origin, first: Callable[[int | None], TypedTable]) -> EdgeList | None:
-    """`first` takes how many rows to fetch, or None for all."""
+    """Read a typed table as a matrix or as adjacency lists. Return None for a table of links.
+
+    `first` takes how many rows to fetch, or None for all.
+    """
     header = first(0).header
     origin = origin.with_options(header=bool(header))
     links = read_matrix_or_lists(
@@ -67,4 +76,5 @@ def matrix_or_lists(origin: Origin, first: Callable[[int | None], TypedTable]) -
 
 
 def as_list(column: Any) -> list[Any]:
+    """Return a column of Arrow, NumPy or pandas as a list of Python values."""
     return list(column.to_pylist() if hasattr(column, "to_pylist") else column.tolist())

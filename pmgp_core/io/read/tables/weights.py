@@ -1,4 +1,4 @@
-"""Weights, however a spreadsheet spelt them."""
+"""Parse weights from text, in the number formats that spreadsheets write."""
 
 from contextlib import suppress
 
@@ -14,7 +14,10 @@ _GROUPED_BY_COMMAS = r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?"
 
 
 def parse_weights(origin: Origin, column: pa.ChunkedArray) -> Array:
-    """NaN where a field is no number. Decimal commas and grouped thousands are understood."""
+    """Convert a text column to floats, with NaN where a field is no number.
+
+    Decimal commas and grouped thousands are understood. A comma that may be either is refused.
+    """
     with suppress(pa.ArrowInvalid):
         return np.asarray(column.cast(pa.float64()).to_numpy())
     text = pc.replace_substring_regex(pc.utf8_normalize(column, "NFKC"), r"^\s+|\s+$", "")

@@ -1,1 +1,1 @@
-"""One reader for each format, from a document to an edge list."""
+"""The readers of the file formats. Each takes a `Document` and returns an `EdgeList`."""

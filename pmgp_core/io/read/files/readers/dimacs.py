@@ -1,4 +1,4 @@
-"""The DIMACS challenge's text and binary formats."""
+"""Read the text and binary graph formats of the DIMACS challenge."""
 
 import re
 from dataclasses import replace
@@ -20,6 +20,7 @@ _UNKNOWN_LINE = re.compile(rb"^[ \t]*[^ea\s].*", re.MULTILINE)
 
 
 def read_dimacs(document: Document) -> EdgeList:
+    """Read a problem line `p edge NODES EDGES`, and the edges (`e`) or arcs (`a`) after it."""
     problem = PROBLEM_LINE.search(document.text)
     if problem is None:
         raise document.error(_NO_PROBLEM_LINE)
@@ -37,12 +38,13 @@ def read_dimacs(document: Document) -> EdgeList:
 
 
 def _weighted(block: TextBlock) -> bool:
+    """Tell whether the caller wants weights and the first link has one."""
     first = re.search(rb"\S.*", block.text)
     return bool(block.document.weight and first and len(first[0].split()) > 3)
 
 
 def read_dimacs_binary(document: Document) -> EdgeList:
-    """A text preamble, then the lower triangle of the matrix: each row in whole bytes."""
+    """Read a text preamble, then the matrix's lower triangle, with each row in whole bytes."""
     data = document.data
     start = BINARY_START.match(data)
     end = start.end() + int(start[1]) if start else 0

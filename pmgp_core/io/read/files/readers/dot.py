@@ -1,4 +1,7 @@
-"""Graphviz's DOT. Its Python readers need Graphviz itself, or take minutes for a large file."""
+"""Read Graphviz's DOT language.
+
+The existing Python readers need Graphviz itself, or take minutes for a large file.
+"""
 
 import re
 from collections.abc import Iterator
@@ -26,6 +29,8 @@ def read_dot(document: Document) -> EdgeList:
 
 
 class _Parser:
+    """A recursive-descent parser of DOT. Dicts with None for values serve as ordered sets."""
+
     def __init__(self, document: Document) -> None:
         self.document, self.graph, self.text = document, GraphBuilder(), document.text.decode()
         self.subgraphs: dict[str, dict[str, None]] = {}
@@ -43,7 +48,7 @@ class _Parser:
         return self.graph.edge_list(self.document)
 
     def _body(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
-        """Returns its nodes. `defaults` are the attributes of its edges."""
+        """Parse statements in braces, and return their nodes. Edges inherit `defaults`."""
         if depth > MOST_NESTING:
             raise self._error(f"its braces nest over {MOST_NESTING} deep, as no real graph's do")
         self._expect("{")
@@ -58,6 +63,7 @@ class _Parser:
         return nodes
 
     def _statement(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
+        """Parse a node, a subgraph, a chain of edges or an assignment, and return its nodes."""
         is_node = self.kind == _ID
         ends, two_way = [self._end(defaults, depth)], False
         if self._accept("="):
@@ -81,6 +87,7 @@ class _Parser:
         return nodes
 
     def _end(self, defaults: dict[str, str], depth: int) -> dict[str, None]:
+        """Parse one end of an edge, either a list of nodes or a subgraph, and return its nodes."""
         if self._accept("subgraph") or self.kind == "{":
             nodes = self.subgraphs.setdefault(self._name(), {}) if self.kind == _ID else {}
             if self.kind == "{":
@@ -94,6 +101,7 @@ class _Parser:
         return nodes
 
     def _attributes(self) -> dict[str, str]:
+        """Parse any attribute lists in square brackets."""
         found = {}
         while self._accept("["):
             while not self._accept("]"):
@@ -103,23 +111,27 @@ class _Parser:
         return found
 
     def _name(self) -> str:
+        """Parse a name, which may be several strings joined by +."""
         name = self._expect(_ID)
         while self._accept("+"):
             name += self._expect(_ID)
         return name
 
     def _accept(self, kind: str) -> bool:
+        """Consume the next token if it is of this kind, and tell whether it was."""
         if found := self.kind == kind:
             self.kind, self.value = next(self.tokens)
         return found
 
     def _expect(self, kind: str) -> str:
+        """Consume the next token, which must be of this kind, and return its text."""
         value = self.value
         if not self._accept(kind):
             raise self._error(f"expected {kind}, but found {value[:40] or 'the end'}")
         return value
 
     def _tokens(self) -> Iterator[tuple[str, str]]:
+        """Yield the kind and the text of each token. The end of the file has an empty kind."""
         while token := _TOKEN.match(self.text, self.offset):
             self.offset = token.end()
             if token["mark"] == "<":
@@ -133,6 +145,7 @@ class _Parser:
         raise self._error("a quote or a comment is never closed, or a name needs quotes")
 
     def _html(self) -> str:
+        """Consume an HTML string, up to the matching >, and return its content."""
         start, depth = self.offset, 1
         for bracket in re.compile("[<>]").finditer(self.text, start):
             depth += 1 if bracket[0] == "<" else -1

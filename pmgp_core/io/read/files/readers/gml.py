@@ -1,4 +1,4 @@
-"""GML, through NetworkX."""
+"""Read GML, the Graph Modelling Language, with NetworkX's parser."""
 
 import re
 from dataclasses import replace

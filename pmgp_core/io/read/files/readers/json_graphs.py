@@ -1,4 +1,4 @@
-"""JSON: nodes and links as NetworkX, D3, Cytoscape and APOC write them, or a table."""
+"""Read JSON: the graphs that NetworkX, D3, Cytoscape and APOC write, or a table."""
 
 import json
 import re
@@ -31,7 +31,7 @@ def read_json(document: Document) -> EdgeList:
 
 
 def _values(document: Document) -> Any:
-    """JSON lines become a list."""
+    """Parse the document as one JSON value, or as JSON Lines, which become a list."""
     text, decoder, values = document.text.decode(), json.JSONDecoder(), []
     offset = len(text) - len(text.lstrip())
     try:
@@ -46,6 +46,7 @@ def _values(document: Document) -> Any:
 
 
 def _read(document: Document, value: Any) -> EdgeList:
+    """Tell which layout a parsed value has, and read the graph in it."""
     if isinstance(value, list):
         if not all(isinstance(item, dict) for item in value):
             return _table(document, None, value)
@@ -78,13 +79,14 @@ def _read(document: Document, value: Any) -> EdgeList:
 
 
 def _as_text(neighbours: Any) -> Any:
-    """A key is always text, so 1 in a list is the node "1"."""
+    """Convert a list of neighbours to text, so that they match JSON's keys, which are text."""
     if isinstance(neighbours, dict):
         return neighbours
     return [None if node is None else _id(node) for node in neighbours]
 
 
 def _table(document: Document, header: list[Any] | None, rows: list[Any]) -> EdgeList:
+    """Read a list of rows as a table. Without `header`, the first row may still be one."""
     if not all(isinstance(row, list) for row in rows):
         raise TypeError
     cells = list(map(row_of, rows if header is None else [header, *rows]))
@@ -96,6 +98,7 @@ def _table(document: Document, header: list[Any] | None, rows: list[Any]) -> Edg
 def _node_link(
     document: Document, nodes: list[Any], links: list[Any], *, directed: bool
 ) -> EdgeList:
+    """Read a graph that is given as a list of nodes and a list of links."""
     nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes]
     links = [_flat(link) if isinstance(link, dict) else _record(*link) for link in links]
     ends = [_ends_of(link) for link in links]
@@ -125,19 +128,20 @@ def _node_link(
 
 
 def _items(value: Any) -> list[Any]:
-    """Some writers keep them by id."""
+    """Return nodes or links as a list, even if their writer keyed them by id."""
     if isinstance(value, dict):
         return [{"id": key, **item} for key, item in value.items()]
     return value
 
 
 def _record(source: Any, target: Any, weight: Any = None) -> dict[str, Any]:
+    """Convert a link `[source, target]`, with an optional weight or attributes, to a dict."""
     more = weight if isinstance(weight, dict) else {"weight": weight}
     return {"source": source, "target": target} | more
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
-    """Its own keys come first, and win over a property of the same name."""
+    """Merge an item's nested properties into it. Its own keys come first, and win a clash."""
     if isinstance(item.get("data"), dict) and "id" not in item and "source" not in item:
         return dict(item["data"])
     inner = (item.get(key) for key in ("properties", "attributes", "metadata", "data"))
@@ -146,6 +150,7 @@ def _flat(item: dict[str, Any]) -> dict[str, Any]:
 
 
 def _ends_of(link: dict[str, Any]) -> tuple[Any, Any] | None:
+    """Return the source and the target of an item, or None if it is not a link."""
     if link.get("type") == "node":
         return None
     if link.get("type") == "relationship" and "start" in link:
@@ -158,6 +163,7 @@ def _ends_of(link: dict[str, Any]) -> tuple[Any, Any] | None:
 
 
 def _id(value: Any) -> str:
+    """Return a node's id as text, given either the id or the node."""
     value = value["id"] if isinstance(value, dict) else value
     if value is None:
         raise TypeError

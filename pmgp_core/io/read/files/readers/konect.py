@@ -1,4 +1,4 @@
-"""KONECT's edge lists, whose first comments give the kind of graph and its counts."""
+"""Read KONECT's edge lists, whose first comments give the kind of graph and its counts."""
 
 import re
 from dataclasses import replace

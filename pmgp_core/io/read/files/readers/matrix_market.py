@@ -1,4 +1,7 @@
-"""Matrix Market. SciPy's reader refuses published files that lack the banner or misstate it."""
+"""Read the coordinate form of Matrix Market.
+
+SciPy's reader refuses published files that lack the banner or misstate it.
+"""
 
 import re
 from dataclasses import replace
@@ -38,7 +41,7 @@ def read_matrix_market(document: Document) -> EdgeList:
 
 
 def as_bipartite(document: Document, links: EdgeList, rows: int, columns: int) -> EdgeList:
-    """A graph between two kinds of node, each numbered from 1: row 1 is not column 1."""
+    """Give rows and columns separate nodes, since both count from 1 but are of two kinds."""
     if np.any(links.sources >= rows) or np.any(links.targets >= columns):
         raise document.error(f"a link lies outside the {rows:,} by {columns:,} that it declares.")
     names = [f"row {number + 1}" for number in range(rows)]

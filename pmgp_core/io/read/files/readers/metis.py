@@ -1,4 +1,7 @@
-"""METIS: after `NODES EDGES [FLAGS [NODE WEIGHTS]]`, line i lists the neighbours of node i."""
+"""Read METIS graph files.
+
+After the line `NODES EDGES [FLAGS [NODE WEIGHTS]]`, line i lists the neighbours of node i.
+"""
 
 import re
 
@@ -53,6 +56,7 @@ def read_metis(document: Document) -> EdgeList:
 
 
 def _nodes(document: Document, fields: pa.Array, nodes: int, lines: Array) -> Array:
+    """Convert node numbers to indices from 0, and refuse the first that is out of range."""
     plain = pc.if_else(pc.match_substring_regex(fields, r"^\d{1,18}$"), fields, "0")
     targets: Array = plain.cast(pa.int64()).to_numpy() - 1
     for wrong in np.flatnonzero((targets < 0) | (targets >= nodes))[:1]:

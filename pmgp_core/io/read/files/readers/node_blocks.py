@@ -1,4 +1,4 @@
-"""Text formats that list the nodes and then the links: GDF, TGF and APOC's CSV."""
+"""Read the text formats that list the nodes and then the links: GDF, TGF and APOC's CSV."""
 
 import csv
 import re
@@ -18,6 +18,7 @@ _GDF_FIELD = re.compile(r"""(?:^|,)\s*(?:'(.*?)'\s*(?=,|$)|"(.*?)"\s*(?=,|$)|([^
 
 
 def read_gdf(document: Document) -> EdgeList:
+    """Read GDF, which has a table of nodes after `nodedef>` and one of links after `edgedef>`."""
     graph, section, header = GraphBuilder(), "", list[str]()
     for number, line in enumerate(document.text.decode().split("\n"), 1):
         if len(line) > csv.field_size_limit():
@@ -42,6 +43,7 @@ def read_gdf(document: Document) -> EdgeList:
 
 
 def read_tgf(document: Document) -> EdgeList:
+    """Read the Trivial Graph Format: the nodes, a line `#`, and then the links."""
     graph, sections = GraphBuilder(), _TGF_DIVIDER.split(document.text, maxsplit=1)
     if len(sections) < 2:
         raise document.error("a TGF file has a line `#` after its nodes, and this has none.")
@@ -59,7 +61,11 @@ def read_tgf(document: Document) -> EdgeList:
 
 
 def seems_tgf(head: bytes) -> bool:
-    """Above the divider each id stands once, with a label that is no other id."""
+    """Tell whether a file's first bytes look like TGF.
+
+    Above the divider, each id must occur once, with a label that is not another id. Below it, the
+    links must join those ids.
+    """
     sections = _TGF_DIVIDER.split(head, maxsplit=1) if b"\n#" in head else []
     if len(sections) < 2:
         return False
@@ -72,6 +78,7 @@ def seems_tgf(head: bytes) -> bool:
 
 
 def read_apoc_csv(document: Document) -> EdgeList:
+    """Read APOC's CSV export, in which a node has `_id`, and a link has `_start` and `_end`."""
     opening = APOC_HEADER.match(document.text)
     delimiter = opening[1].decode() if opening else ","
     rows = TextBlock(document, document.text, delimiter=delimiter).rows()

@@ -1,4 +1,7 @@
-"""Pajek. NetworkX's reader misreads files with comments, or with both *Arcs and *Edges."""
+"""Read Pajek's networks.
+
+NetworkX's reader misreads files with comments, or with both *Arcs and *Edges.
+"""
 
 import re
 from dataclasses import replace
@@ -57,6 +60,7 @@ def read_pajek(document: Document) -> EdgeList:
 
 
 def _labels(block: TextBlock, nodes: int) -> list[str | None]:
+    """Return the labels in the *Vertices section, in the order of their nodes."""
     labels = {
         check_node(block.document, fields[0], nodes, line): fields[1] if fields[1:] else None
         for line, fields in block.rows()
@@ -65,7 +69,7 @@ def _labels(block: TextBlock, nodes: int) -> list[str | None]:
 
 
 def _listed(block: TextBlock, kind: str, nodes: int, first_mode: int) -> EdgeList:
-    """A row for each node: its neighbours, or its line of the matrix."""
+    """Read a section with a row for each node: its neighbours, or its row of the matrix."""
     links: list[tuple[int, int, float]] = []
     rows = list(block.rows())
     height, width = (first_mode, nodes - first_mode) if 0 < first_mode < nodes else (nodes, nodes)

@@ -1,4 +1,4 @@
-"""Cytoscape's SIF: a node, a kind of interaction, and the nodes that it has it with."""
+"""Read Cytoscape's SIF, in which a line has a node, a kind of interaction, and its partners."""
 
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
@@ -14,7 +14,10 @@ def read_sif(document: Document) -> EdgeList:
 
 
 def seems_sif(head: bytes) -> bool:
-    """TextRows of three fields need no more than a table's rules."""
+    """Tell whether a file's first bytes look like SIF, with several partners on some line.
+
+    A file whose rows all have three fields is left to the rules for tables.
+    """
     rows = [row for row in _rows(head[: 1 << 13])[:-1] if row]
     widths, kinds = set(map(len, rows)), {row[1] for row in rows if row[1:]}
     if len(widths) < 2 or 2 in widths or 3 * len(kinds) > len(rows) or any(map(is_number, kinds)):
@@ -27,7 +30,7 @@ def seems_sif(head: bytes) -> bool:
 
 
 def _rows(text: bytes) -> TextRows:
-    """If there is any tab, blanks belong to the names."""
+    """Split the lines at blanks, or only at tabs if there are any, so names may hold spaces."""
     separator = "\t" if b"\t" in text else None
     lines = text.decode(errors="ignore").split("\n")
     return [list(filter(None, map(str.strip, line.split(separator)))) for line in lines]

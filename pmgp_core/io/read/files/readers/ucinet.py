@@ -1,4 +1,7 @@
-"""UCINET's DL. igraph's reader refuses UCINET's own exports, which label rows and columns."""
+"""Read UCINET's DL format.
+
+igraph's reader refuses UCINET's own exports, which label both rows and columns.
+"""
 
 import re
 import shlex
@@ -25,6 +28,8 @@ _HALVES = {"lowerhalf": np.tril, "lh": np.tril, "upperhalf": np.triu, "uh": np.t
 
 @dataclass
 class _Heading:
+    """What a DL file declares above `DATA:`. A level is one relation among the same nodes."""
+
     form: str
     sizes: tuple[int, int]
     levels: int
@@ -52,10 +57,12 @@ def read_dl(document: Document) -> EdgeList:
 
 
 def _fields(text: str) -> list[str]:
+    """Split text at blanks and commas, except within quotes."""
     return ["".join(groups) for groups in _FIELD.findall(text)]
 
 
 def _heading(document: Document, opening: str, sections: dict[str, str]) -> _Heading:
+    """Parse the settings in the opening text, and the sections of labels that follow it."""
     settings = " ".join([opening, *(text for title, text in sections.items() if "embed" in title)])
     pairs = re.findall(r"\b(n|nr|nc|nm|format)\b[\s=]*(\w+)", settings.lower())
     given = dict(pairs[::-1])
@@ -83,7 +90,10 @@ def _heading(document: Document, opening: str, sections: dict[str, str]) -> _Hea
 
 
 def _matrices(document: Document, heading: _Heading, cells: list[str]) -> list[EdgeList]:
-    """A row may wrap over several lines, so only the count of cells tells where it ends."""
+    """Read each level from a full or a half matrix.
+
+    A row may wrap over several lines, so only the count of cells tells where it ends.
+    """
     height, width = heading.sizes
     if heading.levels * height * (width - 1) > 4 * len(cells):
         raise document.error(f"it has too few values for {height:,} nodes: it seems cut short.")
@@ -108,6 +118,7 @@ def _matrices(document: Document, heading: _Heading, cells: list[str]) -> list[E
 
 
 def _numbers(document: Document, cells: Array | list[str]) -> list[float | None]:
+    """Convert cells to numbers, and refuse the first that is not one."""
     values = list(map(value_of, cells))
     if None in values:
         raise document.error(f"expected a number, but found {cells[values.index(None)][:40]!r}.")
@@ -115,6 +126,7 @@ def _numbers(document: Document, cells: Array | list[str]) -> list[float | None]
 
 
 def _listed(document: Document, heading: _Heading, rows: TextRows, start: int) -> list[EdgeList]:
+    """Read each level from an edge list or a node list, whose first line has the number `start`."""
     kinds = ("row", "col") if heading.is_two_mode else ("row", "row")
     names = {kind: list(heading.labels.get(kind, ())) for kind in kinds}
     places = {kind: {n.upper(): at for at, n in enumerate(names[kind])} for kind in kinds}
@@ -155,7 +167,10 @@ def _listed(document: Document, heading: _Heading, rows: TextRows, start: int) -
 
 
 def _choose_relation(document: Document, labels: list[str], levels: list[EdgeList]) -> EdgeList:
-    """Several relations need a choice, unless they link the same pairs."""
+    """Return the level that --linked-if or --weight names.
+
+    No name is needed if all levels link the same pairs. A weighted one is then preferred.
+    """
     names = labels if len(labels) == len(levels) else [str(n + 1) for n in range(len(levels))]
     by_name = dict(zip(map(str.upper, names), levels, strict=True))
     chosen = document.options.linked_if

@@ -1,7 +1,7 @@
-"""GraphML and GEXF, streamed through Expat, which also bounds the expansion of entities.
+"""Read GraphML and GEXF with Expat, which streams them and bounds the expansion of entities.
 
-NetworkX's readers drop nested graphs without a word, and refuse links of mixed direction and
-Gephi's oldest files.
+NetworkX's readers silently drop nested graphs, and refuse both links of mixed direction and Gephi's
+oldest files.
 """
 
 from xml.parsers import expat
@@ -22,6 +22,8 @@ def read_gexf(document: Document) -> EdgeList:
 
 
 class _Reader:
+    """The event-driven parsing that both formats share. A subclass handles the elements."""
+
     root: str
 
     def __init__(self, document: Document) -> None:
@@ -47,16 +49,20 @@ class _Reader:
         return self.graph.edge_list(self.document)
 
     def start(self, parent: str, tag: str, attributes: Attributes) -> None:
+        """Handle an opening tag, whose element is already the last in `self.open`."""
         raise NotImplementedError
 
     def end(self, tag: str, attributes: Attributes) -> None:
+        """Handle a closing tag, whose element has already left `self.open`."""
         raise NotImplementedError
 
     def link(self, *, directed: bool, weight: str) -> None:
+        """Add the link that the current element declares."""
         source, target = self.needed("source"), self.needed("target")
         self.graph.link(source, target, two_way=not directed, weight=weight)
 
     def needed(self, name: str) -> str:
+        """Return an attribute that the current element must have."""
         tag, attributes = self.open[-1]
         if name not in attributes:
             raise self.error(f"this <{tag}> has no `{name}`.")
@@ -77,6 +83,8 @@ class _Reader:
 
 
 class _GraphML(_Reader):
+    """The reader of GraphML, whose labels and weights are in <data> elements."""
+
     root = "graphml"
 
     def start(self, parent: str, tag: str, attributes: Attributes) -> None:
@@ -107,6 +115,8 @@ class _GraphML(_Reader):
 
 
 class _Gexf(_Reader):
+    """The reader of GEXF, whose weights are XML attributes or <attvalue> elements."""
+
     root = "gexf"
 
     def start(self, parent: str, tag: str, attributes: Attributes) -> None:

@@ -1,4 +1,4 @@
-"""A file's table, once its cells are apart."""
+"""Read a file's table from rows that are already split into cells of text."""
 
 import pyarrow as pa
 
@@ -14,6 +14,7 @@ from pmgp_core.io.read.tables.shapes import read_matrix_or_lists
 
 
 def matrix_or_lists(document: Document, rows_of: FirstRows) -> EdgeList | None:
+    """Read text rows as a matrix or as adjacency lists. Return None for a table of links."""
     return read_matrix_or_lists(
         document,
         rows_of(MOST_TITLE_ROWS),
@@ -23,7 +24,7 @@ def matrix_or_lists(document: Document, rows_of: FirstRows) -> EdgeList | None:
 
 
 def read_cells(document: Document, rows: list[NumberedRow]) -> EdgeList:
-    """No row is empty."""
+    """Read a table of any shape from its numbered rows, none of which may be empty."""
     if found := matrix_or_lists(document, lambda limit: [row for _, row in rows[:limit]]):
         return found
     header, skipped = split_heading(document, rows[:SAMPLE_ROWS], refuse_ambiguous=True)

@@ -1,4 +1,4 @@
-"""Lines that open with # or %: most are comments, but one may be a header, and some are links."""
+"""Interpret the lines that open with # or %. Most are comments, but some are headers or links."""
 
 import re
 from collections import Counter
@@ -15,11 +15,12 @@ _LAST_LEADING_COMMENT = re.compile(rb"(?:\s*[#%]+(.*)\n)+")
 
 
 def without_unambiguous(text: bytes) -> bytes:
+    """Empty the lines that are surely comments, where the mark is followed by a gap or nothing."""
     return without_lines(text, _MARKS, _SPACED_OR_EMPTY)
 
 
 def without_ambiguous(document: Document, text: bytes, lines: list[str], delimiter: str) -> bytes:
-    """Those like `#python,ann`, unless the first `lines` show them to be links."""
+    """Empty lines such as `#python,ann`, unless an option or the first `lines` make them links."""
     are_comments = document.options.comments
     if are_comments is None:
         are_comments = not _has_hashtags(document, lines, delimiter)
@@ -27,7 +28,10 @@ def without_ambiguous(document: Document, text: bytes, lines: list[str], delimit
 
 
 def header_in(document: Document, delimiter: str, data: TextRows) -> list[str]:
-    """The last comment above the rows, if it names their ends, as in STRING's exports."""
+    """Return the last comment above the rows if it is their header, as in STRING's exports.
+
+    It must name both ends, and have as many fields as the rows. Otherwise the list is empty.
+    """
     last = _LAST_LEADING_COMMENT.match(document.text[: 1 << 16])
     if last is None or not data or document.options.header is False:
         return []
@@ -43,6 +47,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _has_hashtags(document: Document, lines: list[str], delimiter: str) -> bool:
+    """Tell whether the lines that open with # or % are links, and refuse if that is ambiguous."""
     rows = [_split(line, delimiter) for line in lines]
     marked = [row for row in rows if row[0].startswith(("#", "%"))]
     plain = [row for row in rows if not row[0].startswith(("#", "%"))]

@@ -1,4 +1,4 @@
-"""Tables as text: edge lists, CSV and TSV."""
+"""Read tables of delimited text: edge lists, CSV and TSV."""
 
 import csv
 import re
@@ -25,6 +25,7 @@ _FOUR_WORDS = re.compile(rb"^[ \t]*(\S+) +(\S+) +(\S+) +(\S+)", re.MULTILINE)
 
 
 def read_delimited(document: Document) -> EdgeList:
+    """Read a text table, after detecting its delimiter, comments, shape, header and columns."""
     block, is_networkx = _block_of(document)
     rows = _sample(block)
     whole = cache(lambda: [fields for _, fields in block.rows()])
@@ -35,7 +36,7 @@ def read_delimited(document: Document) -> EdgeList:
     ):
         return found
     header, skipped = split_heading(
-        document, rows, refuse_ambiguous=block.delimiter != BLANKS, is_titled=bool(commented)
+        document, rows, refuse_ambiguous=block.delimiter != BLANKS, has_header=bool(commented)
     )
     data = [fields for _, fields in rows[skipped:]]
     if skipped:
@@ -61,7 +62,7 @@ def read_delimited(document: Document) -> EdgeList:
 
 
 def _width(data: TextRows) -> int:
-    """Of the rows that have no header to tell it."""
+    """Return the number of columns of a table that has no header."""
     widths = Counter(map(len, data))
     if not all(is_number(field) for fields in data for field in fields[2:]):
         return widths.most_common(1)[0][0]
@@ -70,6 +71,7 @@ def _width(data: TextRows) -> int:
 
 
 def _check_no_counts(document: Document, first: NumberedRow, links: EdgeList) -> None:
+    """Refuse a first row that may be the counts of nodes and links, and not a link."""
     line, fields = first
     if len(fields) != 2 or links.names.dtype == object or len(links.sources) < 5:
         return
@@ -84,7 +86,10 @@ def _check_no_counts(document: Document, first: NumberedRow, links: EdgeList) ->
 
 
 def _has_names_of_two_words(document: Document, data: TextRows, *, is_networkx: bool) -> bool:
-    """Other names with blanks are refused, since nothing tells where the first one ends."""
+    """Tell whether each row, split at blanks, holds two names of two words each.
+
+    Other names with blanks are refused, since nothing tells where the first one ends.
+    """
     if document.options.source or document.options.shape:
         return False
     words = [row[:2] + [field for field in row[2:] if not is_number(field)] for row in data]
@@ -107,7 +112,7 @@ def _has_names_of_two_words(document: Document, data: TextRows, *, is_networkx: 
 
 
 def _block_of(document: Document) -> tuple[TextBlock, bool]:
-    """The document without its comments, and whether NetworkX wrote it."""
+    """Return the text without comments and with its delimiter, and whether NetworkX wrote it."""
     text = document.text
     if len(text) > HEAD_BYTES and b"\n" not in text[:HEAD_BYTES]:
         raise document.error("it is over 1 MiB long, so this is not a table. See --format.", 1)
@@ -132,6 +137,10 @@ def _block_of(document: Document) -> tuple[TextBlock, bool]:
 
 
 def _sample(block: TextBlock) -> list[NumberedRow]:
+    """Return the first rows, by which the table is judged.
+
+    Only the head is decoded, unless it ends inside a quote or holds nothing but comments.
+    """
     head = _head(block.text)
     if head.count(b'"') % 2 == 0 and head.strip():
         block = replace(block, text=head)
@@ -139,11 +148,15 @@ def _sample(block: TextBlock) -> list[NumberedRow]:
 
 
 def _head(text: bytes) -> bytes:
+    """Return the whole lines within the first HEAD_BYTES of the text."""
     return text if len(text) <= HEAD_BYTES else text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1]
 
 
 def _delimiter_of(lines: list[str], least: float) -> str:
-    """The first that splits most lines. Commas come late, since names and decimals hold them."""
+    """Return the delimiter that splits the most lines, or BLANKS if its share is below `least`.
+
+    In a tie, tabs and semicolons win over commas, which names and decimals may hold.
+    """
 
     unquoted = [re.sub(r'(?<=\s)"[^"]*"', "_", line) for line in lines]
 

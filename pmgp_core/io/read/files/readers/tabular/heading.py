@@ -1,4 +1,4 @@
-"""Which first rows of a file's table are its title and its header."""
+"""Find the heading of a file's table: any title rows, and the header that names the columns."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ def split_heading(
     rows: Sequence[NumberedRow],
     *,
     refuse_ambiguous: bool,
-    is_titled: bool = False,
+    has_header: bool = False,
 ) -> tuple[list[str], int]:
-    """The header, if any, and how many of the first rows are title or header.
+    """Return the header, or an empty list, and the number of rows in the heading.
 
-    With `refuse_ambiguous`, a first row that could as well be a header as a link is refused. With
-    `is_titled`, the columns that the options name are known to be titled elsewhere.
+    With `refuse_ambiguous`, a first row that could be either a header or a link is refused.
+    `has_header` says that a comment already names the columns, so the first row need not.
     """
     options, whole = document.options, rows
     blank = blank_columns([row for _, row in rows])
@@ -45,9 +45,9 @@ def split_heading(
         return whole[first][1], first + 1
     first = filled[0]
     row, below = rows[first][1], [rows[place] for place in filled[1:]]
-    if options.header or (named and not is_titled) or _looks_like_header(row, below):
+    if options.header or (named and not has_header) or _looks_like_header(row, below):
         return whole[first][1], first + 1
-    if refuse_ambiguous and not is_titled and _is_isolated_pair(document, row, below):
+    if refuse_ambiguous and not has_header and _is_isolated_pair(document, row, below):
         if key_of("".join(row[:2])) in ("xy", "uv", "ij"):
             return whole[first][1], first + 1
         raise document.error(
@@ -61,7 +61,7 @@ def split_heading(
 
 
 def with_row_names_title(header: list[str], rows: TextRows) -> list[str]:
-    """R writes no title over the rows' names, so its header has one field fewer."""
+    """Prepend an empty title if the first column holds row names, which R leaves untitled."""
     if len(header) < 2 or {len(row) for row in rows} != {len(header) + 1}:
         return header
     first, second, third = profiles_of([], rows, [0, 1, 2])
@@ -70,11 +70,13 @@ def with_row_names_title(header: list[str], rows: TextRows) -> list[str]:
 
 
 def _recurs(row: list[str], below: Sequence[NumberedRow]) -> bool:
+    """Tell whether one of a row's first two fields is also an end in a different row below."""
     ends = set(row[:2])
     return any(ends.intersection(fields[:2]) for _, fields in below if fields != row)
 
 
 def _last_text_row_above_numbers(rows: Sequence[NumberedRow], filled: list[int]) -> int | None:
+    """Return the index of the row of words just above a table of numeric ends, if there is one."""
     numeric = [is_number(rows[place][1][0]) and is_number(rows[place][1][1]) for place in filled]
     if True not in numeric[1:MOST_TITLE_ROWS] or not all(numeric[numeric.index(True) :]):
         return None
@@ -85,6 +87,7 @@ def _last_text_row_above_numbers(rows: Sequence[NumberedRow], filled: list[int])
 
 
 def _looks_like_header(row: list[str], below: Sequence[NumberedRow]) -> bool:
+    """Tell whether a row is a header, by its titles or by its contrast with the rows below."""
     if counts_up(row[1:] if not row[0] else row):  # as pandas titles columns that have no names
         are_names = not any(is_number(name) for _, fields in below for name in fields[:2])
         return not row[0] or (len(below) > 1 and are_names)
@@ -106,7 +109,7 @@ def _looks_like_header(row: list[str], below: Sequence[NumberedRow]) -> bool:
 
 
 def _is_isolated_pair(document: Document, row: list[str], below: Sequence[NumberedRow]) -> bool:
-    """Whether this is the only row whose two names occur in no other."""
+    """Tell whether a row's two names occur nowhere else, in a table where that is rare."""
     if len(below) < 2 or any(map(is_number, row[:2])) or _recurs(row, below):
         return False
     if any(field and fields[2:] == row[2:] for field in row[2:] for _, fields in below):

@@ -1,4 +1,4 @@
-"""Parquet tables."""
+"""Read a table from a Parquet file, or from the parts of one."""
 
 import pyarrow as pa
 
@@ -11,6 +11,7 @@ from pmgp_core.io.read.tables.typed_table import TypedTable, matrix_or_lists
 
 
 def read_parquet(document: Document) -> EdgeList:
+    """Judge a Parquet table by its first rows, and then read only the columns that are needed."""
     from pyarrow.parquet import ParquetFile
 
     def read(names: list[str] | None) -> pa.Table:

@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Read a table from an Excel workbook."""
 
 import io
 import warnings
@@ -15,6 +15,7 @@ def read_xlsx(document: Document) -> EdgeList:
 
 
 def _rows_of_links_sheet(document: Document) -> list[NumberedRow]:
+    """Return the rows of the sheet named Edges or Links, or else of the only one with a table."""
     import openpyxl
 
     try:
@@ -33,6 +34,7 @@ def _rows_of_links_sheet(document: Document) -> list[NumberedRow]:
 
 
 def _rows(sheet: Any) -> list[NumberedRow]:
+    """Return a sheet's rows that are not blank, as text, with their numbers."""
     sheet.reset_dimensions()  # some writers declare too few cells
     cells = enumerate(sheet.iter_rows(values_only=True), 1)
     return [(number, texts) for number, row in cells if (texts := row_of(row))]

@@ -1,4 +1,7 @@
-"""Small files of the kinds that analysts have. `cases/cases.tsv` has the right figures."""
+"""Read small files of the kinds that analysts have, sorted by kind under `cases`.
+
+`cases/cases.tsv` gives each file's options, and its true nodes, edges and clique size.
+"""
 
 import csv
 import re
@@ -13,7 +16,7 @@ FOLDER = Path(__file__).parent / "cases"
 CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text().splitlines(), delimiter="\t"))
 
 
-def figures(case, arguments=""):
+def counts(case, arguments=""):
     words, options = shlex.split(f"{case['arguments']} {arguments}"), {}
     while words:
         name = words.pop(0).removeprefix("--").replace("-", "_")
@@ -29,14 +32,14 @@ def figures(case, arguments=""):
 def test_each_is_read_rightly_at_once_or_by_the_first_advice(case):
     if case["expect"] == "refuse":
         with pytest.raises(InputError):
-            figures(case)
+            counts(case)
         return
     try:
-        found = figures(case)
+        found = counts(case)
     except InputError as error:
         if case["expect"] == "read":
             raise
-        found = figures(case, re.search(r"give (--.*?)\.( |$)", str(error))[1])
+        found = counts(case, re.search(r"give (--.*?)\.( |$)", str(error))[1])
     assert found == tuple(int(case[name]) for name in ("nodes", "edges", "size"))
 
 

@@ -185,12 +185,7 @@ def damaged_files(draw):
     return content
 
 
-@settings(max_examples=1500)
-@given(
-    damaged_files(), st.sampled_from([None] * 13 + list(READERS)), st.sampled_from([None, "weight"])
-)
-@example(b"", "parquet", None)
-def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, content, kind, weight):
+def check_read_or_refused(tmp_path, content, kind, weight):
     try:
         links = read(tmp_path, content, weight=weight, format=kind)
     except InputError as error:
@@ -201,3 +196,16 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, content, 
         assert all(0 <= end < len(links.names) for end in (*links.sources, *links.targets))
         assert links.weights is None or len(links.weights) == len(links.sources)
     assert refusal is None or refusal.startswith(str(tmp_path / "graph"))
+
+
+@pytest.mark.parametrize("examples", [250, pytest.param(1500, marks=pytest.mark.slow)])
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, examples):
+    kinds = st.sampled_from([None] * 13 + list(READERS))
+
+    @settings(max_examples=examples)
+    @given(damaged_files(), kinds, st.sampled_from([None, "weight"]))
+    @example(b"", "parquet", None)
+    def check(content, kind, weight):
+        check_read_or_refused(tmp_path, content, kind, weight)
+
+    check()

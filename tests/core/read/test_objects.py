@@ -124,18 +124,20 @@ NESTS = st.recursive(
     ),
 )
 TABLES = st.integers(1, 5).flatmap(lambda n: st.lists(st.tuples(*[CELLS] * n), max_size=6))
+SHAPES = st.sampled_from([None, None, "links", "matrix", "incidence", "lists"])
 
 
-@settings(max_examples=600)
-@given(
-    NESTS | TABLES | TABLES.map(pd.DataFrame),
-    st.sampled_from([None, None, "links", "matrix", "incidence", "lists"]),
-)
-def test_any_object_is_read_or_refused_but_never_crashes(graph, shape):
-    origin = Origin(title="It", options=FileOptions(shape=shape), weight=None)
-    with suppress(InputError):
-        links = to_edge_list(graph, origin)
-        assert all(0 <= end < len(links.names) for end in (*links.sources, *links.targets))
+@pytest.mark.parametrize("examples", [150, pytest.param(600, marks=pytest.mark.slow)])
+def test_any_object_is_read_or_refused_but_never_crashes(examples):
+    @settings(max_examples=examples)
+    @given(NESTS | TABLES | TABLES.map(pd.DataFrame), SHAPES)
+    def check(graph, shape):
+        origin = Origin(title="It", options=FileOptions(shape=shape), weight=None)
+        with suppress(InputError):
+            links = to_edge_list(graph, origin)
+            assert all(0 <= end < len(links.names) for end in (*links.sources, *links.targets))
+
+    check()
 
 
 def test_an_undirected_graph_is_mutual():

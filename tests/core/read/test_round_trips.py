@@ -15,7 +15,7 @@ from pmgp_core import InputError
 from pmgp_core.io.read.files.formats import read_graph
 from tests.core.read.reading import expect, pairs
 
-SEEDS = 40
+QUICK_SEEDS, ALL_SEEDS = 5, 40
 NAMINGS = {
     "from 0": lambda node: node,
     "from 1": lambda node: node + 1,
@@ -129,9 +129,10 @@ NUMBERED = {
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", NAMED | NUMBERED)
-def test_never_another_graph(tmp_path, name):
+@pytest.mark.parametrize("seeds", [QUICK_SEEDS, pytest.param(ALL_SEEDS, marks=pytest.mark.slow)])
+def test_never_another_graph(tmp_path, name, seeds):
     read = 0
-    for seed in range(SEEDS):
+    for seed in range(seeds):
         graph = random_graph(seed)
         (NAMED | NUMBERED)[name](graph, tmp_path / name)
         if name in NUMBERED:

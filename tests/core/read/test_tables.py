@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import tarfile
 import zipfile
 
@@ -15,6 +16,8 @@ import pyarrow.parquet
 import pytest
 
 from pmgp_core import InputError, max_clique
+from pmgp_core.io.read.files import unpacking
+from pmgp_core.io.read.files.document import HEAD_BYTES
 from tests.core.read.reading import expect, pairs, read
 
 CLEAN = "Source,Target\nZoë,Bo\nBo,Cy Twombly\nCy Twombly,Zoë\n"
@@ -22,11 +25,16 @@ TRIANGLE = expect(("Zoë", "Bo"), ("Bo", "Cy Twombly"), ("Cy Twombly", "Zoë"))
 BODY = CLEAN.partition("\n")[2]
 
 
+# Packed files hold no time of day, so that the tests that damage them meet the same bytes each run.
+def gzipped(data):
+    return gzip.compress(data, mtime=0)
+
+
 def zipped(**files):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
@@ -47,7 +55,11 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(buffer)
-    return buffer.getvalue()
+    with zipfile.ZipFile(buffer) as saved:
+        files = {name: saved.read(name) for name in saved.namelist()}
+    properties = "docProps/core.xml"
+    files[properties] = re.sub(rb"[\d-]+T[\d:]+Z", b"2020-01-01T00:00:00Z", files[properties])
+    return zipped(**files)
 
 
 def parquet(**columns):
@@ -86,7 +98,7 @@ SAVED = {
     "upper case": "SOURCE,TARGET\n" + BODY,
     "neo4j": "a:START_ID(Person),:END_ID(Person)\n" + BODY,
     "other header": "person,friend\n" + BODY,
-    "twin header": "Character A,Character B\n" + BODY,
+    "suffixed header": "Character A,Character B\n" + BODY,
     "header by its weights": "wer,wen,wie oft\n" + BODY.replace("\n", ",3\n"),
     "joined files": CLEAN + CLEAN,
     "row numbers": "".join(f"{n or ''},{a},{b}\n" for n, (a, b) in enumerate(ROWS)),
@@ -94,11 +106,11 @@ SAVED = {
     "an empty column": CLEAN.replace(",", ",,"),
     "a margin, no header": "".join(f",{a},{b}\n" for a, b in ROWS[1:]),
     "short rows": "source,target,note\n" + BODY,
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzipped(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
-    "tar": gzip.compress(tarred(**{"g/README": "hello", "g/nodes.csv": "id", "g/edges": CLEAN})),
+    "tar": gzipped(tarred(**{"g/README": "hello", "g/nodes.csv": "id", "g/edges": CLEAN})),
     "zipped parts": zipped(**{"part-0.csv": CLEAN[:21], "part-1.csv": CLEAN[:14] + CLEAN[21:]}),
     "pandas' numbers for titles": "0,1\n" + BODY,
     "json records": json.dumps([{"from": a, "to": b} for a, b in ROWS[1:]]),
@@ -188,7 +200,7 @@ def test_names_stay_as_written(tmp_path, content, links):
         ("é é\n".encode() + b"\xe9 b\n", "line 2: this UTF-8 text has a stray byte"),
         ('{"nodes": []}', "neither `links` nor `edges`"),
         ("a" * (2 << 20), "line 1: it is over 1 MiB"),
-        (gzip.compress(b"1 2\n" * 1000)[:-10], "cut short"),
+        (gzipped(b"1 2\n" * 1000)[:-10], "cut short"),
         (lzma.compress(b"1 2\n" * 1000)[:-10], "cut short"),
         (SAVED["zstd"][:-3], "cut short"),
         (tarred(a="1 2\n" * 1000)[:2000], "cut short"),
@@ -198,7 +210,6 @@ def test_names_stay_as_written(tmp_path, content, links):
         (workbook(A=ROWS, B=ROWS), "sheets A, B"),
         (workbook(A=[*ROWS, ["Bo"]]), "row 5: a link needs two nodes"),
     ],
-    # Packed bytes hold the time, so each worker would give the test another name.
     ids=lambda value: "bytes" if isinstance(value, bytes) else ascii(value)[:40],
 )
 def test_what_is_refused_names_the_file_the_line_and_the_cause(tmp_path, content, words):
@@ -206,10 +217,10 @@ def test_what_is_refused_names_the_file_the_line_and_the_cause(tmp_path, content
         read(tmp_path, content)
 
 
-def test_options_settle_doubt(tmp_path):
-    doubtful = "Absender,Empfänger\n" + BODY
-    assert pairs(read(tmp_path, doubtful, header=True)) == TRIANGLE
-    assert len(pairs(read(tmp_path, doubtful, header=False))) == 4
+def test_options_resolve_an_ambiguity(tmp_path):
+    ambiguous = "Absender,Empfänger\n" + BODY
+    assert pairs(read(tmp_path, ambiguous, header=True)) == TRIANGLE
+    assert len(pairs(read(tmp_path, ambiguous, header=False))) == 4
     assert pairs(read(tmp_path, "t,x,y\n9,a,b\n", source="X", target="3")) == expect("ab")
     assert pairs(read(tmp_path, "Аня Боря".encode("cp1251"), encoding="cp1251")) == expect(
         ("Аня", "Боря")
@@ -223,9 +234,9 @@ def test_a_guessed_code_page_is_announced(tmp_path, caplog):
     assert "line 2: not UTF-8, so read as Windows-1252" in caplog.text
 
 
-@pytest.mark.parametrize("twin", ["zoë b", "Zoe\u0308 B", "Zoë\u00a0B", "Zoë B."])
-def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, caplog, twin):
-    assert len(read(tmp_path, f"from,to\nZoë B,x\n{twin},x\n").names) == 3
+@pytest.mark.parametrize("lookalike", ["zoë b", "Zoe\u0308 B", "Zoë\u00a0B", "Zoë B."])
+def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, caplog, lookalike):
+    assert len(read(tmp_path, f"from,to\nZoë B,x\n{lookalike},x\n").names) == 3
     assert "look alike" in caplog.text
 
 
@@ -255,11 +266,14 @@ def test_gephis_undirected_links_are_mutual(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "pack", [gzip.compress, lzma.compress, lambda data: pa.compress(data, "zstd", asbytes=True)]
+    "pack", [gzipped, lzma.compress, lambda data: pa.compress(data, "zstd", asbytes=True)]
 )
-def test_an_archive_that_expands_without_end_is_refused(tmp_path, pack):
+@pytest.mark.parametrize("scale", [64, pytest.param(1, marks=pytest.mark.slow)])
+def test_an_archive_that_expands_without_end_is_refused(tmp_path, monkeypatch, pack, scale):
+    allowed = unpacking.EXPANSION_ALWAYS_ALLOWED // scale
+    monkeypatch.setattr(unpacking, "EXPANSION_ALWAYS_ALLOWED", allowed)
     with pytest.raises(InputError, match="expands to over 200 times"):
-        read(tmp_path, pack(b"1 2\n" * (1 << 20)) * 80)
+        read(tmp_path, pack(b"1 2\n" * ((1 << 20) // scale)) * 80)
 
 
 @pytest.mark.parametrize("other", ["_delta_log", "_temporary", "year=2020"])
@@ -272,7 +286,8 @@ def test_a_folder_with_more_than_parts_is_refused(tmp_path, other):
 
 
 def test_a_fault_far_below_the_sample_is_found(tmp_path):
-    lines = [f"{n} {n + 1}" for n in range(300_000)]
-    assert len(read(tmp_path, "\n".join([*lines, "# note", "007  7"])).names) == 300_002
-    with pytest.raises(InputError, match="line 300001"):
+    lines = [f"{n} {n + 1}" for n in range(100_000)]
+    assert len("\n".join(lines)) > HEAD_BYTES
+    assert len(read(tmp_path, "\n".join([*lines, "# note", "007  7"])).names) == 100_002
+    with pytest.raises(InputError, match="line 100001"):
         read(tmp_path, "\n".join([*lines, "5", *lines]))

@@ -14,7 +14,7 @@ from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.cells import TextRows, counts_up, is_missing, is_number, value_of
 from pmgp_core.runtime.arrays import Array
 
-NUMERIC = (int, float, np.number, np.bool_)
+NUMERIC: tuple[type[Any], ...] = (int, float, np.number, np.bool_)
 
 
 @dataclass(frozen=True)

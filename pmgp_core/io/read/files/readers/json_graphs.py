@@ -127,7 +127,7 @@ def _node_link(
     return graph.edge_list(document)
 
 
-def _items(value: Any) -> list[Any]:
+def _items(value: dict[str, Any] | list[Any]) -> list[Any]:
     """Return nodes or links as a list, even if their writer keyed them by id."""
     if isinstance(value, dict):
         return [{"id": key, **item} for key, item in value.items()]

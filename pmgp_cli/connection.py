@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from neo4j_plugin.bolt.credentials import Credentials
+from neo4j_plugin.bolt.credentials import Credentials, configured_credentials
 from neo4j_plugin.bolt.database import Database, connect
 from neo4j_plugin.browser.site import refresh_site
 from neo4j_plugin.server.local import LocalServer, find_credentials
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_core.errors import require
+
+
+def has_database(env_file: str | None, block: str | None) -> bool:
+    """Tell whether the options or the environment name a database, or the local one is running."""
+    return bool(block or configured_credentials(env_file) or LocalServer().running())
 
 
 def credentials_for(

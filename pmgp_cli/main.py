@@ -1,16 +1,14 @@
 """The command's entry point, and its exit statuses."""
 
-import gc
 import logging
-import signal
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
-from types import FrameType
 
 import click
 
 from pmgp_cli import commands
+from pmgp_cli.signals import interruptible
 from pmgp_cli.terminal import print_error
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.progress import log
@@ -32,17 +30,13 @@ for module in iter_modules(commands.__path__):
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, _interrupt)
-    # Collecting garbage among the libraries' objects takes a fifth of a short command's time.
-    gc.set_threshold(100_000)
-    status = invoke(sys.argv[1:])
-    gc.freeze()
-    sys.exit(status)
+    sys.exit(invoke(sys.argv[1:]))
 
 
 def invoke(arguments: list[str]) -> int:
     try:
-        return int(pmgp.main(arguments, "pmgp", standalone_mode=False) or 0)
+        with interruptible():
+            return int(pmgp.main(arguments, "pmgp", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -64,8 +58,3 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"Cannot use {error.filename}: {error.strerror}."
     return f"Unexpected {type(error).__name__}: {error}. --verbose shows where it happened."
-
-
-def _interrupt(_signal: int, _frame: FrameType | None) -> None:
-    """Being told to end gets the same clean-up as Ctrl-C."""
-    raise KeyboardInterrupt

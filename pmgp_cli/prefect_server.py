@@ -25,14 +25,9 @@ class PrefectServer(ExitStack):
         self._address: str | None = None
         self._process: subprocess.Popen[str] | None = None
         if not os.environ.get("PREFECT_API_URL"):
+            kind = "schedules" if schedules else "temporary"
             self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    "pmgp_cli.prefect_process",
-                    *["schedules"] * schedules,
-                ],
+                [sys.executable, "-P", "-m", "pmgp_cli.prefect_process", kind],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -43,34 +38,26 @@ class PrefectServer(ExitStack):
             self.enter_context(self._process)
             self.callback(self._end)
 
-    def give_way(self) -> None:
-        """To Spark, which is the last to be ready if they share the cores equally.
-
-        Only a little: on a busy machine it would else wait minutes, and there is no way back.
-        """
-        with suppress(AttributeError, OSError):
-            if self._process:
-                os.setpriority(os.PRIO_PROCESS, self._process.pid, 3)
-
-    @property
-    def is_awaited(self) -> bool:
-        """Whether `use` would wait for ours to start."""
-        from prefect.settings import get_current_settings
-
-        return not get_current_settings().api.url
-
     def use(self) -> str:
         """Waits until it answers, and points Prefect at it. Returns the API's address."""
-        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+        from prefect import settings
 
-        if address := get_current_settings().api.url:  # a profile may name one too
+        current = settings.get_current_settings()
+        if address := current.api.url:  # a profile may name one too
             if self._address is None:
                 self._end()
                 _check_reachable(address)
             return address
         with stage(self._title):
             address = self._open()
-        self.enter_context(temporary_settings({PREFECT_API_URL: address}))
+        # The client need not ask our server for its version, or for a token that goes unchecked.
+        checks_tokens = current.server.api.csrf_protection_enabled
+        ours = {
+            settings.PREFECT_API_URL: address,
+            settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
+            settings.PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: checks_tokens,
+        }
+        self.enter_context(settings.temporary_settings(ours))
         self.callback(_flush)
         return address
 
@@ -86,7 +73,8 @@ class PrefectServer(ExitStack):
         with FileLock(home / "pmgp-server.lock"), suppress(OSError, httpx.TransportError):
             self._address = process.stdout.readline().strip()
             print(home / "pmgp-server.log", file=process.stdin, flush=True)
-            # It listens already, so this waits in line until it is up.
+            # The socket listens already, so this request waits until the server is up. It is plain
+            # HTTP, and `verify` would only load certificates.
             with httpx.Client(trust_env=False, verify=False, timeout=_SECONDS_TO_START) as client:
                 if client.get(f"{self._address}/health").is_success:
                     return self._address

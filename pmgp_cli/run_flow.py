@@ -1,13 +1,14 @@
-"""Runs the flow from a command, and prints its result."""
+"""Runs the flow for a command, and prints a run's result."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from neo4j_plugin.options import Request
 from pmgp_cli.prefect_server import PrefectServer
-from pmgp_cli.signals import insisting
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.words import Fact
 
 if TYPE_CHECKING:
     from neo4j_plugin.bolt.database import Database
@@ -21,30 +22,28 @@ def run_flow(
     block: str | None,
     env_file: str | None,
 ) -> "RunResult":
-    from neo4j_plugin.pipeline.export_stage import export_ahead
+    """Check the request against the database, and carry it out as a run of the flow.
+
+    If a search is certain, Spark starts first, and so side by side with Prefect and its server.
+    """
     from neo4j_plugin.pipeline.run import must_search, open_run
     from neo4j_plugin.store.read_back import read_stored
 
     with open_run(database, request) as run:
         if must_search(request, read_stored(database.read, request.write.analysis)):
-            if request.search.engine_or("spark") == "spark":
-                prefect.give_way()
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
-            from pmgp_flows.flow import continue_as_flow, load_engines
-
-            load_engines()
-        with insisting():
-            if prefect.is_awaited:
-                export_ahead(run)
-            prefect.use()
-            return continue_as_flow(run, block, env_file)
+            from pmgp_flows.flow import continue_as_flow
+        prefect.use()
+        return continue_as_flow(run, block, env_file)
 
 
-def print_result(result: "RunResult", *, as_json: bool) -> None:
+def print_result(result: "RunResult", history: Sequence[Fact] = (), *, as_json: bool) -> None:
+    """Print a run's result as JSON, or else as a summary that ends with `history`."""
     from neo4j_plugin.result import run_facts
 
     if as_json:
         print_json(result.to_dict())
     else:
-        print_facts(headline(result), [*facts(result, result.name_of), *run_facts(result)])
+        summary = [*facts(result, result.name_of), *run_facts(result), *history]
+        print_facts(headline(result), summary)

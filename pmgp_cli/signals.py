@@ -1,42 +1,52 @@
-"""Makes sure that a flow ends when it is told to."""
+"""Ends the command on Ctrl-C or SIGTERM. No other part of pmgp handles a signal."""
 
-import os
 import signal
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event, Thread
+from threading import Event, Thread, get_ident
 
-_SECONDS_TO_CLEAN_UP = 10
+_SECONDS_TO_CLEAN_UP = 20
 
 
 @contextmanager
-def insisting() -> Iterator[None]:
-    """Inside, Ctrl-C or SIGTERM is repeated until it takes effect.
+def interruptible() -> Iterator[None]:
+    """Make Ctrl-C and SIGTERM end the block with KeyboardInterrupt, whatever happens inside it.
 
-    Python drops an interruption that strikes in a finalizer, and Prefect may turn one into another
-    error. Since Prefect also replaces our handler, this listens beneath all handlers.
+    Python drops an exception that is raised in a finalizer, and Prefect may turn one into another
+    error. So the signal is repeated until the block ends. Prefect also replaces the handler of
+    SIGTERM during a flow, so signals are read from the wake-up socket, which sees every one.
     """
-    told, ended = Event(), Event()
-    hearing, telling = socket.socketpair()
-    telling.setblocking(False)
+    signalled, ended, main_thread = Event(), Event(), get_ident()
+    reader, writer = socket.socketpair()
+    writer.setblocking(False)
 
-    def insist() -> None:
-        while heard := hearing.recv(1):
-            if heard[0] in (signal.SIGINT, signal.SIGTERM):
-                told.set()
+    def repeat_signal() -> None:
+        while received := reader.recv(1):
+            if (number := received[0]) in (signal.SIGINT, signal.SIGTERM):
+                signalled.set()
                 while not ended.wait(_SECONDS_TO_CLEAN_UP):
-                    os.kill(os.getpid(), heard[0])
+                    if hasattr(signal, "pthread_kill"):
+                        signal.pthread_kill(main_thread, number)
+                    else:  # on Windows, where os.kill would end the process with no clean-up
+                        signal.raise_signal(number)
 
-    (watcher := Thread(target=insist, daemon=True)).start()
-    before = signal.set_wakeup_fd(telling.fileno())
+    (watcher := Thread(target=repeat_signal, daemon=True)).start()
+    old_socket = signal.set_wakeup_fd(writer.fileno())
+    old_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     finally:
         ended.set()
-        signal.set_wakeup_fd(before)
-        telling.close()
+        signal.set_wakeup_fd(old_socket)
+        writer.close()
         watcher.join()
-        hearing.close()
-        if told.is_set():
+        reader.close()
+        signal.signal(signal.SIGTERM, old_handler)
+        if signalled.is_set():
             raise KeyboardInterrupt
+
+
+def stop_watching() -> None:
+    """Leave the signals to a library that shuts down by itself, and must not be hurried."""
+    signal.set_wakeup_fd(-1)

@@ -1,12 +1,14 @@
-"""The command as a process of its own, for tests of signals and of whole runs."""
+"""Runs the command as a process of its own, for tests of signals and of whole runs."""
 
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -29,7 +31,32 @@ def is_alive(process):
         return False
 
 
+def details(processes, field):
+    """Return one of psutil's fields for each of the processes that is still running."""
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):  # which covers zombies
+            found.append(getattr(process, field)())
+    return found
+
+
+def own_prefect_server(folder):
+    """Return the settings with which a command starts its own Prefect server, in `folder`.
+
+    It gets a copy of the shared server's database, since creating one takes many seconds.
+    """
+    shared = Path(os.environ["PREFECT_HOME"], "prefect.db")
+    with (
+        closing(sqlite3.connect(shared)) as source,
+        closing(sqlite3.connect(folder / "prefect.db")) as copy,
+    ):
+        source.backup(copy)
+    return {"PREFECT_API_URL": None, "PREFECT_HOME": str(folder)}
+
+
 class Started:
+    """A running command, and all that it has printed."""
+
     def __init__(self, process, output):
         self.process, self._output = process, output
 
@@ -62,7 +89,7 @@ class Started:
 
 @contextmanager
 def started(*command, cwd=ROOT, **settings):
-    """A setting of None is removed from the environment."""
+    """Start a command with these environment variables, of which None removes one."""
     environment = {
         name: value for name, value in (os.environ | settings).items() if value is not None
     }

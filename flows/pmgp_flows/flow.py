@@ -4,7 +4,6 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from importlib import import_module
 
 from prefect import flow
 from prefect.logging.handlers import APILogHandler
@@ -70,13 +69,6 @@ def open_run(
         )
         with connect(login) as database, plugin.open_run(database, request) as run:
             yield run
-
-
-def load_engines() -> None:
-    """What Prefect would import in the middle of a flow, for one who has time to spare before."""
-    for module in ("prefect.flow_engine", "prefect.task_engine", "prefect.events.worker"):
-        import_module(module)
-    find_max_clique.serialize_parameters({"write": WriteOptions()})
 
 
 def continue_as_flow(run: plugin.Run, block: str | None, env_file: str | None) -> RunResult:

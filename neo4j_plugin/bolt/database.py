@@ -4,7 +4,7 @@ import random
 import re
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol, TypeVar
@@ -13,7 +13,7 @@ import neo4j
 from neo4j import exceptions
 
 from neo4j_plugin.bolt.credentials import Credentials
-from neo4j_plugin.bolt.interruptions import interruptibly
+from neo4j_plugin.bolt.session import Session
 from neo4j_plugin.errors import LimitError, QueryError, UnavailableError
 from pmgp_core.errors import InputError, PmgpError
 
@@ -51,20 +51,15 @@ class Database:
 
     @contextmanager
     def transaction(self, *, writes: bool, **settings: Any) -> Iterator[Query]:
-        """One that is never retried, and never committed."""
-
-        def query(cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
-            return interruptibly(session, partial(_rows, transaction, cypher, **parameters))
-
         with self._explained(), self._session(writes=writes) as session:
-            transaction = interruptibly(session, partial(session.begin_transaction, **settings))
-            yield query
+            session.begin(**settings)
+            yield session.query
 
     def stream(self, cypher: str) -> Iterator[list[neo4j.Record]]:
-        """The rows of one read, a batch at a time. It is never retried."""
         with self._explained(), self._session(writes=False) as session:
-            rows = interruptibly(session, lambda: iter(session.begin_transaction().run(cypher)))
-            while batch := interruptibly(session, lambda: list(islice(rows, _STREAMED_AT_ONCE))):
+            session.begin()
+            rows = iter(session.start(cypher))
+            while batch := session.call(lambda: list(islice(rows, _STREAMED_AT_ONCE))):
                 yield batch
 
     def check_reachable(self) -> None:
@@ -83,13 +78,11 @@ class Database:
     def explain(self, cypher: str) -> tuple[list[str], neo4j.ResultSummary]:
         """Its columns, and what the server says of it, warnings included. It is not run."""
         with self._explained(), self._session(writes=False, warns=True) as session:
-            result = interruptibly(session, partial(session.run, f"EXPLAIN {cypher}"))
-            return list(result.keys()), interruptibly(session, result.consume)
+            return session.explain(cypher)
 
-    @contextmanager
-    def _session(self, *, writes: bool, warns: bool = False) -> Iterator[neo4j.Session]:
-        """Its end rolls back what was not committed."""
-        session = self._driver.session(
+    def _session(self, *, writes: bool, warns: bool = False) -> closing[Session]:
+        open_session = partial(
+            self._driver.session,
             database=self._name,
             default_access_mode=neo4j.WRITE_ACCESS if writes else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
@@ -97,26 +90,18 @@ class Database:
             notifications_disabled_classifications=["DEPRECATION"] if warns else None,
             fetch_size=10_000,
         )
-        try:
-            yield session
-        finally:
-            interruptibly(session, session.close)
+        return closing(Session(open_session))
 
     def _run(self, work: Callable[[Query], Outcome], *, writes: bool) -> Outcome:
-        """The driver's own retries would repeat for minutes what exceeds a limit on memory."""
-
-        def attempt() -> Outcome:
-            transaction = session.begin_transaction()
-            outcome = work(partial(_rows, transaction))
-            transaction.commit()
-            return outcome
-
         first_failure, pause = None, 0.05
         with self._explained():
             while True:
                 try:
                     with self._session(writes=writes) as session:
-                        return interruptibly(session, attempt)
+                        session.begin()
+                        outcome = work(session.query)
+                        session.commit()
+                        return outcome
                 except (exceptions.Neo4jError, exceptions.DriverError) as error:
                     first_failure = first_failure or time.monotonic()
                     if time.monotonic() - first_failure >= _seconds_to_retry(error):
@@ -171,10 +156,6 @@ class Database:
         )
 
 
-def _rows(transaction: neo4j.Transaction, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
-    return list(transaction.run(cypher, parameters))
-
-
 def _limit_behind(error: Exception) -> str | None:
     """The name of the setting."""
     if not isinstance(error, exceptions.Neo4jError):
@@ -201,10 +182,7 @@ def connect(credentials: Credentials) -> Iterator[Database]:
     auth = (credentials.username, credentials.password) if credentials.password else None
     try:
         driver = neo4j.GraphDatabase.driver(
-            credentials.uri,
-            auth=auth,
-            connection_timeout=10,
-            telemetry_disabled=True,
+            credentials.uri, auth=auth, connection_timeout=10, telemetry_disabled=True
         )
     except (exceptions.ConfigurationError, ValueError) as error:
         raise InputError(

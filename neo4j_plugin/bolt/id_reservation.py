@@ -6,8 +6,7 @@ was open at the deletion has ended. So we keep one open. It holds no lock and re
 
 import threading
 import uuid
-from contextlib import ExitStack, suppress
-from typing import Self
+from contextlib import AbstractContextManager, ExitStack, suppress
 
 import neo4j
 
@@ -18,7 +17,7 @@ from pmgp_core.errors import PmgpError
 _SECONDS_BETWEEN_PINGS = 20  # proxies drop connections that stay idle
 
 
-class IdReservation:
+class IdReservation(AbstractContextManager["IdReservation"]):
     def __init__(self, database: Database, *, writes: bool) -> None:
         self._database, self._writes = database, writes
         self._held, self._token = ExitStack(), ""
@@ -55,9 +54,6 @@ class IdReservation:
     def release(self) -> None:
         with suppress(PmgpError):
             self._held.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.release()

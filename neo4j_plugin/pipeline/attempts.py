@@ -8,17 +8,26 @@ from neo4j_plugin.pipeline.publish_stage import confirm_unchanged, publish_resul
 from neo4j_plugin.pipeline.run import Run
 from neo4j_plugin.pipeline.search_stage import search_graph
 from neo4j_plugin.result import RunResult
-from pmgp_core.errors import PmgpError
+from pmgp_core.errors import PmgpError, SparkFailedError
 from pmgp_core.runtime.progress import log
 from pmgp_core.solver.staged import Finding
 
 ATTEMPTS = 3
 
 
+def search_with_retry(run: Run, exported: Exported) -> Finding:
+    """Partition and search the exported graph, and do so once more if a Spark job fails."""
+    try:
+        return search_graph(run, exported)
+    except SparkFailedError as error:
+        log.warning("%s Searching once more.", error)
+    return search_graph(run, exported)
+
+
 def carry_out(
     run: Run,
     export: Callable[[Run], Exported] = export_graph,
-    search: Callable[[Run, Exported], Finding] = search_graph,
+    search: Callable[[Run, Exported], Finding] = search_with_retry,
     publish: Callable[[Run, Exported, Finding], RunResult] = publish_result,
 ) -> RunResult:
     """The flow passes its tasks as the stages."""

@@ -1,18 +1,10 @@
 """The first stage: copy the projection, and tell whether anything has changed."""
 
-from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import cast
 
 from neo4j_plugin.export.to_parquet import export
 from neo4j_plugin.pipeline.run import Run, must_search
-from neo4j_plugin.store.read_back import (
-    Stored,
-    count_rows,
-    digest,
-    digest_result,
-    read_stored,
-)
+from neo4j_plugin.store.read_back import Stored, count_rows, digest, digest_result, read_stored
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import stage
 from pmgp_core.solver.staged import StagedEdges
@@ -27,21 +19,8 @@ class Exported:
     seconds: float
 
 
-def export_ahead(run: Run) -> None:
-    """For one who must wait anyway. The next `export_graph` returns this result, or its error."""
-    outcome = Future[Exported]()
-    try:
-        outcome.set_result(export_graph(run))
-    except Exception as error:
-        outcome.set_exception(error)
-    run.exported_ahead = outcome
-
-
 def export_graph(run: Run) -> Exported:
     """Copy the projection to the staging folder, and tell whether anything has changed."""
-    if ahead := run.exported_ahead:
-        run.exported_ahead = None
-        return cast(Exported, ahead.result())
     database, projection, write = run.database, run.checked.projection, run.request.write
     run.exports += 1
     if run.exports > 1:

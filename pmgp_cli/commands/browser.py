@@ -25,14 +25,12 @@ def browser(folder: Path, analysis: str, env_file: str | None, block: str | None
 
     They go to FOLDER (default: pmgp-browser), and fit the labels of your database.
     """
-    from neo4j_plugin.bolt.credentials import configured_credentials
     from neo4j_plugin.browser.guide import write_browser_files
-    from neo4j_plugin.server.local import LocalServer
-    from pmgp_cli.connection import credentials_for, open_database
+    from pmgp_cli.connection import credentials_for, has_database, open_database
 
     source = click.get_current_context().get_parameter_source("analysis")
     named = None if source == click.core.ParameterSource.DEFAULT else analysis
-    if block or configured_credentials(env_file) or LocalServer().running():
+    if has_database(env_file, block):
         with open_database(credentials_for(env_file, block)) as database:
             write_browser_files(folder, database, named)
     else:

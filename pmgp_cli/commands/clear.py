@@ -2,12 +2,7 @@
 
 import click
 
-from pmgp_cli.flags import (
-    analysis_flag,
-    block_flag,
-    env_file_flag,
-    verbose_flag,
-)
+from pmgp_cli.flags import analysis_flag, block_flag, env_file_flag, verbose_flag
 from pmgp_cli.terminal import other_analyses
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names, printable

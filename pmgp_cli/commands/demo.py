@@ -5,11 +5,7 @@ import os
 import click
 
 from neo4j_plugin.options import Request
-from pmgp_cli.flags import (
-    flags_of,
-    json_flag,
-    verbose_flag,
-)
+from pmgp_cli.flags import flags_of, json_flag, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 from pmgp_cli.terminal import print_facts

@@ -80,11 +80,9 @@ def _jars() -> str:
 
 
 def _credentials(env_file: str | None, block: str | None) -> "Credentials":
-    from neo4j_plugin.bolt.credentials import configured_credentials
-    from neo4j_plugin.server.local import LocalServer
-    from pmgp_cli.connection import credentials_for
+    from pmgp_cli.connection import credentials_for, has_database
 
-    if not (block or configured_credentials(env_file) or LocalServer().running()):
+    if not has_database(env_file, block):
         raise PmgpError(
             "NEO4J_URI is not set, and the local Neo4j is not running. Set the NEO4J_* settings, "
             "or run `pmgp neo4j start`."
@@ -143,8 +141,6 @@ def _prefect() -> str:
 
     from pmgp_cli.prefect_server import prefect_server
 
-    theirs = prefect.settings.get_current_settings().api.url
+    whose = "your" if prefect.settings.get_current_settings().api.url else "a temporary"
     with prefect_server():
-        return (
-            f"version {prefect.__version__}; {'your' if theirs else 'a temporary'} server answers"
-        )
+        return f"version {prefect.__version__}; {whose} server answers"

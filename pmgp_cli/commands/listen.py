@@ -8,7 +8,6 @@ import click
 from neo4j_plugin.options import ListenOptions
 from pmgp_cli.flags import block_flag, env_file_flag, flags_of, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
-from pmgp_cli.signals import insisting
 from pmgp_cli.terminal import print_facts
 from pmgp_core.options import Find, SearchOptions
 from pmgp_core.runtime.progress import stage
@@ -37,14 +36,12 @@ def listen(options: ListenOptions, env_file: str | None, block: str | None) -> N
             with stage("Loading Prefect and the search"):
                 from pmgp_core.questions.dispatch import prepare_kernels
                 from pmgp_flows import listener
-                from pmgp_flows.flow import load_engines
 
-                load_engines()
                 for find in get_args(Find):  # so that no request's time goes on compiling
                     prepare_kernels(SearchOptions(find=find))
                 prepare_kernels(SearchOptions(ties=1, per_node=True))
             prefect.use()
-            with (queue := Queue(database)).attended(), insisting():
+            with (queue := Queue(database)).attended():
                 ask = "CREATE (:PmgpRequest {analysis: 'mine', labels: ['Person']})"
                 facts = [("Database", database.describe()), ("To ask", ask)]
                 print_facts("Listening for requests; Ctrl-C stops", facts)

@@ -78,10 +78,8 @@ def load(
     if as_json:
         print_json(asdict(loaded) | {"reading": asdict(read_as)})
     else:
-        nodes, relationships = (
-            counted(loaded.nodes, "node"),
-            counted(loaded.relationships, "relationship"),
-        )
+        nodes = counted(loaded.nodes, "node")
+        relationships = counted(loaded.relationships, "relationship")
         updated = f", {loaded.updated_relationships:,} updated" * bool(loaded.updated_relationships)
         click.echo(
             f"Loaded {nodes} ({loaded.new_nodes:,} new) "

@@ -3,16 +3,9 @@
 import click
 
 from neo4j_plugin.options import Request
-from pmgp_cli.flags import (
-    block_flag,
-    env_file_flag,
-    json_flag,
-    request_flags,
-    verbose_flag,
-)
+from pmgp_cli.flags import block_flag, env_file_flag, json_flag, request_flags, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
-from pmgp_core.runtime.no_pandas import without_pandas
 
 
 @click.command()
@@ -28,8 +21,7 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
     the local server.
     """
     with PrefectServer() as prefect:
-        with without_pandas():
-            from pmgp_cli.connection import credentials_for, open_database
+        from pmgp_cli.connection import credentials_for, open_database
 
         with open_database(credentials_for(env_file, block, prefect)) as database:
             result = run_flow(database, prefect, request, block, env_file)

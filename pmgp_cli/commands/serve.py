@@ -6,6 +6,7 @@ import click
 
 from neo4j_plugin.options import Request
 from pmgp_cli.flags import block_flag, env_file_flag, request_flags, verbose_flag
+from pmgp_cli.signals import stop_watching
 from pmgp_cli.terminal import print_facts, show_prefects_log
 from pmgp_core.errors import require
 
@@ -58,4 +59,5 @@ def serve(
 
         if block is None:
             Neo4jCredentials.of(credentials).save(name, overwrite=True)
+        stop_watching()  # Prefect's runner pauses the schedule and cancels its runs
         schedule.serve(request, when, name, say_where)

@@ -10,9 +10,9 @@ from pmgp_cli.flags import (
     report_flag,
     verbose_flag,
 )
-from pmgp_cli.terminal import other_analyses, print_facts, print_json
+from pmgp_cli.run_flow import print_result
+from pmgp_cli.terminal import other_analyses
 from pmgp_core.errors import InputError
-from pmgp_core.result import facts, headline
 from pmgp_core.runtime.outputs import check_writable
 
 
@@ -27,7 +27,6 @@ def show(
     analysis: str, report: str | None, env_file: str | None, block: str | None, as_json: bool
 ) -> None:
     """Print the stored result."""
-    from neo4j_plugin.result import run_facts
     from neo4j_plugin.store.show import analysis_names, latest_result
     from pmgp_cli.connection import credentials_for, open_database
 
@@ -40,10 +39,4 @@ def show(
             raise InputError(
                 f"The analysis {analysis!r} has no result yet: `pmgp run` makes one.{others}"
             )
-    result, history = latest
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print_facts(
-            headline(result), [*facts(result, result.name_of), *run_facts(result), *history]
-        )
+    print_result(*latest, as_json=as_json)

@@ -1,4 +1,4 @@
-"""Being told to end, when some library loses the interruption."""
+"""The command ends when it is told to, even if a library loses the interruption."""
 
 import signal
 import time
@@ -11,21 +11,19 @@ from pmgp_cli import signals
 
 @pytest.mark.parametrize("is_replaced", [False, True])
 def test_a_lost_interruption_still_takes_effect(monkeypatch, is_replaced):
-    went_on = []
+    went_on, handler = [], signal.getsignal(signal.SIGTERM)
 
     def lose_it():
-        with signals.insisting():
+        with signals.interruptible():
             with suppress(KeyboardInterrupt):
                 signal.raise_signal(signal.SIGTERM)
             if is_replaced:
                 raise ValueError
             went_on.append(time.sleep(60))
 
-    monkeypatch.setattr(signals, "_SECONDS_TO_CLEAN_UP", 1)
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            lose_it()
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    # A replaced one ends the block by itself. A repeat could only strike in the clean-up.
+    monkeypatch.setattr(signals, "_SECONDS_TO_CLEAN_UP", 60 if is_replaced else 0.5)
+    with pytest.raises(KeyboardInterrupt):
+        lose_it()
     assert not went_on
+    assert signal.getsignal(signal.SIGTERM) is handler

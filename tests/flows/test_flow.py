@@ -12,7 +12,7 @@ from prefect.client.orchestration import get_client
 import pmgp_flows
 from pmgp_core import SearchOptions
 from tests.graphs import AWKWARD_NAMES, cliques_of, worked_example
-from tests.processes import started_pmgp, wait_for
+from tests.processes import details, own_prefect_server, started_pmgp, wait_for
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -84,18 +84,18 @@ def test_the_tasks_in_a_flow_of_the_users_own(db):
     db.assert_up_to_date()
 
 
-def test_an_export_that_did_not_wait_for_the_temporary_server_counts_in_the_flow(db, tmp_path):
+def test_a_temporary_server_records_the_run_before_it_ends(db, tmp_path):
     db.put(worked_example())
-    own = {"PREFECT_API_URL": None, "PREFECT_HOME": str(tmp_path)}
-    for options, status in ((), 0), (("--where", "1 / (id(r) - id(r)) > 0"), 2):
-        with started_pmgp("run", "--engine", "local", *options, **own) as run:
-            assert run.wait() == status, run.said
-            assert run.said.count("Exporting the graph\n") == 1
-            assert run.said.index("Exporting") < run.said.index("temporary Prefect server")
-    db.assert_up_to_date()
+    options = ("--engine", "local", "--analysis", "recorded")
+    with started_pmgp("run", *options, **own_prefect_server(tmp_path)) as run:
+        assert run.wait() == 0, run.said
+        assert "temporary Prefect server" in run.said
+    assert db.members("MaxClique_recorded") == {1, 2, 3, 4}
     with closing(sqlite3.connect(tmp_path / "prefect.db")) as records:
-        states = records.execute("SELECT state_type FROM flow_run ORDER BY created").fetchall()
-    assert states == [("COMPLETED",), ("FAILED",)]
+        latest = "SELECT id, state_type FROM flow_run WHERE parameters LIKE '%recorded%'"
+        [(flow_run, state)] = records.execute(latest)
+        logs = records.execute("SELECT message FROM log WHERE flow_run_id = ?", [flow_run])
+        assert (state, "4 members, proven" in str(logs.fetchall())) == ("COMPLETED", True)
 
 
 def test_the_form_describes_every_parameter():
@@ -116,6 +116,6 @@ def test_a_block_keeps_the_password_out_of_sight(db, pmgp, login, monkeypatch):
     wait_for(lambda: "Publishing the clique" in str(ask_prefect("/logs/filter")))
     kinds = ("flow_runs", "task_runs", "logs", "artifacts", "block_documents")
     seen = [outcome, [ask_prefect(f"/{kind}/filter") for kind in kinds]]
-    seen += [process.as_dict(["cmdline"]) for process in psutil.Process().children(recursive=True)]
+    seen += details(psutil.Process().children(recursive=True), "cmdline")
     assert login.password not in str(seen)
     pmgp("run", "--block", "absent").fails(2, "no pmgp credentials block 'absent'")

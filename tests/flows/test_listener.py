@@ -1,10 +1,16 @@
-"""`pmgp listen` as a process of its own."""
+"""The listener: its loop, and `pmgp listen` as a process of its own."""
 
 import signal
+from contextlib import contextmanager
 
 import networkx as nx
 import pytest
 
+from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.errors import UnavailableError
+from neo4j_plugin.options import ListenOptions
+from neo4j_plugin.requests.queue import Queue
+from pmgp_flows.listener import listen
 from tests.flows.test_flow import ask_prefect
 from tests.graphs import cliques_of
 from tests.processes import started_pmgp
@@ -24,10 +30,54 @@ def answered(db, listener, **properties):
     return request["status"], request["message"]
 
 
+@contextmanager
+def people_locked(db):
+    with db.driver.session() as session, session.begin_transaction() as blocker:
+        blocker.run("MATCH (n:Person) SET n.busy = true").consume()
+        yield
+        blocker.rollback()
+
+
+def answer_one(db, options, **properties):
+    """Ask, run the listener's loop here until it has answered, and return the request."""
+
+    def stop():
+        raise KeyboardInterrupt
+
+    request = db.ask(**properties)
+    with (queue := Queue(Database(db.driver))).attended(), pytest.raises(KeyboardInterrupt):
+        listen(queue, options, stop)
+    return db.request(request)
+
+
+def test_an_answer_that_could_not_be_stored_is_given_again(db, monkeypatch):
+    db.put(cliques_of("abcd"))
+
+    def fail_once(*_, **__):
+        monkeypatch.undo()
+        raise UnavailableError("Neo4j is restarting.")
+
+    monkeypatch.setattr(Queue, "finish", fail_once)
+    request = answer_one(db, ListenOptions(), analysis="mine")
+    assert (request["status"], "4 members, proven" in request["message"]) == ("done", True)
+
+
+def test_the_time_limit_ends_a_wait_for_a_lock(db, monkeypatch):
+    db.put(cliques_of("abcd"))
+
+    def blocked(database, *_, **__):
+        database.write("MATCH (n:Person) SET n.seen = true")
+
+    monkeypatch.setattr("pmgp_flows.listener.open_run", blocked)
+    with people_locked(db):
+        request = answer_one(db, ListenOptions(time_limit=0.5), analysis="mine")
+    assert (request["status"], "limit of 0.5 seconds" in request["message"]) == ("failed", True)
+
+
 def test_right_and_wrong_requests(db):
     db.put(cliques_of("abcd", "def"))
     db.analyse()
-    with started_pmgp("listen", "--time-limit", 12) as listener:
+    with started_pmgp("listen") as listener:
         status, message = answered(db, listener, labels=["Persn"], analysis="mine")
         assert (status, message) == (
             "failed",
@@ -47,19 +97,22 @@ def test_right_and_wrong_requests(db):
         db.analyse(analysis="mine")
         assert answered(db, listener, analysis="mine")[0] == "failed"
 
-        with db.driver.session() as session, session.begin_transaction() as blocker:
-            blocker.run("MATCH (n:Person) SET n.busy = true").consume()
-            status, message = answered(db, listener, analysis="blocked")
-            blocker.rollback()
-        assert (status, "limit of 12 seconds" in message) == ("failed", True), message
-        assert answered(db, listener, analysis="blocked")[0] == "done"
-
         db.put(nx.complete_multipartite_graph(*[3] * 30), "Crowd")
         request = db.ask(**ENDLESS)
         listener.wait_until(lambda: db.request(request).get("status"))
         listener.process.send_signal(signal.SIGTERM)
         assert listener.wait() == 130
     assert (db.request(request)["status"], db.ready("listening")) == ("failed", [(False,)])
+
+
+@pytest.mark.slow
+def test_the_listener_goes_on_after_a_flow_outlasts_its_time_limit(db):
+    db.put(cliques_of("abcd", "def"))
+    with started_pmgp("listen", "--time-limit", 20) as listener:
+        with people_locked(db):
+            status, message = answered(db, listener, analysis="blocked")
+        assert (status, "limit of 20 seconds" in message) == ("failed", True), message
+        assert answered(db, listener, analysis="blocked")[0] == "done"
 
 
 @pytest.mark.slow

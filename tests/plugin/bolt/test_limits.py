@@ -40,7 +40,7 @@ def test_a_time_out_is_named_and_the_query_is_not_blamed(db, monkeypatch):
     endless = "MATCH (source) UNWIND range(1, 1000000000) AS i MATCH (target {name: -i})"
 
     def with_time_out(session, **settings):
-        return begin(session, **{"timeout": 1} | settings)
+        return begin(session, **{"timeout": 0.3} | settings)
 
     read = Database.read
 
@@ -123,8 +123,8 @@ def test_a_million_relationships_within_5_s_and_16_mb(pmgp, prefect_api, tmp_pat
         for options in ([], ["--cypher", query]):
             for is_repeat in (False, True):
                 result = pmgp("run", "--engine", "local", *options, "--json").json
-                figures = result["size"], result["edges"], result["unchanged"]
-                assert figures == (expected.size, expected.edges, is_repeat)
+                counts = result["size"], result["edges"], result["unchanged"]
+                assert counts == (expected.size, expected.edges, is_repeat)
         assert pmgp("clear").status == 0
         said = pmgp("doctor", "--json").json["Limits"]["detail"]
     assert re.search(rf"memory.transaction.max is 16.*timeout is 5s.* {expected.nodes:,} n", said)

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from pmgp_core.runtime import folders
-from tests.processes import is_alive, started, started_pmgp, wait_for
+from tests.processes import details, is_alive, own_prefect_server, started, started_pmgp, wait_for
 
 pytestmark = pytest.mark.usefixtures("prefect_api")
 
@@ -33,9 +33,9 @@ def assert_the_next_run_is_clean(db):
 )
 def test_sigkill(outdated, text, turn, rows):
     before = outdated.users_data()
-    command = ("-m", "tests.plugin.pipeline.stalled_run", text, turn, "run", "--engine", "local")
-    with started(sys.executable, *command) as run:
+    with started(sys.executable, "-m", "tests.plugin.pipeline.stalled_run", text, turn) as run:
         run.wait_to_say("stalled")
+        run.wait_until(lambda: len(outdated.rows()) >= rows[0])  # an earlier batch has committed
         run.process.kill()
         run.wait()
     assert outdated.users_data() == before
@@ -58,16 +58,12 @@ def test_no_process_outlives_a_run_with_its_own_spark_and_prefect(db, tmp_path, 
     db.analyse()
     db.put(nx.gnp_random_graph(400, 0.9, seed=1), "Hard")
     before = db.users_data()
-    with started_pmgp("run", PREFECT_API_URL=None, PREFECT_HOME=str(tmp_path)) as run:
+    with started_pmgp("run", **own_prefect_server(tmp_path)) as run:
         run.wait_to_say(moment)
-        wanted = "'pmgp_core.engines.spark.daemon'" if moment == "Searching" else "SparkSubmit"
-        run.wait_until(
-            lambda: any(wanted in str(p.as_dict(["cmdline"])) for p in run.descendants())
-        )
+        wanted = "daemon" if moment == "Searching" else "SparkSubmit"
+        run.wait_until(lambda: wanted in str(details(run.descendants(), "cmdline")))
         family = run.descendants()
-        sockets = [
-            s for p in family for s in p.as_dict(["net_connections"])["net_connections"] or []
-        ]
+        sockets = [each for some in details(family, "net_connections") for each in some]
         listening = {s.laddr.ip.removeprefix("::ffff:") for s in sockets if s.status == "LISTEN"}
         run.process.send_signal(ending)
         status = run.wait()

@@ -1,4 +1,4 @@
-"""Runs that meet each other, other writers, or a restart."""
+"""Runs that meet each other, other writers, a failure of Spark, or a restart."""
 
 import threading
 import time
@@ -15,7 +15,9 @@ from neo4j_plugin.pipeline import attempts, publish_stage
 from neo4j_plugin.pipeline.run import open_run
 from neo4j_plugin.store import subgraph_rows
 from pmgp_core import SearchOptions
+from pmgp_core.errors import SparkFailedError
 from tests.graphs import cliques_of, expected_figures
+from tests.processes import wait_for
 
 LOCAL = Request(search=SearchOptions(engine="local"))
 
@@ -65,7 +67,7 @@ def test_of_two_racing_runs_one_wins_whole(outdated, pmgp, is_first_run):
     assert outdated.analyse().unchanged
 
 
-def test_a_run_that_was_overtaken_publishes_no_stale_figure(outdated):
+def test_a_run_that_was_overtaken_publishes_no_stale_metric(outdated):
     def overtake():
         outdated.link("a", 5)
         outdated.analyse()
@@ -95,6 +97,7 @@ def test_with_a_writer_throughout_readers_see_a_whole_answer(outdated):
         return outdated.one("MATCH (n:MaxClique) RETURN count(n)")
 
     with meanwhile(write_and_read) as sizes:
+        wait_for(lambda: sizes)
         assert outdated.analyse().size == 6
     assert 3 in sizes
     assert set(sizes) <= {3, 6}
@@ -121,7 +124,8 @@ def test_neo4j_does_reuse_ids_when_no_run_holds_them(db):
     assert replace_nodes(db)
 
 
-def test_no_figure_lands_on_a_node_that_reused_an_id(db):
+@pytest.mark.slow
+def test_no_metric_lands_on_a_node_that_reused_an_id(db):
     db.put(cliques_of("abcd"))
     db.put(nx.path_graph(300), "Doomed")
     expected, reused = expected_figures(db.graph()), []
@@ -150,6 +154,22 @@ def test_a_run_that_loses_its_hold_on_the_ids_starts_again(db):
     run_with_pause(Database(db.driver), end_the_reservation)
     assert pauses == [{}, {}]
     db.assert_up_to_date()
+
+
+def test_a_failed_spark_job_is_tried_once_more(db, monkeypatch):
+    db.put(cliques_of("abcd"))
+    search, failures = attempts.search_graph, [SparkFailedError("A worker was lost.")] * 3
+
+    def fail_at_first(run, exported):
+        if failures:
+            raise failures.pop()
+        return search(run, exported)
+
+    monkeypatch.setattr(attempts, "search_graph", fail_at_first)
+    with pytest.raises(SparkFailedError):
+        db.analyse()
+    assert len(failures) == 1
+    assert db.analyse().size == 4
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The Python API."""
+"""The Python API, which analyses a database without the command and without Prefect."""
 
 import neo4j
 

@@ -1,4 +1,4 @@
-"""Failures that a run treats in a way of their own."""
+"""The failures of a run that callers tell apart, because each has its own remedy."""
 
 from pmgp_core.errors import PmgpError
 
@@ -12,12 +12,12 @@ class GraphChangedError(PmgpError):
 
 
 class SupersededError(PmgpError):
-    """Another run of the same analysis won."""
+    """Another run of the same analysis replaced this run's fencing token, and so won."""
 
 
 class QueryError(PmgpError):
-    """The server found fault with a statement, or with the data that it met."""
+    """The server rejected a statement, or the data that the statement met."""
 
 
 class LimitError(PmgpError):
-    """The server's limit on a transaction's time or memory stopped one. Less work may pass."""
+    """A transaction exceeded the server's limit on time or memory. A smaller one may pass."""

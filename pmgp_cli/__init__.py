@@ -1,1 +1,1 @@
-"""The `pmgp` command. Commands import their work when they run, so that it starts quickly."""
+"""The `pmgp` command. Each subcommand imports its work when it runs, so that it starts quickly."""

@@ -1,3 +1,5 @@
+"""Runs the command as `python -m pmgp_cli`."""
+
 from pmgp_cli.main import main
 
 main()

@@ -19,6 +19,10 @@ def has_database(env_file: str | None, block: str | None) -> bool:
 def credentials_for(
     env_file: str | None, block: str | None, prefect: PrefectServer | None = None
 ) -> Credentials:
+    """Return the login that --env-file or --block names, or else the default one.
+
+    A block is read from the server `prefect`, or from one that is started for the purpose.
+    """
     require(not (env_file and block), "--env-file and --block both name a database: choose one.")
     if block is None:
         return find_credentials(env_file)
@@ -31,13 +35,14 @@ def credentials_for(
 
 @contextmanager
 def open_database(credentials: Credentials) -> Iterator[Database]:
+    """Connect to the database, and refresh its Browser guide after the block has succeeded."""
     with connect(credentials) as database:
         yield database
         refresh_browser(database, credentials)
 
 
 def refresh_browser(database: Database, credentials: Credentials) -> None:
-    """If it is the local server's, its guide and style are brought up to date."""
+    """Bring Browser's guide and style up to date, if the database is the local server's."""
     server = LocalServer()
     if (state := server.running()) and state.password == credentials.password:
         refresh_site(server.site, database)

@@ -1,4 +1,4 @@
-"""On a terminal, the stages under way share one line, which goes when they end."""
+"""Shows the stages under way on one line of the terminal, which is erased when they end."""
 
 import logging
 import os
@@ -14,6 +14,8 @@ _SECONDS_BETWEEN_FRAMES = 0.25
 
 
 class LiveLine(logging.StreamHandler[TextIO]):
+    """A log handler that prints messages above a line of progress, which it keeps redrawing."""
+
     def __init__(self, terminal: TextIO) -> None:
         super().__init__(terminal)
         self._shown = ""

@@ -1,4 +1,4 @@
-"""The command's entry point, and its exit statuses."""
+"""The command's entry point, which gathers the subcommands and turns errors into exit statuses."""
 
 import logging
 import sys
@@ -34,6 +34,7 @@ def main() -> None:
 
 
 def invoke(arguments: list[str]) -> int:
+    """Run the command with these arguments, print any error, and return the exit status."""
     try:
         with interruptible():
             return int(pmgp.main(arguments, "pmgp", standalone_mode=False) or 0)
@@ -51,6 +52,7 @@ def invoke(arguments: list[str]) -> int:
 
 
 def _explain(error: Exception) -> str:
+    """Describe an error for the user, with a remedy where one is known."""
     if isinstance(error, PmgpError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -1,6 +1,9 @@
-"""Our Prefect server's own process. Unlike Prefect's temporary one, it ends with its parent.
+"""The process of the Prefect server that pmgp starts, which ends when its parent does.
+parent.
 
-It prints its address, loads Prefect, and touches nothing until it reads the path of its log.
+It listens on loopback, prints its address, and loads Prefect. It opens Prefect's database only once
+the parent has sent it the path of its log, since the parent may yet find that the user has a
+server.
 """
 
 import os
@@ -22,6 +25,7 @@ _ONLY_TO_RECORD = {
 
 
 def main(*, schedules: bool) -> None:
+    """Run the server. With `schedules` it has a web page and a scheduler, and else only records."""
     try:
         listener = socket.create_server(("127.0.0.1", 4200 if schedules else 0))
     except OSError:
@@ -53,6 +57,7 @@ def main(*, schedules: bool) -> None:
 
 
 def _end_with_parent() -> None:
+    """Stop the server when standard input closes, as it does however the parent ends."""
     os.read(0, 1)
     os.kill(os.getpid(), signal.SIGTERM)
 

@@ -1,6 +1,7 @@
-"""The Prefect server to use: the user's if one is set, and else one that we start and stop.
+"""Provides a Prefect server: the user's if one is set, and else one that pmgp starts and stops.
 
-Prefect takes seconds to import, in the server as here. So this imports it only after the launch.
+Prefect takes seconds to import, in the server's process as in this one. So this module imports it
+only after the server is launched, and the two imports run side by side.
 """
 
 import os
@@ -17,7 +18,11 @@ _SECONDS_TO_START = 180  # the first start creates its database
 
 
 class PrefectServer(ExitStack):
-    """Launch it early. Without `schedules`, ours has no page and no background work."""
+    """The Prefect server for one command, as a context manager that stops it if it is ours.
+
+    Creating this launches our server in the background, so create it early and call `use` late.
+    Without `schedules`, our server has no web page and starts no scheduled runs.
+    """
 
     def __init__(self, *, schedules: bool = False) -> None:
         super().__init__()
@@ -39,7 +44,7 @@ class PrefectServer(ExitStack):
             self.callback(self._end)
 
     def use(self) -> str:
-        """Waits until it answers, and points Prefect at it. Returns the API's address."""
+        """Wait until the server answers, point Prefect at it, and return the API's address."""
         from prefect import settings
 
         current = settings.get_current_settings()
@@ -62,6 +67,7 @@ class PrefectServer(ExitStack):
         return address
 
     def _open(self) -> str:
+        """Let our server open its database, wait until it answers, and return its address."""
         import httpx
         from filelock import FileLock
         from prefect.settings import get_current_settings
@@ -87,12 +93,13 @@ class PrefectServer(ExitStack):
 
 @contextmanager
 def prefect_server(*, schedules: bool = False) -> Iterator[str]:
-    """For those who have nothing to do meanwhile."""
+    """Provide a server that is ready at once, and yield its API's address."""
     with PrefectServer(schedules=schedules) as server:
         yield server.use()
 
 
 def _check_reachable(address: str) -> None:
+    """Raise PmgpError unless the user's server answers."""
     import httpx
     from prefect.client.orchestration import get_client
 
@@ -107,7 +114,7 @@ def _check_reachable(address: str) -> None:
 
 
 def _flush() -> None:
-    """Events and logs are sent in the background, and would find the server gone."""
+    """Send the events and logs that Prefect has queued, before our server is gone."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 

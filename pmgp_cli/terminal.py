@@ -1,4 +1,4 @@
-"""What the terminal shows. Results go to standard output, and all else to standard error."""
+"""Prints to the terminal. Results go to standard output, and all else to standard error."""
 
 import json
 import logging
@@ -20,12 +20,17 @@ _OTHERS = ("py4j", "neo4j", "dotenv", "jgo", "matplotlib")
 
 
 class _PlainLines(logging.Formatter):
+    """A log formatter that gives only the message, with control characters spelt out."""
+
     def format(self, record: logging.LogRecord) -> str:
         return printable(record.getMessage())
 
 
 def show_logs(*, verbose: bool) -> None:
-    """Call this before Prefect is imported, which reads its settings then."""
+    """Send pmgp's log to standard error, and silence the libraries' logs unless `verbose`.
+
+    Call this before Prefect is imported, since Prefect reads its settings then.
+    """
     is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not verbose
     handler = LiveLine(sys.stderr) if is_live else logging.StreamHandler(sys.stderr)
     handler.setFormatter(_PlainLines())
@@ -40,7 +45,7 @@ def show_logs(*, verbose: bool) -> None:
 
 
 def show_prefects_log() -> None:
-    """For a command whose runs happen in other processes, and are heard of in no other way."""
+    """Let Prefect log to the terminal, where nothing else reports on runs in other processes."""
     os.environ.pop(_PREFECT_LEVEL, None)
 
 
@@ -49,6 +54,7 @@ def print_json(value: Any) -> None:
 
 
 def print_facts(title: str, facts: Sequence[Fact]) -> None:
+    """Print a title, and under it each fact's name and text in two columns."""
     click.secho(printable(title), bold=True)
     margin = max((len(name) for name, _ in facts), default=0) + 4
     width = max(60, shutil.get_terminal_size((100, 24)).columns) if sys.stdout.isatty() else 10**9
@@ -70,5 +76,6 @@ def print_error(message: str) -> None:
 
 
 def other_analyses(names: list[str], analysis: str) -> str:
+    """Return a sentence that lists the names besides `analysis`, or nothing if there are none."""
     others = [name for name in names if name != analysis]
     return f" Other analyses (see --analysis): {list_names(others)}." if others else ""

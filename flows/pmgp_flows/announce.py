@@ -15,6 +15,7 @@ CHANGED_EVENT = "pmgp.clique.changed"
 
 
 def announce(result: RunResult) -> None:
+    """Log the result, store it as an artifact, and emit an event if the answer has changed."""
     members = list_names(map(result.name_of, result.members)) or "none"
     get_run_logger().info("%s", printable(f"{headline(result)}: {members}"))
     create_markdown_artifact(
@@ -36,6 +37,7 @@ def announce(result: RunResult) -> None:
 
 
 def to_markdown(result: RunResult) -> str:
+    """Write the result's summary as Markdown, for the artifact."""
     rows = [
         ("Upper bound", str(result.upper_bound)),
         *facts(result, result.name_of),
@@ -48,13 +50,19 @@ def to_markdown(result: RunResult) -> str:
 
 
 def slug(name: str) -> str:
-    """Prefect's keys take only lower-case letters, digits and dashes."""
+    """Turn a name into a key for Prefect, which takes only lower-case letters, digits and dashes.
+
+    A name that has to change gains a checksum, so that different names keep different keys.
+    """
     plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
     return plain if plain == name else f"{plain}-{zlib.crc32(name.encode()):08x}".lstrip("-")
 
 
 def _as_text(text: str) -> str:
-    """Prefect's pages differ on entities and backslashes, but agree on code spans."""
+    """Put each word that Markdown would interpret into a code span.
+
+    Prefect's two web interfaces differ on entities and backslashes, but agree on code spans.
+    """
 
     def as_code(word: re.Match[str]) -> str:
         if not re.search(r"[\\`*_\[\]<>&~$@|]|://|www\.", word[0]):

@@ -1,4 +1,7 @@
-"""The block that holds a login. Flow parameters are stored in clear, so they hold its name."""
+"""The Prefect block that holds a login to Neo4j.
+
+Prefect stores a flow's parameters in clear, so the flow takes only the block's name.
+"""
 
 from typing import Self, cast
 
@@ -22,6 +25,7 @@ class Neo4jCredentials(Block):
 
     @classmethod
     def of(cls, credentials: Credentials) -> Self:
+        """Make an unsaved block from a login."""
         password = SecretStr(credentials.password) if credentials.password else None
         return cls(
             uri=credentials.uri,
@@ -32,6 +36,7 @@ class Neo4jCredentials(Block):
 
 
 def load_credentials(name: str) -> Credentials:
+    """Read the login from the block of this name on the current Prefect server."""
     try:
         block = cast(Neo4jCredentials, Neo4jCredentials.load(name))
     except ValueError:

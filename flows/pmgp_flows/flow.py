@@ -1,4 +1,4 @@
-"""The flow: export, partition and search, publish."""
+"""The Prefect flow, which exports the graph, searches it, and publishes the result."""
 
 import logging
 from collections.abc import Iterator
@@ -58,7 +58,10 @@ def open_run(
     credentials_block: str | None = None,
     env_file: str | None = None,
 ) -> Iterator[plugin.Run]:
-    """What the tasks share: the connection, the staging folder and Spark. Use it inside a flow."""
+    """Open the run that the tasks share, with its connection, staging folder and Spark.
+
+    Use this inside a flow. It takes the same parameters as `find_max_clique`.
+    """
     request = Request(projection, search, write)
     with _stages_in_prefects_log():
         if run := _opened_ahead.get():
@@ -72,7 +75,11 @@ def open_run(
 
 
 def continue_as_flow(run: plugin.Run, block: str | None, env_file: str | None) -> RunResult:
-    """For the command, which opens its run first so that a mistake need not wait for Prefect."""
+    """Carry out a run that is already open, as a run of the flow.
+
+    A command opens its run first, so that it reports mistakes and starts Spark without waiting for
+    Prefect. `block` and `env_file` are only recorded as the flow's parameters.
+    """
     request, opened = run.request, _opened_ahead.set(run)
     try:
         return find_max_clique(request.projection, request.search, request.write, block, env_file)
@@ -82,6 +89,7 @@ def continue_as_flow(run: plugin.Run, block: str | None, env_file: str | None) -
 
 @contextmanager
 def _stages_in_prefects_log() -> Iterator[None]:
+    """Copy pmgp's log, from the level INFO up, to the log of the current flow run."""
     handler, level = APILogHandler(logging.INFO), log.level
     log.addHandler(handler)
     log.setLevel(min(logging.INFO, log.getEffectiveLevel()))

@@ -22,6 +22,7 @@ from pmgp_flows.flow import find_max_clique
 def parse_schedule(
     cron: str | None, interval: float | None, timezone: str | None
 ) -> CronSchedule | IntervalSchedule:
+    """Make a Prefect schedule from the options, or raise InputError for the one that is wrong."""
     try:
         if cron is not None:
             return CronSchedule(cron=cron, timezone=timezone)
@@ -38,7 +39,10 @@ def serve(
     credentials_block: str,
     when_ready: Callable[[str], None],
 ) -> None:
-    """Runs until interrupted, which pauses the schedule. `when_ready` gets the deployment's id."""
+    """Deploy the flow and carry out its runs until interrupted, which pauses the schedule.
+
+    `when_ready` is called with the deployment's id once the deployment exists.
+    """
     deployment = find_max_clique.to_deployment(
         name=slug(request.write.analysis),
         schedules=[schedule],
@@ -55,6 +59,7 @@ def serve(
 
 
 def page_address() -> str:
+    """Return the address of Prefect's web page, without any login that it holds."""
     settings = get_current_settings()
     address = settings.ui_url or (settings.api.url or "").removesuffix("/api")
     return re.sub(r"//[^/]*@", "//", address)

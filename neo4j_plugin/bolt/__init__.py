@@ -1,1 +1,1 @@
-"""The one seam to the driver, with credentials, quoting and batches."""
+"""All traffic to Neo4j: the connection, credentials, quoting, batches and scans."""

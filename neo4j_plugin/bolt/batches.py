@@ -1,4 +1,4 @@
-"""Work on the database in bounded pieces, a few at a time."""
+"""Splits work on the database into batches that fit the server's limits, and runs a few at once."""
 
 import sys
 from collections import deque
@@ -22,7 +22,10 @@ WRITE_BATCH = 10_000
 def in_parallel(
     work: Callable[[Piece], Outcome], pieces: Iterable[Piece], threads: int
 ) -> Iterator[Outcome]:
-    """Outcomes in order. Unlike `Executor.map`, this takes a piece only when there is room."""
+    """Apply `work` to the pieces in threads, and yield the outcomes in order.
+
+    Unlike `Executor.map`, this takes a piece only when there is room, which bounds the memory.
+    """
     pool, running = ThreadPoolExecutor(threads), deque[Future[Outcome]]()
     try:
         for piece in pieces:
@@ -36,16 +39,18 @@ def in_parallel(
 
 
 def slices(count: int, size: int = WRITE_BATCH) -> Iterator[slice]:
+    """Cut the range from 0 to `count` into consecutive slices of at most `size`."""
     return (slice(start, min(count, start + size)) for start in range(0, count, size))
 
 
 class Pace:
-    """The size of batch that the server's limits allow, found by trying."""
+    """An adaptive batch size, which halves at a server's limit and grows again after a success."""
 
     def __init__(self) -> None:
         self._size = sys.maxsize
 
     def through(self, work: Callable[[slice], Outcome], whole: slice) -> list[Outcome]:
+        """Apply `work` to all of `whole` in batches that fit, and return each batch's outcome."""
         outcomes, start = [], whole.start
         while start < whole.stop:
             size = min(self._size, whole.stop - start)
@@ -65,14 +70,20 @@ class Pace:
 def in_batches(
     work: Callable[[slice], Outcome], pieces: Iterable[slice], threads: int = 1
 ) -> Iterator[Outcome]:
-    """A piece that the server finds too large is done in parts, each with its own outcome."""
+    """Apply `work` to each piece, and yield the outcomes in order.
+
+    A piece that exceeds a limit of the server is done in parts, each with its own outcome.
+    """
     through = partial(Pace().through, work)
     done = in_parallel(through, pieces, threads) if threads > 1 else map(through, pieces)
     return chain.from_iterable(done)
 
 
 def membership(ascending: Array) -> Callable[[Array], Array]:
-    """Like `np.isin`, without going through the large side again for every batch."""
+    """Return a function that tells which of an array's ids are among the `ascending` ones.
+
+    It does what `np.isin` does, without going through the large side again for every batch.
+    """
     highest = int(ascending[-1]) if len(ascending) else 0
     if highest > 16 * len(ascending) + (1 << 24):
         return lambda ids: ascending.take(np.searchsorted(ascending, ids), mode="clip") == ids

@@ -1,4 +1,4 @@
-"""Where the database is, and how to log in."""
+"""Reads the database's address and login from the environment or from a dotenv file."""
 
 import io
 import os
@@ -16,6 +16,8 @@ from pmgp_core.runtime.encodings import as_utf8
 
 @dataclass(frozen=True)
 class Credentials:
+    """The address and login of a database. Its `repr` leaves out the password."""
+
     uri: str
     username: str = "neo4j"
     password: str | None = field(default=None, repr=False)
@@ -34,6 +36,7 @@ class Credentials:
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, str | None]) -> Self | None:
+        """Read the NEO4J_* settings, or return None if they have no NEO4J_URI."""
         if not (uri := (settings.get("NEO4J_URI") or "").strip()):
             return None
         username = settings.get("NEO4J_USERNAME") or settings.get("NEO4J_USER") or "neo4j"
@@ -42,7 +45,7 @@ class Credentials:
 
     @classmethod
     def from_env_file(cls, path: str | Path) -> Self:
-        """A dotenv file, such as Aura's. The environment fills in what it leaves out."""
+        """Read a dotenv file, such as Aura's. The environment fills in what it leaves out."""
         try:
             text = as_utf8(Path(path).expanduser().read_bytes(), str(path)).decode()
         except OSError as error:
@@ -59,7 +62,7 @@ class Credentials:
 
 
 def configured_credentials(env_file: str | Path | None = None) -> Credentials | None:
-    """None means the local server."""
+    """Return the login from `env_file` or else the environment, or None if neither has one."""
     return (
         Credentials.from_env_file(env_file) if env_file else Credentials.from_settings(os.environ)
     )

@@ -1,4 +1,8 @@
-"""The one seam through which all traffic to Neo4j passes."""
+"""The connection through which all traffic to Neo4j passes.
+
+It retries a transaction that fails for a passing cause, and turns the driver's errors into ours,
+which name the remedy.
+"""
 
 import random
 import re
@@ -29,11 +33,16 @@ _NOT_WRITABLE = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAcc
 
 
 class Query(Protocol):
+    """A function that runs one statement in an open transaction, and returns all its rows."""
+
     def __call__(self, cypher: str, /, **parameters: Any) -> list[neo4j.Record]: ...
 
 
 class Database:
-    """`read`, `write` and `transact` retry, so what they run must be safe to repeat."""
+    """One database of a Neo4j server, in which every read sees our earlier writes.
+
+    `read`, `write` and `transact` retry, so what they run must be safe to repeat.
+    """
 
     def __init__(self, driver: neo4j.Driver, name: str | None = None, address: str = "") -> None:
         self._driver, self._name = driver, name
@@ -41,21 +50,26 @@ class Database:
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
     def read(self, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """Run one statement in a read transaction, and return its rows."""
         return self._run(lambda query: query(cypher, **parameters), writes=False)
 
     def write(self, cypher: str, /, **parameters: Any) -> list[neo4j.Record]:
+        """Run one statement in a write transaction, commit it, and return its rows."""
         return self.transact(lambda query: query(cypher, **parameters))
 
     def transact(self, work: Callable[[Query], Outcome]) -> Outcome:
+        """Call `work` in a write transaction, commit it, and return what `work` returned."""
         return self._run(work, writes=True)
 
     @contextmanager
     def transaction(self, *, writes: bool, **settings: Any) -> Iterator[Query]:
+        """Open a transaction that is never retried, and is rolled back at the end."""
         with self._explained(), self._session(writes=writes) as session:
             session.begin(**settings)
             yield session.query
 
     def stream(self, cypher: str) -> Iterator[list[neo4j.Record]]:
+        """Yield the rows of one read, a batch at a time. The read is never retried."""
         with self._explained(), self._session(writes=False) as session:
             session.begin()
             rows = iter(session.start(cypher))
@@ -63,20 +77,25 @@ class Database:
                 yield batch
 
     def check_reachable(self) -> None:
+        """Raise an error unless the server answers now. This does not wait for a restart."""
         with self.transaction(writes=False) as query:
             query("RETURN 1")
 
     def describe(self) -> str:
-        """Its name and its server, for a reader."""
+        """Return the database's name and its server's address, for a message."""
         _, summary = self.explain("RETURN 1")
         return f"{summary.database} at {summary.server.address}"
 
     def check_writable(self) -> None:
+        """Raise an error unless this user may write. Nothing is left in the database."""
         with self.transaction(writes=True) as query:
             query("CREATE (:PmgpAnalysis)")
 
     def explain(self, cypher: str) -> tuple[list[str], neo4j.ResultSummary]:
-        """Its columns, and what the server says of it, warnings included. It is not run."""
+        """Plan a statement without running it, and return its columns and the server's summary.
+
+        The summary includes the server's warnings.
+        """
         with self._explained(), self._session(writes=False, warns=True) as session:
             return session.explain(cypher)
 
@@ -93,6 +112,10 @@ class Database:
         return closing(Session(open_session))
 
     def _run(self, work: Callable[[Query], Outcome], *, writes: bool) -> Outcome:
+        """Call `work` in a transaction, and retry with exponential back-off while that may help.
+
+        The driver's own retries would repeat for minutes a statement that exceeds a memory limit.
+        """
         first_failure, pause = None, 0.05
         with self._explained():
             while True:
@@ -111,6 +134,7 @@ class Database:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turn the driver's errors into ours."""
         try:
             yield
         except exceptions.Neo4jError as error:
@@ -127,6 +151,7 @@ class Database:
             ) from error
 
     def _refusal(self, error: exceptions.Neo4jError) -> PmgpError:
+        """Choose our error, and its message, for an error that the server reported."""
         kind, said = (error.code or "").rpartition(".")[2], (error.message or "").rstrip(".")
         if kind in ("Unauthorized", "AuthenticationRateLimit", "CredentialsExpired"):
             return PmgpError(
@@ -157,7 +182,7 @@ class Database:
 
 
 def _limit_behind(error: Exception) -> str | None:
-    """The name of the setting."""
+    """Return the name of the server's setting whose limit caused the error, if one did."""
     if not isinstance(error, exceptions.Neo4jError):
         return None
     code, said = error.code or "", error.message or ""
@@ -170,6 +195,7 @@ def _limit_behind(error: Exception) -> str | None:
 
 
 def _seconds_to_retry(error: exceptions.Neo4jError | exceptions.DriverError) -> float:
+    """Return how long to keep retrying after this error, which is 0 if it will not pass."""
     if setting := _limit_behind(error):
         return _SECONDS_TO_WAIT_FOR_MEMORY * ("total" in setting)  # which others may give back
     if getattr(error, "code", None) == "Neo.ClientError.Statement.EntityNotFound":
@@ -179,6 +205,7 @@ def _seconds_to_retry(error: exceptions.Neo4jError | exceptions.DriverError) -> 
 
 @contextmanager
 def connect(credentials: Credentials) -> Iterator[Database]:
+    """Open a driver, check that the server answers, and close the driver at the end."""
     auth = (credentials.username, credentials.password) if credentials.password else None
     try:
         driver = neo4j.GraphDatabase.driver(

@@ -18,12 +18,14 @@ _SECONDS_BETWEEN_PINGS = 20  # proxies drop connections that stay idle
 
 
 class IdReservation(AbstractContextManager["IdReservation"]):
+    """An idle transaction that keeps Neo4j from giving a deleted node's id to another node."""
+
     def __init__(self, database: Database, *, writes: bool) -> None:
         self._database, self._writes = database, writes
         self._held, self._token = ExitStack(), ""
 
     def renew(self) -> None:
-        """From now on, an id that we read stays with its node."""
+        """Open a new transaction, so that each id that is read from now on stays with its node."""
         self.release()
         self._token = uuid.uuid4().hex
         held = self._held.enter_context(
@@ -41,7 +43,10 @@ class IdReservation(AbstractContextManager["IdReservation"]):
         self._held.callback(released.set)
 
     def confirm(self, query: Query) -> None:
-        """Call this after the ids were used and before the commit."""
+        """Raise GraphChangedError unless the reservation has held without a break.
+
+        Call this in the transaction that uses the ids, after their use and before the commit.
+        """
         if not query(
             "SHOW TRANSACTIONS YIELD metaData, status "
             "WHERE metaData.pmgp = $token AND status = 'Running' RETURN status",
@@ -52,6 +57,7 @@ class IdReservation(AbstractContextManager["IdReservation"]):
             )
 
     def release(self) -> None:
+        """End the transaction, if there is one."""
         with suppress(PmgpError):
             self._held.close()
 
@@ -60,6 +66,7 @@ class IdReservation(AbstractContextManager["IdReservation"]):
 
 
 def _ping(held: Query, released: threading.Event) -> None:
+    """Keep the transaction's connection in use until the reservation is released."""
     with suppress(neo4j.exceptions.GqlError, OSError):
         while not released.wait(_SECONDS_BETWEEN_PINGS):
             held("RETURN 1")

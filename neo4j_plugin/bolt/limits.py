@@ -1,4 +1,4 @@
-"""The server's settings that bear on a run, and what each means for one."""
+"""Describes the server's limits, and what each means for a run, for `pmgp doctor`."""
 
 import re
 
@@ -15,6 +15,7 @@ _MEANINGS = {
 
 
 def limits_in_words(database: Database) -> str:
+    """Describe the limits on time and memory that are set, and what a run adds to a quota."""
     try:
         settings = database.read(
             "SHOW SETTINGS YIELD name, value WHERE name IN $names", names=list(_MEANINGS)

@@ -1,4 +1,4 @@
-"""Goes through the nodes of a store by ranges of ids, so that no statement does much."""
+"""Scans the nodes of a database by ranges of ids, so that each statement stays small."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -16,13 +16,18 @@ _THREADS = 3
 def scan(
     database: Database, labels: Sequence[str], cypher: str, /, **parameters: Any
 ) -> Iterator[neo4j.Record]:
-    """Runs `cypher`, which uses `in_range`, over ids that include those of the labels' nodes."""
+    """Run `cypher` over ranges of ids that cover the nodes with these labels, and yield its rows.
+
+    The statement finds its nodes with `in_range`. No labels means all nodes.
+    """
     return _over(database, id_ranges(database, labels), cypher, parameters)
 
 
 def _over(
     database: Database, ranges: list[slice], cypher: str, parameters: dict[str, Any]
 ) -> Iterator[neo4j.Record]:
+    """Run `cypher` for each range of ids, a few at a time, and yield the rows in order."""
+
     def read(ids: slice) -> list[neo4j.Record]:
         return database.read(cypher, start=ids.start, stop=ids.stop, **parameters)
 
@@ -30,7 +35,11 @@ def _over(
 
 
 def id_ranges(database: Database, labels: Sequence[str]) -> list[slice]:
-    """Ids have gaps, so ask which blocks of them exist."""
+    """Return ranges of ids that cover the nodes with these labels, or all nodes.
+
+    Ids have gaps, so this asks which blocks of them are in use. If that exceeds a limit of the
+    server, it returns every block up to the highest id.
+    """
     try:
         [(blocks,)] = database.read(
             f"MATCH (n{any_of(labels)}) RETURN collect(DISTINCT id(n) / {BLOCK})"
@@ -44,7 +53,10 @@ def id_ranges(database: Database, labels: Sequence[str]) -> list[slice]:
 
 
 def _up_to_the_highest(database: Database, labels: Sequence[str]) -> list[slice]:
-    """A label's index is in order of id, so its last node takes no scan."""
+    """Return every block of ids up to the highest id of a node with one of these labels, or any.
+
+    A label's index is in order of id, so finding its last node takes no scan.
+    """
     names = labels or [label for (label,) in database.read("CALL db.labels()")]
     last = "WITH n ORDER BY n DESC LIMIT 1 RETURN id(n)"
     ids = [node for name in names for (node,) in database.read(f"MATCH (n{any_of([name])}) {last}")]
@@ -52,7 +64,7 @@ def _up_to_the_highest(database: Database, labels: Sequence[str]) -> list[slice]
 
 
 def _hold_all(database: Database, ranges: list[slice]) -> bool:
-    """Nodes without a label may lie beyond them."""
+    """Tell whether the ranges cover every node. Nodes without a label may lie beyond them."""
     total = "MATCH (n) RETURN count(n)"
     [(before,)] = database.read(total)
     found = sum(

@@ -1,4 +1,4 @@
-"""A user's Cypher as tokens, so that it can be added to without touching its strings."""
+"""Splits a user's Cypher into tokens, so that it can be rewritten without touching its strings."""
 
 import re
 from dataclasses import dataclass
@@ -17,24 +17,31 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 @dataclass
 class Token:
+    """One word, string or sign of a query, and the text to write before and after it."""
+
     text: str
     before: str = ""
     after: str = ""
 
     @property
     def word(self) -> str:
-        """To compare with a keyword or a sign."""
+        """The text in capitals and with plain dashes, to compare with a keyword or a sign."""
         return self.text.upper().translate(_PLAIN)
 
     @property
     def name(self) -> str | None:
+        """The identifier that this token spells, without backticks, or None if it is none."""
         if self.text.startswith("`"):
             return self.text[1:-1].replace("``", "`")
         return self.text if re.match(r"[^\W\d]", self.text) else None
 
 
 class Tokens:
-    """Without comments and a final semicolon. Outside the text, every token is empty."""
+    """The tokens of a query, without its comments and its final semicolon.
+
+    An index outside the query gives an empty token. `closing` maps the index of each opening
+    bracket to that of its partner, and `str` gives the query with all that was added to it.
+    """
 
     def __init__(self, cypher: str) -> None:
         found = (match for match in _TOKEN.finditer(cypher) if match["text"])
@@ -62,7 +69,7 @@ class Tokens:
         return "".join(token.before + token.text + token.after for token in self._tokens)
 
     def level(self, start: int) -> list[int]:
-        """The places from `start` to the bracket that closes around it, outside inner brackets."""
+        """List the indices from `start` up to the enclosing bracket, skipping inner brackets."""
         places = []
         while self[start].text not in ("", *_CLOSING.values()):
             places.append(start)

@@ -1,4 +1,8 @@
-"""Carries a run through its stages, again from the export if the graph moves under it."""
+"""Carries a run through its stages, and decides which failures are worth another attempt.
+
+A single transaction is retried by `Database`. This module handles what that cannot mend: node ids
+that may be stale, which need a new export, and a failed Spark job.
+"""
 
 from collections.abc import Callable
 
@@ -30,7 +34,10 @@ def carry_out(
     search: Callable[[Run, Exported], Finding] = search_with_retry,
     publish: Callable[[Run, Exported, Finding], RunResult] = publish_result,
 ) -> RunResult:
-    """The flow passes its tasks as the stages."""
+    """Export, search and publish, and start again if the graph changes or Neo4j is lost.
+
+    The flow passes its Prefect tasks as the three stages.
+    """
     attempt = 1
     while True:
         try:

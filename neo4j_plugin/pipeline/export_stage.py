@@ -1,4 +1,4 @@
-"""The first stage: copy the projection, and tell whether anything has changed."""
+"""The first stage of a run, which copies the graph out of Neo4j."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ from pmgp_core.solver.staged import StagedEdges
 
 @dataclass(frozen=True)
 class Exported:
+    """The staged graph, and how it compares with what the analysis has stored."""
+
     edges: StagedEdges
     before: Stored  # the analysis as this attempt found it
     fingerprint: str
@@ -41,6 +43,7 @@ def export_graph(run: Run) -> Exported:
 
 
 def _is_intact(run: Run, before: Stored) -> bool:
+    """Tell whether the stored result and its subgraph rows are as the last run left them."""
     read, write = run.database.read, run.request.write
     rows = count_rows(run.database, write.analysis)
     expected = before.run["nodes"] if write.subgraphs else 0

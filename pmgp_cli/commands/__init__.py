@@ -1,1 +1,1 @@
-"""Each file here is a command, which has the file's name."""
+"""The subcommands. Each module here defines the one that has its name, and `main` finds it."""

@@ -1,4 +1,4 @@
-"""`pmgp browser`."""
+"""`pmgp browser` writes the files that set up Neo4j Browser for the user's own server."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`pmgp clear`."""
+"""`pmgp clear` removes analyses from the database."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`pmgp completion`."""
+"""`pmgp completion` prints a script for shell completion."""
 
 import click
 from click.shell_completion import get_completion_class

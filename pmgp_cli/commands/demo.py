@@ -1,4 +1,4 @@
-"""`pmgp demo`."""
+"""`pmgp demo` shows the whole path, from a graph to Neo4j Browser, on the local server."""
 
 import os
 

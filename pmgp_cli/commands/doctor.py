@@ -1,4 +1,7 @@
-"""`pmgp doctor`."""
+"""`pmgp doctor` checks Java, the jars, Neo4j, Spark and Prefect.
+
+Each check returns a line that describes what it found, or raises PmgpError with the remedy.
+"""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -80,6 +83,7 @@ def _jars() -> str:
 
 
 def _credentials(env_file: str | None, block: str | None) -> "Credentials":
+    """Return the login to check, without starting the local server."""
     from pmgp_cli.connection import credentials_for, has_database
 
     if not has_database(env_file, block):
@@ -117,6 +121,7 @@ def _write_rights(credentials: "Credentials") -> str:
 
 
 def _spark(options: SearchOptions, staging: str | None) -> str:
+    """Stage a triangle and search it on Spark, as a run would."""
     from importlib.metadata import version
 
     import numpy as np

@@ -1,4 +1,4 @@
-"""`pmgp listen`."""
+"""`pmgp listen` answers the requests that are written to the database as nodes."""
 
 from functools import partial
 from typing import get_args

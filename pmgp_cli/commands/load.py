@@ -1,4 +1,4 @@
-"""`pmgp load`."""
+"""`pmgp load` copies a graph from a file into Neo4j."""
 
 from dataclasses import asdict
 

@@ -1,4 +1,4 @@
-"""`pmgp neo4j`."""
+"""`pmgp neo4j` starts, stops and describes the local Neo4j."""
 
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,7 @@ def neo4j() -> None:
 @json_flag
 @verbose_flag
 def start(as_json: bool) -> None:
-    """Start it if need be, and print the login."""
+    """Start the server if need be, and print the login."""
     from neo4j_plugin.server.local import LocalServer
     from pmgp_cli.connection import open_database
 
@@ -37,7 +37,7 @@ def start(as_json: bool) -> None:
 @neo4j.command()
 @verbose_flag
 def stop() -> None:
-    """Stop it. The data stays."""
+    """Stop the server. The data stays."""
     from neo4j_plugin.server.local import LocalServer
 
     click.echo("Neo4j has stopped." if LocalServer().stop() else "Neo4j was not running.")
@@ -47,7 +47,7 @@ def stop() -> None:
 @json_flag
 @verbose_flag
 def status(as_json: bool) -> None:
-    """Say whether it is running, and where."""
+    """Say whether the server is running, and where."""
     from neo4j_plugin.server.local import LocalServer
 
     server = LocalServer()
@@ -66,6 +66,7 @@ def status(as_json: bool) -> None:
 
 
 def login_facts(state: "State") -> list[Fact]:
+    """List the local server's addresses and login, for `print_facts`."""
     return [
         ("Browser", state.browser),
         ("Bolt", state.credentials.uri),

@@ -1,4 +1,4 @@
-"""`pmgp run`."""
+"""`pmgp run` analyses the graph in Neo4j once, as a run of the Prefect flow."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`pmgp save-credentials`."""
+"""`pmgp save-credentials` stores the connection to Neo4j as a Prefect block."""
 
 import re
 

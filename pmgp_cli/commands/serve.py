@@ -1,4 +1,4 @@
-"""`pmgp serve`."""
+"""`pmgp serve` runs the flow on a schedule."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""`pmgp show`."""
+"""`pmgp show` prints the result that an analysis has stored in Neo4j."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""Text files, however they were saved."""
+"""Converts text files to UTF-8 from the encoding in which they were saved."""
 
 import codecs
 import re
@@ -16,7 +16,11 @@ _BYTE_ORDER_MARKS = (
 
 
 def as_utf8(data: bytes, title: str, encoding: str | None = None) -> bytes:
-    """With no byte-order mark. `title` is how messages name the file."""
+    """Convert a file's bytes to UTF-8 with no byte-order mark.
+
+    The encoding is the one that the bytes show, or else `encoding`, or else UTF-8 or Windows-1252.
+    `title` is how messages name the file.
+    """
     encoding = _marked_encoding(data) or encoding
     if encoding is None and data.isascii():
         return data
@@ -32,6 +36,7 @@ def as_utf8(data: bytes, title: str, encoding: str | None = None) -> bytes:
 
 
 def _decode_legacy(data: bytes, place: str) -> str:
+    """Decode bytes that are not UTF-8, as their XML declaration says or else as Windows-1252."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.I)
     valid = data.decode(errors="ignore")
     # Accents in a code page hardly ever form valid UTF-8 by chance.
@@ -51,6 +56,7 @@ def _decode_legacy(data: bytes, place: str) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or a pattern of zero bytes shows, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

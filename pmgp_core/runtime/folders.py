@@ -1,4 +1,4 @@
-"""Where pmgp keeps things on disk."""
+"""Names the folders in which pmgp keeps its files."""
 
 import os
 from pathlib import Path
@@ -7,12 +7,15 @@ import platformdirs
 
 
 def home() -> Path:
-    """Data that cannot be fetched again: the local Neo4j, and the default staging folder."""
+    """Return the folder for data that cannot be fetched again: the local Neo4j, and staging."""
     return _folder("PMGP_HOME", platformdirs.user_data_dir("pmgp"))
 
 
 def cache() -> Path:
-    """Jars and compiled kernels, shared by all of one user's homes. Safe to delete."""
+    """Return the folder for jars and compiled kernels, which is safe to delete.
+
+    All of one user's homes share it.
+    """
     return _folder("PMGP_CACHE", platformdirs.user_cache_dir("pmgp"))
 
 

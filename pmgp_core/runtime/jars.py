@@ -13,12 +13,15 @@ from pmgp_core.runtime.progress import Stage, stage
 
 
 def cached_jars(coordinate: str) -> list[Path]:
-    """Empty until `fetch_jars` has finished: the folder appears only when it is whole."""
+    """Return the jars that `fetch_jars` has stored for a coordinate: all of them, or none."""
     return sorted(_folder(coordinate).glob("*.jar"))
 
 
 def fetch_jars(coordinate: str, title: str) -> list[Path]:
-    """The jar at GROUP:ARTIFACT:VERSION and all that it needs. A cut download is picked up."""
+    """Return the jar at GROUP:ARTIFACT:VERSION and its dependencies, downloading them if need be.
+
+    A download that was cut off keeps the files that had arrived. `title` names the jar in messages.
+    """
     folder = _folder(coordinate)
     if not cached_jars(coordinate):
         try:
@@ -43,6 +46,7 @@ def _folder(coordinate: str) -> Path:
 
 
 def _download(coordinate: str, folder: Path, progress: Stage) -> None:
+    """Fetch the jars, and create `folder` with all of them in one atomic step."""
     from pmgp_core.runtime.maven import ParallelResolver
 
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:

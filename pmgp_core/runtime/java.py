@@ -18,7 +18,10 @@ _USUAL_PLACES = (
 
 
 def find_java(at_least: int = 17) -> tuple[str, int]:
-    """The command and its major version. JAVA_HOME comes before PATH, as it does for Spark."""
+    """Return the Java command and its major version, or raise PmgpError if none is new enough.
+
+    JAVA_HOME comes before PATH, as it does for Spark.
+    """
     home = os.environ.get("JAVA_HOME")
     java = shutil.which("java", path=str(Path(home, "bin")) if home else None)
     version = _version_of(java) if java else 0
@@ -34,7 +37,10 @@ def find_java(at_least: int = 17) -> tuple[str, int]:
 
 
 def find_java_for_spark() -> tuple[str, Path | None]:
-    """The command; and its folder, if the user's Java is too new and this is another."""
+    """Return a Java command that can run Spark, and the JAVA_HOME to set for it, if any.
+
+    If the user's Java is too new, this looks for an older one in the usual places.
+    """
     java, version = find_java()
     if version <= NEWEST_FOR_SPARK:
         return java, None
@@ -49,7 +55,7 @@ def find_java_for_spark() -> tuple[str, Path | None]:
 
 
 def _version_of(java: str) -> int:
-    """Zero if it does not run."""
+    """Return the major version of a Java command, or 0 if it does not run."""
     try:
         said = subprocess.run([java, "-version"], capture_output=True, text=True, check=False)
     except OSError:

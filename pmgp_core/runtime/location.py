@@ -1,4 +1,4 @@
-"""A file or folder that both Arrow and Spark can reach."""
+"""Names staged files and folders in a way that both Arrow and Spark can open."""
 
 import re
 import secrets
@@ -16,12 +16,15 @@ from pmgp_core.errors import InputError, PmgpError
 
 @dataclass(frozen=True)
 class Location:
+    """A file or folder, as a path in one of Arrow's file systems and as a URI for Spark."""
+
     files: fs.FileSystem
     path: str  # for Arrow
     for_spark: str
 
     @classmethod
     def parse(cls, uri: str) -> Self:
+        """Make a location from a local path or a URI, as given to --staging."""
         try:
             if "://" in uri and not uri.startswith("file:"):
                 # Hadoop calls S3 "s3a", and takes no settings in a URI.
@@ -39,6 +42,7 @@ class Location:
         return replace(self, path=f"{self.path}/{name}", for_spark=f"{self.for_spark}/{name}")
 
     def new_folder(self) -> Self:
+        """Create a folder with a random name inside this one, and return it."""
         folder = self / secrets.token_hex(4)
         with folder.writing():
             self.files.create_dir(folder.path)
@@ -46,6 +50,7 @@ class Location:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
+        """Turn a failure to write inside the block into an error that names the remedy."""
         try:
             yield
         except OSError as error:

@@ -1,4 +1,8 @@
-"""jgo decides which files a jar needs. This fetches them: whole or not at all, several at once."""
+"""Downloads a jar and its dependencies from Maven Central.
+
+jgo decides which files are needed. This module fetches several at once, and stores each whole or
+not at all.
+"""
 
 import hashlib
 import zipfile
@@ -24,6 +28,8 @@ _AT_RUN_TIME = ("compile", "runtime")
 
 
 class ParallelResolver(PythonResolver):
+    """A resolver for jgo that downloads in parallel, verifies checksums and reports progress."""
+
     def __init__(self, progress: Stage) -> None:
         super().__init__()
         self._progress, self._sizes = progress, list[int]()
@@ -34,14 +40,14 @@ class ParallelResolver(PythonResolver):
         self._http.mount("https://", HTTPAdapter(pool_maxsize=_CONNECTIONS, max_retries=patient))
 
     def jars_for(self, coordinate: str) -> list[Path]:
-        """In the user's local Maven repository."""
+        """Fetch a jar and its run-time dependencies into the user's local Maven repository."""
         local, remote = GlobalSettings.load().repo_cache, {"central": constants.MAVEN_CENTRAL_URL}
         context = MavenContext(resolver=self, repo_cache=local, remote_repos=remote)
         group, name, version = coordinate.split(":")
         wanted = Dependency(context.project(group, name).at_version(version).artifact())
         pool = ThreadPoolExecutor(_CONNECTIONS)
         try:
-            self._scout([wanted], pool)
+            self._prefetch_poms([wanted], pool)
             self._failure = None
             asked, needed = self.resolve([wanted])
             if self._failure:  # jgo goes on without what that POM lists
@@ -52,6 +58,7 @@ class ParallelResolver(PythonResolver):
             pool.shutdown(wait=False, cancel_futures=True)
 
     def download(self, artifact: Any) -> Path:
+        """Return an artifact's local file, and fetch it if it is missing. jgo calls this."""
         file: Path = artifact.cached_path
         with self._locks[file]:
             try:
@@ -62,8 +69,8 @@ class ParallelResolver(PythonResolver):
                 raise
         return file
 
-    def _scout(self, dependencies: list[Any], pool: ThreadPoolExecutor) -> None:
-        """Fetch the POMs that jgo is likely to ask for, which it would do one by one."""
+    def _prefetch_poms(self, dependencies: list[Any], pool: ThreadPoolExecutor) -> None:
+        """Prefetch the POMs that jgo is likely to need, which it would fetch one by one."""
 
         def needs(dependency: Any) -> list[Any]:
             with suppress(OSError, RuntimeError, ValueError, KeyError, SyntaxError):
@@ -74,12 +81,13 @@ class ParallelResolver(PythonResolver):
         seen = set()
         while dependencies:
             level, dependencies = [pool.submit(needs, each) for each in dependencies], []
-            for each in (each for scouted in as_completed(level) for each in scouted.result()):
+            for each in (each for done in as_completed(level) for each in done.result()):
                 if not each.optional and (each.groupId, each.artifactId) not in seen:
                     seen.add((each.groupId, each.artifactId))
                     dependencies.append(each)
 
     def _save(self, artifact: Any, file: Path) -> None:
+        """Download an artifact from the first repository that has it, and verify its checksum."""
         timeout = artifact.context.timeout
         for repository in artifact.context.remote_repos.values():
             url = f"{repository}/{artifact.component.path_prefix.as_posix()}/{artifact.filename}"
@@ -99,7 +107,10 @@ class ParallelResolver(PythonResolver):
 
 
 def _whole(jar: Any) -> Path:
-    """The local repository is shared with other programs, which may have left a part."""
+    """Return a jar's local file, and fetch it again if it is not a whole archive.
+
+    The local repository is shared with other programs, which may have left a partial file.
+    """
     if not zipfile.is_zipfile(jar.cached_path):
         jar.cached_path.unlink(missing_ok=True)
     if not zipfile.is_zipfile(file := Path(jar.resolve())):

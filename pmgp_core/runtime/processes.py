@@ -1,4 +1,4 @@
-"""This machine's cores and memory, and the servers that we start on it."""
+"""Finds this machine's cores, memory and free ports, and ends the processes that pmgp starts."""
 
 import contextlib
 import os
@@ -8,12 +8,12 @@ from pathlib import Path
 
 import psutil
 
-# Windows' way to keep our Ctrl-C from a child.
+# On Windows, this flag keeps our Ctrl-C from reaching a child process.
 OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 def free_port(preferred: int = 0) -> int:
-    """A port on loopback that nothing listens on: the preferred one, if it is free."""
+    """Return a port on loopback that nothing listens on: the preferred one, if it is free."""
     with socket.socket() as probe:
         # On Windows, the second would let us bind a port that is in use.
         option = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
@@ -26,7 +26,7 @@ def free_port(preferred: int = 0) -> int:
 
 
 def find_process(pid: int, started: float) -> psutil.Process | None:
-    """Process ids are reused, so a process is known by its id and when it started."""
+    """Return the live process with this id and start time, if any. Ids alone are reused."""
     with contextlib.suppress(psutil.Error):
         process = psutil.Process(pid)
         if abs(process.create_time() - started) < 2 and process.status() != psutil.STATUS_ZOMBIE:
@@ -35,7 +35,7 @@ def find_process(pid: int, started: float) -> psutil.Process | None:
 
 
 def end_process(pid: int, *, patience: float) -> None:
-    """Ask it to end, wait that many seconds, then kill what is left of it and its children."""
+    """Ask a process to end, wait up to `patience` seconds, then kill it and its descendants."""
     with contextlib.suppress(psutil.NoSuchProcess):
         process = psutil.Process(pid)
         family, started = [process, *process.children(recursive=True)], process.create_time()
@@ -51,13 +51,14 @@ def end_process(pid: int, *, patience: float) -> None:
 
 
 def available_cores() -> int:
+    """Count the cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def available_memory() -> int:
-    """In bytes. A container may allow less than the machine has."""
+    """Return the bytes of memory that are free, within the limit of any container."""
     available = int(psutil.virtual_memory().available)
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(OSError, ValueError):

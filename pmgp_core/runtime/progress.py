@@ -1,4 +1,4 @@
-"""Stages and progress, told through the `pmgp` logger."""
+"""Reports the stages of long work, and their progress, through the `pmgp` logger."""
 
 import logging
 import threading
@@ -18,7 +18,7 @@ _SECONDS_BETWEEN_SIGNS_OF_LIFE = (10, 20, 30), 60  # at first, and from then on
 
 @dataclass(eq=False)
 class Stage:
-    """Work under way. Set `detail` to say how far it has come."""
+    """A named piece of work that is under way. Set `detail` to say how far it has come."""
 
     title: str
     detail: str = ""
@@ -39,7 +39,7 @@ watchers: list[Callable[[], None]] = []  # called as a stage begins and as it en
 
 @contextmanager
 def stage(title: str) -> Iterator[Stage]:
-    """Announce a stage, time it, and never let it stay silent for long."""
+    """Log the start of a stage, time it, and log its progress at intervals until it ends."""
     current, ended = Stage(title), threading.Event()
 
     def show_signs_of_life() -> None:
@@ -65,7 +65,7 @@ def stage(title: str) -> Iterator[Stage]:
 
 
 def tell(detail: str) -> None:
-    """How far the innermost stage has come, if there is one."""
+    """Say how far the innermost stage has come, if there is one."""
     for current in under_way[-1:]:
         current.detail = detail
 

@@ -1,25 +1,27 @@
-"""Counts and names as text, for messages and summaries alike."""
+"""Writes counts and names as text, for messages and summaries."""
 
 import unicodedata
 from collections.abc import Iterable
 
-Fact = tuple[str, str]
+Fact = tuple[str, str]  # one line of a summary: its title and its text
 
 _MOST_NAMES = 100
 
 
 def list_names(names: Iterable[str]) -> str:
+    """Join the first hundred names with commas, and say how many more there are."""
     ordered = list(names)
     unseen = len(ordered) - _MOST_NAMES
     return ", ".join(ordered[:_MOST_NAMES]) + (f" and {unseen:,} more" if unseen > 0 else "")
 
 
 def counted(number: int, noun: str) -> str:
+    """Write a number with its noun, such as "1 node" or "1,200 nodes"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def printable(text: str) -> str:
-    """Control characters spelt out, so that a name cannot steer a terminal or break a line."""
+    """Spell out control characters, so that a name cannot steer a terminal or break a line."""
     return "".join(
         repr(character)[1:-1] if unicodedata.category(character) in ("Cc", "Cs") else character
         for character in text

@@ -1,5 +1,4 @@
 """The process of the Prefect server that pmgp starts, which ends when its parent does.
-parent.
 
 It listens on loopback, prints its address, and loads Prefect. It opens Prefect's database only once
 the parent has sent it the path of its log, since the parent may yet find that the user has a

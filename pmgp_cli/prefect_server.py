@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 from pmgp_core.errors import PmgpError
 from pmgp_core.runtime.processes import OWN_PROCESS_GROUP, end_process
@@ -57,7 +58,7 @@ class PrefectServer(ExitStack):
             address = self._open()
         # The client need not ask our server for its version, or for a token that goes unchecked.
         checks_tokens = current.server.api.csrf_protection_enabled
-        ours = {
+        ours: dict[Any, object] = {
             settings.PREFECT_API_URL: address,
             settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
             settings.PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: checks_tokens,

@@ -1,4 +1,4 @@
-"""The result of a run, and its words."""
+"""The result of a run on Neo4j, and the lines that summarise what the run stored."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
@@ -10,18 +10,23 @@ from pmgp_core.runtime.words import Fact, counted, list_names
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult(Result):
-    """A result whose nodes are element ids, with what the run did about it.
+    """The result of a run on Neo4j: a `Result` in element ids, with what the run stored.
 
     Attributes:
-        label: On the first group's members; None after a dry run, or on what is no clique.
-        names: By element id, from the projection's `key`.
-        joined: Names of the members that the previous run's first group lacked.
-        left: Names of those that only it had.
-        regrouped: Of all cliques or communities, some differ from the previous run's.
-        replaces: If the previous run asked another question, its links in words. Nobody has
-            then joined or left.
-        advice: On the question, from a look at the database.
-        unchanged: Nothing had changed, so this is the stored result, and no search ran.
+        analysis: The name under which the result is stored.
+        label: The label on the first group's members. None after a dry run, and for groups that
+            are not cliques unless a label was asked for.
+        run_id: The `id` of the :PmgpRun that holds the result. None if nothing was stored.
+        names: Each node's name by its element id, from the projection's `key`.
+        joined: The names of the members that were not in the previous run's first group.
+        left: The names of that group's members that are not in this one.
+        regrouped: Whether any of the cliques or communities differs from the previous run's.
+        unchanged: Whether nothing had changed, so that this is the stored result and no search ran.
+        rows_written: How many :PmgpSubgraph nodes were created or updated.
+        rows_removed: How many :PmgpSubgraph nodes were deleted.
+        replaces: If the previous run asked another question, its link rule in words. `joined` and
+            `left` are then empty.
+        advice: Hints on how to ask a question that fits the database better.
         surroundings: The nearest outsiders and the spread of subgraph sizes, in words.
     """
 
@@ -41,42 +46,42 @@ class RunResult(Result):
 
     @classmethod
     def of(cls, result: Result, identities: dict[int, tuple[str, str]], **more: Any) -> Self:
-        """From a result in node ids. A node deleted meanwhile keeps its id as its name."""
+        """Convert a result in node ids. A node that was deleted meanwhile is named by its id."""
         renamed = result.renamed(lambda node: identities.get(node, (str(node),))[0])
         shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
         return cls(**shared, names=dict(identities.values()), **more)
 
     @property
     def notes(self) -> list[str]:
+        """Return the advice from the database if there is any, and else the search's notes."""
         return self.advice or super().notes
 
     def name_of(self, element_id: Hashable) -> str:
         return self.names.get(element_id, str(element_id))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields that `--json` prints."""
         of_many = {
             "group_names": [list(map(self.name_of, group)) for group in self.groups],
             "regrouped": self.regrouped,
         }
-        return (
-            super().to_dict()
-            | (of_many if self.min_size else {})
-            | {
-                "names": list(map(self.name_of, self.members)),
-                "analysis": self.analysis,
-                "label": self.label,
-                "run_id": self.run_id,
-                "joined": self.joined,
-                "left": self.left,
-                "replaces": self.replaces,
-                "notes": self.notes,
-                "unchanged": self.unchanged,
-                "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
-            }
-        )
+        of_the_run = {
+            "names": list(map(self.name_of, self.members)),
+            "analysis": self.analysis,
+            "label": self.label,
+            "run_id": self.run_id,
+            "joined": self.joined,
+            "left": self.left,
+            "replaces": self.replaces,
+            "notes": self.notes,
+            "unchanged": self.unchanged,
+            "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
+        }
+        return super().to_dict() | (of_many if self.min_size else {}) | of_the_run
 
 
 def run_facts(result: RunResult) -> list[Fact]:
+    """Return the summary's lines on what changed since the last run and what was stored."""
     everyone_is_new = len(result.joined) == result.size
     joined = "all of the members" if everyone_is_new else list_names(result.joined)
     found = [("Joined", joined)] if result.joined else []
@@ -87,13 +92,8 @@ def run_facts(result: RunResult) -> list[Fact]:
         reason = ", so the last answer stays" if result.partial else ": this was a dry run"
         return [*found, ("Written", f"nothing{reason}")]
     if result.replaces is not None:
-        found.append(
-            (
-                "Replaces",
-                f"the answer to another question (links: {result.replaces}). To keep both, "
-                "give each its own --analysis NAME",
-            )
-        )
+        old = f"the answer to another question (links: {result.replaces})"
+        found.append(("Replaces", f"{old}. To keep both, give each its own --analysis NAME"))
     written = f"analysis {result.analysis}" + (f", label {result.label}" if result.label else "")
     if result.unchanged:
         written += "; nothing has changed since the last run (--force searches anyway)"

@@ -1,4 +1,4 @@
-"""A request that fits the database, for the guide to start from."""
+"""Makes an example request that fits the database, for the guide to start from."""
 
 from typing import Any
 
@@ -13,15 +13,18 @@ _SAMPLE = 1000
 
 
 def example_for(database: Database, analysis: str, result_labels: list[str]) -> dict[str, Any]:
-    """One member's circle under the analysis's links, or else under the most common ones."""
+    """Return the properties of a request for the largest clique around one node.
+
+    It uses the analysis's link rule and one of its members. If the analysis has no result, it uses
+    the commonest kind of relationship in a sample.
+    """
     for run, name in database.read(
         "MATCH (:PmgpAnalysis {name: $analysis})-[:LATEST]->(run)-[:FOUND]->(first {rank: 1}) "
         "RETURN run {.labels, .types, .via, .key}, first.names[0]",
         analysis=analysis,
     ):
-        given = {key: run[key] for key in ("labels", "types", "via", "key")} | {
-            "containing": [name]
-        }
+        given = {key: run[key] for key in ("labels", "types", "via", "key")}
+        given["containing"] = [name]
         return {key: value for key, value in given.items() if value and value != DEFAULT_KEY}
     for starts, kind, ends, name, _ in database.read(
         f"MATCH (a)-[r]->(b) WHERE {is_users('b')} WITH a, r, b LIMIT {_SAMPLE} "
@@ -36,6 +39,8 @@ def example_for(database: Database, analysis: str, result_labels: list[str]) -> 
 
 
 def as_cypher(example: dict[str, Any]) -> str:
+    """Return the statement that creates a request with these properties."""
+
     def spelt(value: Any) -> str:
         return f"[{', '.join(map(string, value))}]" if isinstance(value, list) else string(value)
 

@@ -1,4 +1,4 @@
-"""The ready queries, and the guide and style files that go with them."""
+"""Reads the ready queries, and writes them with the guide and the style for Neo4j Browser."""
 
 import re
 from dataclasses import dataclass
@@ -18,13 +18,18 @@ from pmgp_core.runtime.outputs import replacing
 
 @dataclass(frozen=True)
 class ReadyQuery:
+    """One of the Cypher files in `queries/`."""
+
     file_name: str
     title: str
     cypher: str
 
 
 def ready_queries(analysis: str | None = None, person: str | None = None) -> list[ReadyQuery]:
-    """They take the parameter `$analysis`, unless its value is given here."""
+    """Return the ready queries in order, with any given analysis and person filled in.
+
+    Without `analysis`, they take it as the parameter `$analysis`.
+    """
     values = {"'Valjean'": string(person or "Valjean")}
     values |= {} if analysis is None else {"$analysis": string(analysis)}
     folder, queries = files("neo4j_plugin.browser") / "queries", []
@@ -38,7 +43,10 @@ def ready_queries(analysis: str | None = None, person: str | None = None) -> lis
 def write_browser_files(
     folder: Path, database: Database | None, analysis: str | None = None
 ) -> Style:
-    """With a database, they fit its labels and name one of its nodes."""
+    """Write the guide, the style and the ready queries to a folder, and return the style.
+
+    Given a database, the files are fitted to its labels and name one of its nodes.
+    """
     labels, example, shown = ["Person"], DEMOS_EXAMPLE, analysis or DEFAULT_ANALYSIS
     results = [DEFAULT_LABEL, f"{DEFAULT_LABEL}_{EXAMPLE_ANALYSIS}"]
     if database is not None:

@@ -1,4 +1,4 @@
-"""The local server's copy of Neo4j Browser, unpacked so that our style can change while it runs."""
+"""The local server's copy of Neo4j Browser, unpacked so that its style can change while it runs."""
 
 import re
 import zipfile
@@ -17,7 +17,7 @@ _HEAD = re.compile(r'<head>(<script src="pmgp/[^>]*></script>)?')
 
 
 def unpack_browser(site: Path) -> None:
-    """`site` goes on the server's classpath."""
+    """Download Browser and unpack it once into `site`, which is on the server's classpath."""
     unpacked = site / BROWSER.replace(":", "_")
     if not unpacked.exists():
         with zipfile.ZipFile(fetch_jars(BROWSER, "Neo4j Browser")[0]) as jar:
@@ -26,7 +26,11 @@ def unpack_browser(site: Path) -> None:
 
 
 def refresh_site(site: Path, database: Database) -> None:
-    """The style goes straight into Browser's storage: `:style` would print it over the guide."""
+    """Fit the guide and the style that the local Browser serves to the database.
+
+    A script puts the style straight into Browser's storage, because the command `:style` would
+    print it over the guide.
+    """
     style = write_browser_files(site / "browser" / "pmgp", database).as_script()
     with replacing(site / "browser" / "pmgp" / "style.js") as script:
         script.write(style)

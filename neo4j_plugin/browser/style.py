@@ -1,4 +1,4 @@
-"""How Browser draws the graph: members large and orange, and everyone else in their own style."""
+"""How Browser draws the graph: members large and orange, and other nodes in their own style."""
 
 import json
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _CAPTIONS = {
     "PmgpRequest": "status",
     "PmgpListener": "id",
 }
-# A clique has too many for Browser's own style.
+# A clique has so many relationships that Browser's own style would hide its members.
 _FAINT_LINK = {
     "color": "#B8C2CC",
     "font-size": "7px",
@@ -41,9 +41,10 @@ _MERGE = """{
 
 @dataclass(frozen=True)
 class Style:
-    """The last matching rule wins, and Browser appends one for each label that has no colour.
+    """Browser's style rules: fallback colours for the user's labels, and then pmgp's own.
 
-    So each of the user's labels needs a colour before our rules. Captions are left to Browser.
+    The last matching rule wins, and Browser appends one for each label that has no colour. So each
+    of the user's labels needs a colour before pmgp's rules. Their captions are left to Browser.
     """
 
     fallbacks: Rules
@@ -67,7 +68,10 @@ class Style:
         return cls({"relationship": _FAINT_LINK} | _by_selector(fallbacks), _by_selector(ours))
 
     def as_grass(self) -> str:
-        """GraSS cannot quote a selector, so a label with punctuation is left to Browser."""
+        """Return the style as a GraSS file, which is Browser's format for style sheets.
+
+        GraSS cannot quote a selector, so a label with punctuation is left out.
+        """
         blocks = []
         for selector, rule in (self.fallbacks | self.ours).items():
             if selector.replace(".", "", 1).replace("_", "").replace("-", "").isalnum():
@@ -77,7 +81,7 @@ class Style:
         return "".join(blocks)
 
     def as_script(self) -> str:
-        """Merges it into the style that Browser has stored."""
+        """Return JavaScript that merges this style into the one that Browser has stored."""
         return f"(style => {_MERGE})({json.dumps(vars(self) | {'discarded': _OLD_GREY})});\n"
 
 

@@ -1,1 +1,1 @@
-"""The projection in Cypher, and its copy in the staging folder."""
+"""Exports the projection, which is the graph that a run asks about, from Neo4j to Parquet."""

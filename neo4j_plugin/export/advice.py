@@ -1,4 +1,4 @@
-"""What to tell one whose question does not fit the database."""
+"""Advice for a user whose question does not fit the database."""
 
 import shlex
 
@@ -13,6 +13,7 @@ _SAMPLE = 20_000
 
 
 def advise(database: Database, checked: Checked, result: Result) -> list[str]:
+    """Return hints if the filters left no link, or the graph mixes different kinds of node."""
     projection, names, notes = checked.projection, checked.vocabulary.names, []
     if (projection.where or projection.node_where) and not result.edges:
         notes.append("No link passed the filters. A date or a number never equals a text.")
@@ -30,7 +31,7 @@ def advise(database: Database, checked: Checked, result: Result) -> list[str]:
 
 
 def _two_kinds(database: Database, checked: Checked) -> list[str]:
-    """By a sample: the chosen nodes' most common relationship, if it leads to another kind."""
+    """Suggest --via if the commonest relationship in a sample joins two kinds of node."""
     labels, users = checked.projection.labels, checked.vocabulary.names[LABEL]
     kinds = checked.projection.types or checked.vocabulary.names[TYPE]
     chosen = f"AND (a{any_of(labels)} OR b{any_of(labels)}) " if labels else ""

@@ -1,4 +1,4 @@
-"""What a node is called."""
+"""Looks up the names by which nodes are shown."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,13 +7,15 @@ from typing import Any
 
 from neo4j_plugin.bolt.cypher import by_id
 from neo4j_plugin.bolt.database import Database, Query
-from neo4j_plugin.errors import UnavailableError
-from pmgp_core.errors import PmgpError
+from neo4j_plugin.export.vocabulary import show_constraints
 
 
 @dataclass(frozen=True)
 class Names:
-    """By the first that it has of: the key, `title`, a property that is unique, and `id`."""
+    """Names a node by the first that it has of: the key, `title`, a unique property and `id`.
+
+    A node that has none of them is named by its element id.
+    """
 
     database: Database
     key: str
@@ -21,7 +23,7 @@ class Names:
     def identify(
         self, ids: Sequence[int], query: Query | None = None
     ) -> dict[int, tuple[str, str]]:
-        """The element id and the name of each node that still exists."""
+        """Return the element id and the name of each of these nodes that still exists."""
 
         def ask(unique: list[list[str]] | None) -> list[Any]:
             [(nodes,)] = (query or self.database.read)(
@@ -41,19 +43,16 @@ class Names:
         return {node: (element, element if name is None else name) for node, element, name in nodes}
 
     def of(self, node: int) -> str:
+        """Return one node's name, or its id as text if it has been deleted."""
         return self.identify([node]).get(node, ("", str(node)))[1]
 
     @cached_property
     def _unique(self) -> list[list[str]]:
-        """Each with its label."""
-        try:
-            found = self.database.read(
-                "SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes AS labels, properties "
-                "WHERE entityType = 'NODE' AND type =~ '.*(UNIQUE|KEY).*' AND size(properties) = 1 "
-                "RETURN labels[0], properties[0]"
-            )
-        except UnavailableError:
-            raise
-        except PmgpError:  # this user may not look
-            return []
+        """Return the label and the property of each constraint that makes one property unique."""
+        found = show_constraints(
+            self.database,
+            "YIELD type, entityType, labelsOrTypes AS labels, properties "
+            "WHERE entityType = 'NODE' AND type =~ '.*(UNIQUE|KEY).*' AND size(properties) = 1 "
+            "RETURN labels[0], properties[0]",
+        )
         return sorted(map(list, found))

@@ -1,6 +1,6 @@
-"""The projection in Cypher: which nodes and links it holds now.
+"""Translates a projection into Cypher, and reads what it now holds among given nodes.
 
-Our variables begin with `pmgp_`, so that those inside a user's predicate cannot mean them.
+Our variables begin with `pmgp_`, so that they cannot clash with those in a user's predicate.
 """
 
 from collections import defaultdict
@@ -18,22 +18,23 @@ from pmgp_core.solver.staged import Rows, links_of
 
 WEIGHT = "CASE WHEN (r[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat(r[$weight]) END"
 NO_LIST = "collect(null)"  # `[]` would group the rows, and so give no answer for none
-_MOST_LOOKED_AT = 30_000  # relationships, for a picture
+_MOST_LOOKED_AT = 30_000  # relationships that are read to draw a group
 
 
-def holds(projection: Projection, node: str) -> str:
+def node_filter(projection: Projection, node: str) -> str:
+    """Return a condition that is true if the variable `node` belongs to the projection."""
     conditions = [f"{node}{any_of(projection.labels)}"] if projection.labels else []
     conditions.append(is_users(node))
     if projection.node_where:
         conditions.append(f"all(n IN [{node}] WHERE ({projection.node_where}))")
     if projection.via and not projection.labels:
-        leads_out = f"MATCH ({node})-[r{any_of(projection.via)}]->() WHERE {passes(projection)}"
-        conditions.append(f"EXISTS {{ {leads_out} }}")
+        outgoing = f"({node})-[r{any_of(projection.via)}]->()"
+        conditions.append(f"EXISTS {{ MATCH {outgoing} WHERE {link_filter(projection)} }}")
     return as_filter(" AND ".join(conditions))
 
 
-def passes(projection: Projection) -> str:
-    """For a relationship `r`, whatever its ends and its weight."""
+def link_filter(projection: Projection) -> str:
+    """Return a condition on a relationship `r`: its type and --where, but not its weight."""
     kinds = projection.via or projection.types
     conditions = [f"r{any_of(kinds)}"] if kinds else []
     if set(projection.via) & set(OUR_TYPES):
@@ -43,7 +44,10 @@ def passes(projection: Projection) -> str:
 
 
 def queried_links(query: UserQuery, sources: str | None = None) -> str:
-    """Binds `pmgp_a` and `pmgp_b` by the user's query, and ends in a condition."""
+    """Return Cypher that binds `pmgp_a` and `pmgp_b` to each pair from the user's query.
+
+    It ends in a WHERE, so that the caller can add conditions with AND.
+    """
     # Only a path of no steps can give a node of ours, and then as both ends.
     is_link = as_filter(f"pmgp_a <> pmgp_b OR (pmgp_a = pmgp_b AND {is_users('pmgp_a')})")
     ends = "WITH source AS pmgp_a, target AS pmgp_b"
@@ -51,17 +55,18 @@ def queried_links(query: UserQuery, sources: str | None = None) -> str:
 
 
 def weight_values(projection: Projection) -> dict[str, object]:
+    """Return the query parameters `$weight` and `$least`."""
     return {"weight": projection.weight, "least": projection.min_weight}
 
 
 def live_nodes(query: Query, projection: Projection, ids: Sequence[int]) -> list[int]:
-    """Those that are still projected."""
+    """Return those of these nodes that are still in the projection."""
     [(nodes,)] = query(f"{_present(projection)} RETURN collect(id(pmgp_a))", ids=list(ids))
     return list(nodes)
 
 
 def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> Rows:
-    """The links among these nodes now."""
+    """Return the links that the link rule now gives among these nodes."""
     if projection.cypher:
         # Without its hints: the parallel runtime refuses a transaction that writes.
         rows = queried_links(UserQuery.of(projection.cypher), "$ids")
@@ -78,14 +83,15 @@ def live_links(query: Query, projection: Projection, ids: Sequence[int]) -> Rows
 
 
 def tying_relationships(query: Query, projection: Projection, ids: Sequence[int]) -> list[str]:
-    """The element ids of those that make these nodes a group, the most shared things' first.
+    """Return the element ids of the relationships that make these nodes a group.
 
-    What a user's query walked along is not known. For that, these are the relationships of the
-    types that it names: among the nodes if they join all, and else to shared neighbours too.
+    Those to the most shared things come first. What a user's query walked along is not known, so
+    for a query these are the relationships of the types that it names: those among the nodes if
+    they join every pair, and else those to shared neighbours too.
     """
     if projection.cypher:
         tokens = Tokens(projection.cypher)
-        names = [tokens[place].name for place in range(len(tokens))]
+        names = [tokens[index].name for index in range(len(tokens))]
         is_named = f"type(r) IN $names AND {is_users('pmgp_b')}"
         rows = f"{by_id('pmgp_a', '$ids')} WITH pmgp_a MATCH (pmgp_a)-[r]-(pmgp_b) WHERE {is_named}"
     else:
@@ -113,20 +119,22 @@ def tying_relationships(query: Query, projection: Projection, ids: Sequence[int]
 
 
 def _relationships(projection: Projection) -> str:
-    """Binds `r`, from `pmgp_a` among `$ids` to `pmgp_b`: another of them, or a thing."""
+    """Return Cypher that binds `r`, from `pmgp_a` in `$ids` to another such node or a thing."""
     kinds, head = any_of(projection.via or projection.types), "" if projection.via else ">"
     step = f"(pmgp_a)-[r{kinds}]-{head}(pmgp_b)"
-    rows = f"{_present(projection)} WITH pmgp_a MATCH {step} WHERE {passes(projection)}"
+    rows = f"{_present(projection)} WITH pmgp_a MATCH {step} WHERE {link_filter(projection)}"
     rows += "" if projection.via else " AND id(pmgp_b) IN $ids"
     has_threshold = projection.weight and not projection.needs_weights
     return rows + (" AND r[$weight] >= $least" if has_threshold else "")
 
 
 def _present(projection: Projection) -> str:
-    return f"{by_id('pmgp_a', '$ids')} AND {holds(projection, 'pmgp_a')}"
+    """Return Cypher that binds `pmgp_a` to each node of `$ids` that is in the projection."""
+    return f"{by_id('pmgp_a', '$ids')} AND {node_filter(projection, 'pmgp_a')}"
 
 
 def _too_widely_shared(query: Query, projection: Projection, things: Array) -> list[int]:
+    """Return the things that occur twice here and that more than --via-limit nodes share."""
     if not projection.via_limit:
         return []
     sharers = "WITH DISTINCT pmgp_a"
@@ -139,7 +147,7 @@ def _too_widely_shared(query: Query, projection: Projection, things: Array) -> l
     [(found,)] = query(
         f"{by_id('pmgp_b', '$things')} AND COUNT {{ "
         f"MATCH (pmgp_a)-[r{any_of(projection.via)}]-(pmgp_b) WHERE pmgp_a <> pmgp_b "
-        f"AND {passes(projection)} AND {holds(projection, 'pmgp_a')} {sharers} "
+        f"AND {link_filter(projection)} AND {node_filter(projection, 'pmgp_a')} {sharers} "
         "RETURN pmgp_a LIMIT $limit + 1 } > $limit RETURN collect(id(pmgp_b))",
         things=ids[counts > 1].tolist(),
         limit=int(projection.via_limit),

@@ -1,4 +1,4 @@
-"""The folder through which the export reaches Spark. It goes when its run ends."""
+"""The temporary folder through which a run's export reaches the search."""
 
 import hashlib
 import re
@@ -21,7 +21,11 @@ _SECONDS_UNTIL_ABANDONED = 7 * 24 * 3600  # for another machine's folder, whose 
 
 @contextmanager
 def staging_folder(uri: str | None) -> Iterator[Location]:
-    """A folder of this run's own. Its name says whose it is, in case the run is killed."""
+    """Create a folder for one run, and delete it when the block ends.
+
+    Its name holds the machine and the process, so that a later run can remove it if this one is
+    killed.
+    """
     parent, process = Location.parse(uri or str(folders.home() / "staging")), psutil.Process()
     owner = f"{_machine()}-{process.pid}-{process.create_time():.0f}-{time.time():.0f}"
     folder = parent / f"pmgp-{owner}-{secrets.token_hex(4)}"
@@ -41,6 +45,7 @@ def _machine() -> str:
 
 
 def _remove_abandoned(parent: Location) -> None:
+    """Delete the staging folders that killed runs have left behind."""
     for entry in parent.files.get_file_info(fs.FileSelector(parent.path)):
         if name := _FOLDER_NAME.fullmatch(entry.base_name):
             pid, started, made = map(int, name.groups()[1:])

@@ -1,7 +1,8 @@
-"""The projection's relationships, in batches.
+"""Reads the projection's relationships in batches.
 
-Ranges of their ids are best: the store is read in order, and no hub swells a batch. Where the ids
-are sparse, as in Enterprise's block format, or cannot be surveyed in time, we walk from the nodes.
+Ranges of relationship ids are the best access path: the store is read in order, and no hub makes a
+batch large. Where the ids are sparse, as in Enterprise's block format, or cannot be surveyed in
+time, the relationships are reached by walking from the nodes.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,12 +14,12 @@ from neo4j_plugin.bolt.batches import in_batches, membership, slices
 from neo4j_plugin.bolt.cypher import RANGE, any_of, by_id
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import LimitError
-from neo4j_plugin.export.projection import NO_LIST, WEIGHT, holds, passes, weight_values
+from neo4j_plugin.export.projection import NO_LIST, WEIGHT, link_filter, node_filter, weight_values
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.solver.staged import Rows
 
-Way = Literal["seek", "scan", "walk"]
+AccessPath = Literal["seek", "scan", "walk"]
 
 CHUNK = 100_000  # relationship ids in one query
 MOST_IDS_PER_RELATIONSHIP = 20
@@ -27,18 +28,24 @@ _THREADS = 3
 
 
 class Batch(NamedTuple):
+    """The rows from one batch of relationships, with counts for the check of --weight."""
+
     rows: Rows
-    seen: int = 0  # relationships of the projection, weak ones too
-    unweighted: int = 0
+    seen: int = 0  # the projection's relationships, including those below the least weight
+    unweighted: int = 0  # those of them that have no number for the weight
 
 
 def read_stored_links(database: Database, projection: Projection, nodes: Array) -> Iterator[Batch]:
-    is_projected, (way, pieces) = membership(nodes), _choose_way(database, projection, len(nodes))
-    cypher = links_query(projection, way)
+    """Yield the relationships among `nodes`, or with --via those from them to things."""
+    is_projected, (path, pieces) = (
+        membership(nodes),
+        _choose_access_path(database, projection, len(nodes)),
+    )
+    cypher = links_query(projection, path)
 
-    def read(part: slice) -> Batch:
-        ids: dict[str, Any] = {"start": part.start, "stop": part.stop}
-        ids = {"ids": nodes[part].tolist()} if way == "walk" else ids
+    def read(span: slice) -> Batch:
+        ids: dict[str, Any] = {"start": span.start, "stop": span.stop}
+        ids = {"ids": nodes[span].tolist()} if path == "walk" else ids
         [lists] = database.read(cypher, **ids, **weight_values(projection))
         sources, targets = (np.array(ends, np.int64) for ends in lists[:2])
         # Filtered here: on the server, each end's labels would cost a read of their own.
@@ -52,32 +59,37 @@ def read_stored_links(database: Database, projection: Projection, nodes: Array) 
     return in_batches(read, pieces, _THREADS)
 
 
-def links_query(projection: Projection, way: Way = "seek") -> str:
-    """A row for each relationship would be dozens of times slower than a list for each end."""
+def links_query(projection: Projection, path: AccessPath = "seek") -> str:
+    """Return the Cypher that reads one batch as lists of sources, targets and weights.
+
+    A row for each relationship would be dozens of times slower than these lists.
+    """
     step = f"-[r{any_of(projection.via or projection.types)}]-"
-    if way == "seek":
+    if path == "seek":
         found = f"MATCH (pmgp_a)-[r]->(pmgp_b) WHERE id(r) IN {RANGE}"
-    elif way == "scan":
+    elif path == "scan":
         found = f"MATCH (pmgp_a){step}>(pmgp_b) WHERE $start <= id(r) < $stop"
     elif projection.via:  # each once: from its start, or from its end if only that is projected
         found = (
             f"{by_id('pmgp_n', '$ids')} WITH pmgp_n MATCH (pmgp_n){step}() "
             "WITH pmgp_n, r, startNode(r) AS pmgp_a, endNode(r) AS pmgp_b "
-            f"WHERE (pmgp_n = pmgp_a OR NOT {holds(projection, 'pmgp_a')})"
+            f"WHERE (pmgp_n = pmgp_a OR NOT {node_filter(projection, 'pmgp_a')})"
         )
     else:
         found = f"{by_id('pmgp_a', '$ids')} WITH pmgp_a MATCH (pmgp_a){step}>(pmgp_b) WHERE true"
     strength = (
         "collect(coalesce(toInteger(r[$weight] >= $least), -1))" if projection.weight else NO_LIST
     )
-    return f"{found} AND {passes(projection)} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), " + (
-        f"collect({WEIGHT})" if projection.needs_weights else strength
+    return (
+        f"{found} AND {link_filter(projection)} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), "
+        + (f"collect({WEIGHT})" if projection.needs_weights else strength)
     )
 
 
-def _choose_way(
+def _choose_access_path(
     database: Database, projection: Projection, nodes: int
-) -> tuple[Way, Iterable[slice]]:
+) -> tuple[AccessPath, Iterable[slice]]:
+    """Choose how to read the relationships, and return that with the batches' ranges."""
     kinds = projection.via or projection.types
     each = [any_of([kind]) for kind in kinds] or [""]  # Neo4j keeps these counts
     total = sum(database.read(f"MATCH ()-[r{kind}]->() RETURN count(r)")[0][0] for kind in each)
@@ -99,7 +111,7 @@ def _choose_way(
 
 
 def _batch(projection: Projection, found: Rows, forward: Array, back: Array) -> Batch:
-    """`forward` and `back` say in which directions each relationship makes a row."""
+    """Turn relationships into rows, in the directions that `forward` and `back` select."""
     sources, targets, strength = found
     assert strength is not None
     seen, unweighted = forward | back, 0

@@ -1,7 +1,6 @@
-"""Streams the projection into Parquet. Memory follows the nodes, and never the relationships."""
+"""Streams the projection into Parquet, in memory that grows only with the number of nodes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from neo4j_plugin.bolt.cypher import in_range
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.scans import scan
 from neo4j_plugin.errors import QueryError
-from neo4j_plugin.export.projection import holds
+from neo4j_plugin.export.projection import node_filter
 from neo4j_plugin.export.query_rows import read_query_rows
 from neo4j_plugin.export.stored_links import Batch, read_stored_links
 from neo4j_plugin.options import CYPHER_FIELDS, Projection, flag_of
@@ -22,21 +21,16 @@ from pmgp_core.runtime.progress import Stage
 from pmgp_core.solver.staged import Rows, StagedEdges, Stager
 
 
-@dataclass
-class _Fingerprint:
-    """Two sums of hashes, so that the order of the rows does not matter."""
-
-    sums: Array = field(default_factory=lambda: np.zeros(2, np.uint64))
-
-    def add(self, rows: Rows) -> None:
-        first = _mix(_mix(rows.sources.view(np.uint64)) + rows.targets.view(np.uint64))
-        if rows.weights is not None:
-            first = _mix(first + rows.weights.view(np.uint64))
-        self.sums += np.array([first.sum(), _mix(first).sum()])
+def _checksum(rows: Rows) -> Array:
+    """Return two sums of the rows' hashes, which do not depend on the order of the rows."""
+    hashes = _mix(_mix(rows.sources.view(np.uint64)) + rows.targets.view(np.uint64))
+    if rows.weights is not None:
+        hashes = _mix(hashes + rows.weights.view(np.uint64))
+    return np.array([hashes.sum(), _mix(hashes).sum()])
 
 
 def _mix(values: Array) -> Array:
-    """SplitMix64."""
+    """Hash each value with SplitMix64."""
     values = values + np.uint64(0x9E3779B97F4A7C15)
     values = (values ^ values >> 30) * np.uint64(0xBF58476D1CE4E5B9)
     values = (values ^ values >> 27) * np.uint64(0x94D049BB133111EB)
@@ -46,7 +40,7 @@ def _mix(values: Array) -> Array:
 def export(
     database: Database, projection: Projection, folder: Location, progress: Stage
 ) -> tuple[StagedEdges, str]:
-    """Also returns a fingerprint of the nodes and links."""
+    """Write the projection to `folder`. Return the files, and a fingerprint of the graph."""
     try:
         return _export(database, projection, folder, progress)
     except QueryError as error:
@@ -66,31 +60,36 @@ def _export(
     else:
         is_projected = membership(nodes) if has_own_nodes else None
         batches = (_among(rows, is_projected) for rows in read_query_rows(database, projection))
-    fingerprint, seen, unweighted = _Fingerprint(), 0, 0
+    fingerprint, seen, unweighted = np.zeros(2, np.uint64), 0, 0
     with folder.writing(), Stager(folder) as stager:
         for batch in batches:
             stager.add(batch.rows)
-            fingerprint.add(batch.rows)
+            fingerprint += _checksum(batch.rows)
             seen, unweighted = seen + batch.seen, unweighted + batch.unweighted
             nodes = nodes if has_own_nodes else distinct(nodes, *batch.rows[:2])
             progress.detail = f"{stager.links:,} links so far"
         edges = stager.finish(nodes, unweighted if projection.weight else None)
-    fingerprint.add(Rows(nodes, np.full_like(nodes, -1)))
+    fingerprint += _checksum(Rows(nodes, np.full_like(nodes, -1)))
     if projection.weight:
         projection.check_some_weight(seen, unweighted)
-    return edges, fingerprint.sums.tobytes().hex()
+    return edges, fingerprint.tobytes().hex()
 
 
 def nodes_query(projection: Projection) -> str:
-    return f"{in_range('pmgp_a')} AND {holds(projection, 'pmgp_a')} RETURN collect(id(pmgp_a))"
+    """Return the Cypher that lists the projected nodes in one range of ids."""
+    return (
+        f"{in_range('pmgp_a')} AND {node_filter(projection, 'pmgp_a')} RETURN collect(id(pmgp_a))"
+    )
 
 
 def _read_nodes(database: Database, projection: Projection) -> Array:
+    """Return the ids of the projected nodes in ascending order."""
     found = scan(database, projection.labels, nodes_query(projection))
-    parts = (np.sort(np.array(ids, np.int64)) for (ids,) in found)
-    return np.concatenate([np.empty(0, np.int64), *parts])
+    batches = (np.sort(np.array(ids, np.int64)) for (ids,) in found)
+    return np.concatenate([np.empty(0, np.int64), *batches])
 
 
 def _among(rows: Rows, is_projected: Callable[[Array], Array] | None) -> Batch:
+    """Keep the rows whose ends are both projected, or all rows if there is no such test."""
     kept = is_projected(rows.sources) & is_projected(rows.targets) if is_projected else slice(None)
     return Batch(Rows(rows.sources[kept], rows.targets[kept]))

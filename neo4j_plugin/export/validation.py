@@ -1,18 +1,18 @@
-"""What is checked of a projection before any work starts."""
+"""Checks a projection against the database before any work starts."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import neo4j
+from neo4j import ResultSummary
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS, OUR_TYPES, any_of, is_users, quote
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import QueryError
-from neo4j_plugin.export.concealment import Concealer
-from neo4j_plugin.export.projection import holds
+from neo4j_plugin.export.projection import node_filter
+from neo4j_plugin.export.query_rewriting import QueryRewriter
 from neo4j_plugin.export.user_query import UserQuery
-from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary
+from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary, closest_name
 from neo4j_plugin.options import CYPHER_FIELDS, DEFAULT_KEY, Projection, flag_of
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import log
@@ -31,47 +31,50 @@ _LIKE_A_TYPO = 0.72
 
 @dataclass(frozen=True)
 class Checked:
+    """A projection that has passed the checks, with what they learnt of the database."""
+
     projection: Projection  # its Cypher rewritten, so that it sees nothing of ours
     vocabulary: Vocabulary
-    doubts: list[str]  # names that the database lacks: errors, if nothing is found
+    doubts: list[str]  # warnings of unknown names, which become errors if no link is found
 
 
 def check_projection(database: Database, projection: Projection, label: str | None) -> Checked:
-    """`label` is the one that this run will write."""
+    """Check a projection's names and Cypher, and rewrite the Cypher to hide pmgp's data.
+
+    `label` is the result label that this run will write, which is hidden too.
+    """
     vocabulary = Vocabulary.of(database)
     for name in set(projection.labels) & set(vocabulary.result_labels):
         raise InputError(f"--label: {name} marks a result of pmgp. Choose a label of your data.")
     for kind, names in ((LABEL, projection.labels), (TYPE, (*projection.types, *projection.via))):
         for name in sorted(set(names) - set(vocabulary.names[kind])):
-            raise InputError(vocabulary.lacks(kind, name))
-    _check_key(database, projection, vocabulary)
+            raise InputError(vocabulary.not_found(kind, name))
+    _check_key(database, projection)
     results = vocabulary.result_labels + ([label] if label else [])
-    concealer, doubts = (
-        Concealer(vocabulary.names[TYPE], vocabulary.our_types, results),
-        list[str](),
-    )
+    rewriter = QueryRewriter(vocabulary.names[TYPE], vocabulary.our_types, results)
+    doubts: list[str] = []
     for field in CYPHER_FIELDS:
         if text := getattr(projection, field):
             try:
-                hidden = concealer.hide_ours(text)
-                summary = _check_cypher(database, field, text, hidden)
-                doubts += (f"{flag_of(field)}: {doubt}" for doubt in _doubts(summary, vocabulary))
+                rewritten = rewriter.rewrite(text)
+                summary = _check_cypher(database, field, text, rewritten)
+                doubts += (f"{flag_of(field)}: {why}" for why in _not_found(summary, vocabulary))
             except (InputError, QueryError) as error:
                 raise InputError(f"{flag_of(field)}: {error}") from error
-            projection = replace(projection, **{field: hidden})  # type: ignore[arg-type]
-    for doubt in doubts:
-        log.warning("%s", doubt)
+            projection = replace(projection, **{field: rewritten})  # type: ignore[arg-type]
+    for warning in doubts:
+        log.warning("%s", warning)
     return Checked(projection, vocabulary, doubts)
 
 
 def find_named(database: Database, projection: Projection, values: Sequence[str]) -> list[int]:
-    """The one node of the projection that has each value, as text or as a number."""
+    """Return for each value the one projected node whose key has it, as text or as a number."""
     found = []
     for value in values:
         key = f"pmgp_a.{quote(projection.key)}"
         matches = database.read(
             f"MATCH (pmgp_a{any_of(projection.labels)}) WHERE {key} IN $forms "
-            f"AND {holds(projection, 'pmgp_a')} RETURN id(pmgp_a), elementId(pmgp_a) LIMIT 6",
+            f"AND {node_filter(projection, 'pmgp_a')} RETURN id(pmgp_a), elementId(pmgp_a) LIMIT 6",
             forms=[value, int(value)] if _INTEGER.fullmatch(value) else [value],
         )
         if not matches:
@@ -89,22 +92,24 @@ def find_named(database: Database, projection: Projection, values: Sequence[str]
     return found
 
 
-def _check_key(database: Database, projection: Projection, vocabulary: Vocabulary) -> None:
+def _check_key(database: Database, projection: Projection) -> None:
+    """Refuse a --key that no node with the projection's labels has."""
     key, nodes = projection.key, f"MATCH (n{any_of(projection.labels)}) WHERE {is_users('n')}"
     if key == DEFAULT_KEY or database.read(
         f"{nodes} AND n[$key] IS NOT NULL RETURN 1 LIMIT 1", key=key
     ):
         return
     sample = database.read(f"{nodes} WITH n LIMIT 1000 UNWIND keys(n) AS key RETURN DISTINCT key")
-    nearest = replace(vocabulary, names={PROPERTY: [key for (key,) in sample]}).nearest(
-        PROPERTY, key
-    )
+    nearest = closest_name(key, (other for (other,) in sample))
     hint = f"Did you mean {nearest!r}?" if nearest else "Leave --key out."
     raise InputError(f"--key: no node of the projection has the property {key!r}. {hint}")
 
 
-def _check_cypher(database: Database, field: str, text: str, hidden: str) -> neo4j.ResultSummary:
-    """The server's word on the user's own text, after which the rewritten one must pass too."""
+def _check_cypher(database: Database, field: str, text: str, rewritten: str) -> ResultSummary:
+    """Have the server plan the user's Cypher and its rewritten form, and refuse a bad one.
+
+    Returns the server's summary of the user's own text, which holds its warnings.
+    """
     columns, summary = database.explain(_AS_A_QUERY[field].format(text))
     if summary.query_type != "r":
         raise InputError("the server says that this query writes. It must be read-only.")
@@ -114,7 +119,7 @@ def _check_cypher(database: Database, field: str, text: str, hidden: str) -> neo
             "`RETURN a AS source, b AS target`."
         )
     try:
-        database.explain(_AS_A_QUERY[field].format(hidden))
+        database.explain(_AS_A_QUERY[field].format(rewritten))
     except QueryError as error:
         raise InputError(
             "it could reach the nodes that pmgp writes, and they cannot be hidden from it. Name "
@@ -122,15 +127,19 @@ def _check_cypher(database: Database, field: str, text: str, hidden: str) -> neo
         ) from error
     try:
         if field == "cypher":
-            query = UserQuery.of(hidden)
+            query = UserQuery.of(rewritten)
             database.explain(f"{query.version}{query.call()} RETURN labels(source), labels(target)")
     except QueryError as error:
         raise InputError(f"the query must return two nodes. {error}") from error
     return summary
 
 
-def _doubts(summary: neo4j.ResultSummary, vocabulary: Vocabulary) -> Iterator[str]:
-    """`NOT n:Banned` is right while nobody is banned, so only a near miss is refused at once."""
+def _not_found(summary: ResultSummary, vocabulary: Vocabulary) -> Iterator[str]:
+    """Yield a warning for each name in the Cypher that the database does not have.
+
+    Only a likely typing error is refused at once, because `NOT n:Banned` is right while nobody is
+    banned.
+    """
     for status in summary.gql_status_objects:
         found = _NAME_IN_A_WARNING.search(status.status_description)
         # Before 5.23 a warning has no status of its own.
@@ -141,5 +150,5 @@ def _doubts(summary: neo4j.ResultSummary, vocabulary: Vocabulary) -> Iterator[st
         name = found and (found[1] or found[2])
         if kind and name and name not in (*OUR_LABELS, *OUR_TYPES, *vocabulary.names[kind]):
             if vocabulary.nearest(kind, name, _LIKE_A_TYPO):
-                raise InputError(vocabulary.lacks(kind, name))
-            yield vocabulary.lacks(kind, name)
+                raise InputError(vocabulary.not_found(kind, name))
+            yield vocabulary.not_found(kind, name)

@@ -1,24 +1,29 @@
-"""The labels, types and properties of the user's data, apart from ours."""
+"""Reads the names that a database uses, and finds the one that a user probably meant."""
 
 import difflib
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS, OUR_TYPES
 from neo4j_plugin.bolt.database import Database
+from neo4j_plugin.errors import UnavailableError
+from pmgp_core.errors import PmgpError
 
 LABEL, TYPE, PROPERTY = "label", "relationship type", "property"
 
-# Common names, which stay free for those who store no groups and no requests.
+# Users may well have these types, so each counts as ours only once its label is in the database.
 _ONLY_BESIDE = {"IN_GROUP": "PmgpGroup", "ANSWERED_BY": "PmgpRequest"}
 
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """The labels, relationship types and properties of the user's data, apart from pmgp's."""
+
     names: dict[str, list[str]]  # by kind; properties include ours, and those no longer in use
     result_labels: list[str]
-    our_types: list[str]  # those that could be in the database
+    our_types: list[str]  # pmgp's types that could be in the database
 
     @classmethod
     def of(cls, database: Database) -> Self:
@@ -36,19 +41,39 @@ class Vocabulary:
         return cls(names, [label for label in results if label], ours)
 
     def nearest(self, kind: str, name: str, likeness: float = 0) -> str | None:
-        folded = {other.casefold(): other for other in self.names[kind] if other != name}
-        close = difflib.get_close_matches(name.casefold(), folded, 1, likeness)
-        return folded[close[0]] if close else None
+        """Return the database's other name of this kind that is most like `name`."""
+        return closest_name(name, (other for other in self.names[kind] if other != name), likeness)
 
-    def lacks(self, kind: str, name: str) -> str:
-        """In words."""
+    def not_found(self, kind: str, name: str) -> str:
+        """Return a message that the database lacks this name, with the nearest that it has."""
         nearest = self.nearest(kind, name)
         hint = f"Did you mean {nearest!r}?" if nearest else "It has none at all."
         return f"The database has no {kind} {name!r}. {hint}"
 
 
+def closest_name(name: str, known: Iterable[str], likeness: float = 0) -> str | None:
+    """Return the known name most like `name`, ignoring case, if it reaches `likeness` (0 to 1)."""
+    folded = {other.casefold(): other for other in known}
+    close = difflib.get_close_matches(name.casefold(), folded, 1, likeness)
+    return folded[close[0]] if close else None
+
+
+def show_constraints(database: Database, clauses: str, **parameters: Any) -> list[Any]:
+    """Run SHOW CONSTRAINTS with these clauses. Return no rows if this user may not run it."""
+    try:
+        return database.read(f"SHOW CONSTRAINTS {clauses}", **parameters)
+    except UnavailableError:
+        raise
+    except PmgpError:
+        return []
+
+
 def _only_ours(database: Database) -> set[str]:
-    """From Neo4j's counts, with no scan. Each of our types ends at one of our labels."""
+    """Return those of pmgp's relationship types that the user's own data does not use.
+
+    Each of pmgp's relationships ends at one of its labels, so Neo4j's count store can tell this
+    without a scan.
+    """
     ends = [(kind, label) for kind, labels in OUR_TYPES.items() for label in (None, *labels)]
     counts = (
         f"CALL {{ MATCH ()-[r:{kind}]->({f':{label}' if label else ''}) RETURN count(r) AS c{n} }}"

@@ -1,4 +1,4 @@
-"""Loads an edge list. Nodes are matched by `name`, so loading again doubles nothing."""
+"""Loads an edge list into Neo4j. Nodes are matched by `name`, so loading again doubles nothing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _LINK_BATCH = 25_000
 
 @dataclass(frozen=True)
 class Loaded:
+    """What a file held, and what loading it changed in the database."""
+
     nodes: int
     relationships: int
     new_nodes: int
@@ -40,7 +42,11 @@ def load(
     *,
     repeats: bool = False,
 ) -> Loaded:
-    """New nodes get all the labels; existing ones are looked for under the first."""
+    """Create the nodes and relationships that the database lacks, and update changed values.
+
+    Existing nodes are looked for under the first label, and new ones get all the labels. `kind` is
+    the relationships' type, and `weight` the property that takes their weights.
+    """
     database.check_writable()
     if database.read(
         "MATCH (a:PmgpAnalysis) WHERE a.label IN $labels RETURN 1", labels=list(labels)
@@ -81,12 +87,13 @@ def load(
 
         list(in_batches(write_nodes, slices(len(new))))
         changes = sum(in_batches(write_links, slices(len(sources), _LINK_BATCH)), np.zeros(3, int))
-    created, updated, undecided = changes.tolist()
-    left_out = _left_out(links, wanted, undecided)
+    created, updated, ambiguous = changes.tolist()
+    left_out = _left_out(links, wanted, ambiguous)
     return Loaded(len(names), wanted.count, len(new), created, updated, wanted.types, left_out)
 
 
-def _left_out(links: EdgeList, wanted: Relationships, undecided: int) -> list[str]:
+def _left_out(links: EdgeList, wanted: Relationships, ambiguous: int) -> list[str]:
+    """Describe in words what the file held that was not stored."""
     found = []
     if links.unread is None:
         found.append("any attributes but the weight, which only a table can bring")
@@ -94,15 +101,12 @@ def _left_out(links: EdgeList, wanted: Relationships, undecided: int) -> list[st
         found.append(f"the columns {list_names(links.unread)} (see --column and --all-columns)")
     if repeated := len(links.sources) - wanted.count:
         found.append(f"{counted(repeated, 'repeated link')} (see --repeats)")
-    if (
-        links.weights is not None
-        and links.unread is not None
-        and (blank := int(np.isnan(links.weights).sum()))
-    ):
+    blank = 0 if links.weights is None else int(np.isnan(links.weights).sum())
+    if blank and links.unread is not None:
         found.append(f"the weight of {counted(blank, 'row')}, where it is no number")
-    if undecided:
+    if ambiguous:
         found.append(
-            f"new values for {counted(undecided, 'pair')} linked more than once (see --repeats)"
+            f"new values for {counted(ambiguous, 'pair')} linked more than once (see --repeats)"
         )
     return found
 

@@ -1,4 +1,4 @@
-"""The relationships that a file's rows stand for, and the Cypher that brings a batch up to date."""
+"""The relationships that a file's rows stand for, and the Cypher that writes a batch of them."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -23,7 +23,7 @@ _TYPES = {
 
 @dataclass(frozen=True)
 class Relationships:
-    """In the order of their ends."""
+    """The distinct relationships to be loaded, sorted by source and target."""
 
     sources: Array
     targets: Array
@@ -32,12 +32,16 @@ class Relationships:
 
     @classmethod
     def of(cls, links: EdgeList, weight: str, *, repeats: bool) -> Self:
-        """Without `repeats`, a pair keeps the row of its greatest weight, and else its last."""
+        """Merge a file's rows into relationships.
+
+        With `repeats`, equal rows are counted. Without it, each pair keeps the row of its greatest
+        weight, and else its last row.
+        """
         properties = {name: _storable(name, column) for name, column in links.columns.items()}
         pairs = links.sources.astype(np.int64) << 32 | links.targets.astype(np.int64)
         keys = [pairs]
         if links.weights is not None and not np.isnan(links.weights).all():
-            properties[weight] = pa.chunked_array([pa.array(links.weights, from_pandas=True)])
+            properties[weight] = _nan_as_null(links.weights)
             keys.insert(0, np.nan_to_num(links.weights, nan=-np.inf))
         if repeats:
             keys = [*map(_codes, properties.values()), pairs]
@@ -56,9 +60,11 @@ class Relationships:
 
     @property
     def types(self) -> dict[str, str]:
+        """Return each property's type in words."""
         return {name: _type_of(column) for name, column in self.properties.items()}
 
     def parameters(self, batch: slice, ids: Array) -> dict[str, Any]:
+        """Return the parameters of `query` for one batch. `ids` has each node's id in Neo4j."""
         return {
             "sources": ids[self.sources[batch]].tolist(),
             "targets": ids[self.targets[batch]].tolist(),
@@ -67,7 +73,11 @@ class Relationships:
         }
 
     def query(self, kind: str, *, may_exist: bool) -> str:
-        """It returns how many it created, updated, and left although they differ."""
+        """Return the Cypher that writes one batch.
+
+        It yields how many relationships it created, how many it updated, and how many pairs it left
+        alone although their values differ. Unless `may_exist`, it does not look for existing ones.
+        """
         values = {quote(name): f"$columns[{n}][place]" for n, name in enumerate(self.properties)}
         made = ", ".join(f"{name}: {value}" for name, value in values.items())
         create = f"CREATE (source)-[:{quote(kind)} {{{made}}}]->(target)"
@@ -93,7 +103,7 @@ class Relationships:
             f"{rows} WITH *, [{stored} | r] AS old "
             f"WITH *, all(r IN old WHERE {' OR '.join(differs) or 'false'}) AS differs "
             f"FOREACH (_ IN CASE old WHEN [] THEN [1] ELSE [] END | {create}) "
-            # Of several, nothing says which one the row means.
+            # If a pair has several relationships, nothing says which one the row means.
             + (
                 f"FOREACH (r IN [r IN old WHERE differs AND size(old) = 1] | SET {update}) "
                 if values
@@ -104,7 +114,12 @@ class Relationships:
         )
 
 
+def _nan_as_null(values: Array) -> pa.ChunkedArray:
+    return pa.chunked_array([pa.array(values, from_pandas=True)])
+
+
 def _codes(column: pa.ChunkedArray) -> Array:
+    """Number a column's distinct values, so that rows can be sorted and compared by them."""
     return np.asarray(column.combine_chunks().dictionary_encode("encode").indices.to_numpy())
 
 
@@ -113,12 +128,10 @@ def _type_of(column: pa.ChunkedArray) -> str:
 
 
 def _storable(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Parquet has more types than Neo4j."""
+    """Cast a column to a type that Neo4j can store, since Parquet has more types than it."""
     try:
         if pa.types.is_decimal(column.type) or pa.types.is_floating(column.type):
-            return pa.chunked_array(
-                [pa.array(column.cast(pa.float64()).to_numpy(), from_pandas=True)]
-            )
+            return _nan_as_null(column.cast(pa.float64()).to_numpy())
         if pa.types.is_timestamp(column.type):
             return column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
         if pa.types.is_integer(column.type):

@@ -1,1 +1,4 @@
-"""One run, and its three stages. They pass each other small values and locations."""
+"""One run of an analysis, and its three stages: export, search and publish.
+
+The stages pass each other only small values and the locations of files.
+"""

@@ -1,4 +1,4 @@
-"""How a result differs from the one that is stored."""
+"""Compares a new result with the stored one."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +13,7 @@ from pmgp_core.result import Result
 
 @dataclass(frozen=True)
 class Changes:
-    """As the fields of `RunResult`."""
+    """How a result differs from the last. `RunResult` describes the fields."""
 
     joined: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
@@ -22,26 +22,31 @@ class Changes:
 
 
 def compare(run: Run, exported: Exported, result: Result) -> Changes:
+    """Work out who joined and who left, or that the result answers another question."""
     request, before, now = run.request, exported.before, list[Any](result.members)
     stayed = set(before.members).intersection(now)
     names = {n: name for n, (_, name) in run.names.identify([*{*before.members, *now}]).items()}
     old = {node: names[node] for node in before.members if node in names}
     left = [name for node, name in old.items() if node not in stayed] + before.deleted(old)
-    # In the very same graph, other members come of other options, such as a time limit.
+    # If the graph is the same, other members are due to other options, such as a time limit.
     is_same_graph = before.run.get("fingerprint") == exported.fingerprint
     has_other_options = before.run.get("optionsDigest") != options_digest(request)
     if before.run and (
         asks_another(request, before.run) or (is_same_graph and has_other_options and left)
     ):
         return Changes(replaces=before.run["links"])
-    if result.partial or "foundSoFar" in before.run:  # these cannot be compared
+    if result.partial or "foundSoFar" in before.run:  # a partial answer cannot be compared
         return Changes()
     joined = [names.get(node, str(node)) for node in now if node not in stayed]
     return Changes(joined, left, result.sizes is not None and _is_regrouped(before, result))
 
 
 def _is_regrouped(before: Stored, result: Result) -> bool:
-    """Which groups of the last size are kept depends on the ids, so those go by their number."""
+    """Tell whether the cliques or communities differ from the stored ones.
+
+    If only the largest groups are kept, node ids decide which of the smallest kept size are among
+    them. So groups of that size are compared only by their number.
+    """
     if not before.run or from_properties(before).sizes != result.sizes:
         return bool(before.run or result.groups)
     both: list[list[list[Any]]] = [before.groups, result.groups]

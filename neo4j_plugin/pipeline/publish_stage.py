@@ -1,4 +1,4 @@
-"""The last stage: write what was found, or note that nothing has changed, and say what happened."""
+"""The last stage of a run: store what was found, or note that nothing has changed."""
 
 import time
 from dataclasses import replace
@@ -10,15 +10,15 @@ from neo4j_plugin.pipeline.changes import Changes, compare
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.run import Run, options_digest
 from neo4j_plugin.result import RunResult
-from neo4j_plugin.store.claim import Claim
-from neo4j_plugin.store.explanation import explain
+from neo4j_plugin.store.explanation import store_explanation
+from neo4j_plugin.store.fencing import FencingToken
 from neo4j_plugin.store.groups import publish_groups
-from neo4j_plugin.store.history import fill_in_changes
+from neo4j_plugin.store.older_releases import backfill_changes
 from neo4j_plugin.store.question import question_properties
-from neo4j_plugin.store.read_back import choose_label
+from neo4j_plugin.store.result_label import choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.run_report import write_run_report
-from neo4j_plugin.store.subgraph_rows import link_members, rows_taken_back_if_refused, update_rows
+from neo4j_plugin.store.subgraph_rows import link_members, undo_new_rows_on_refusal, update_rows
 from pmgp_core.findings.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.result import Seconds
 from pmgp_core.runtime.progress import log, stage
@@ -30,7 +30,7 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     """Write the subgraph rows, then publish the groups in one transaction."""
     result, written = finding.result, dict[str, Any]()
     changes = compare(run, exported, result)
-    # A cut search for communities has nothing to put in the old answer's place.
+    # A search for communities that the time limit cut has no answer to replace the old one with.
     if not (run.request.write.dry_run or (result.partial and result.find == "communities")):
         finding, written = _write(run, exported, finding, changes)
     return _conclude(run, finding, **vars(changes), **written)
@@ -39,6 +39,7 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
 def _write(
     run: Run, exported: Exported, finding: Finding, changes: Changes
 ) -> tuple[Finding, dict[str, Any]]:
+    """Store a finding. Return it with the time that took, and the fields for `RunResult`."""
     request, before, result = run.request, exported.before, finding.result
     started, nodes = time.perf_counter(), exported.edges.node_ids()
     had_rows = before.run.get("nodes", 0) if "largestSubgraph" in before.run else 0
@@ -47,20 +48,20 @@ def _write(
             "The subgraph rows add about %s and as many relationships (see --no-subgraphs)",
             counted(len(nodes) - had_rows, "node"),
         )
-    claim = Claim(run.database, run.reservation, request.write.analysis, run.id)
-    label = before.label or choose_label(run.database.read, request.write, before)
-    claim.take(label, before.run.get("id"), is_requested=run.is_requested)
-    with rows_taken_back_if_refused(claim, adds_rows=bool(finding.figures)) as made:
+    token = FencingToken(run.database, run.reservation, request.write.analysis, run.id)
+    label = before.label or choose_label(run.database.read, request.write, None)
+    token.acquire(label, before.run.get("id"), is_requested=run.is_requested)
+    with undo_new_rows_on_refusal(token, adds_rows=bool(finding.figures)) as made:
         title = "Writing the subgraph rows" if finding.figures else "Checking for old rows"
         with stage(title) as progress:
-            rows = update_rows(claim, finding.figures, nodes, progress, made)
-            link_members(claim, finding.subgraphs or {})
+            rows = update_rows(token, finding.figures, nodes, progress, made)
+            link_members(token, finding.subgraphs or {})
         seconds = replace(result.seconds, write=time.perf_counter() - started)
         finding = replace(finding, result=replace(result, seconds=seconds))
         properties = _run_properties(run, exported, finding, changes)
         live = replace(request, projection=run.checked.projection)
         with stage(f"Publishing the {request.search.find}"):
-            in_use = publish_groups(claim, live, run.names, finding, properties, rows.census)
+            in_use = publish_groups(token, live, run.names, finding, properties, rows.counts)
     counts = {"rows_written": rows.written, "rows_removed": rows.removed}
     return finding, {"label": in_use, "run_id": run.id, **counts}
 
@@ -79,8 +80,8 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
             id=before.run["id"],
         )
         if still_latest:  # names and relationships may be new, though the links are not
-            explain(query, analysis, run.checked.projection, run.names, finding)
-            fill_in_changes(query, analysis, before.run)
+            store_explanation(query, analysis, run.checked.projection, run.names, finding)
+            backfill_changes(query, analysis, before.run)
 
     run.database.transact(note)
     return _conclude(
@@ -91,24 +92,23 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
 def _run_properties(
     run: Run, exported: Exported, finding: Finding, changes: Changes
 ) -> dict[str, Any]:
-    return (
-        to_properties(finding.result)
-        | question_properties(run.request)
-        | {
-            "id": run.id,
-            "newQuestion": changes.replaces is not None or not exported.before.run,
-            "joined": changes.joined,
-            "left": changes.left,
-            "seed": run.request.search.seed,
-            "fingerprint": exported.fingerprint,
-            "optionsDigest": options_digest(run.request),
-            # Lets a run that finds nothing changed write its report without a search.
-            "surroundings": finding.surroundings.to_json(),
-        }
-    )
+    """Return the properties of the new :PmgpRun."""
+    own = {
+        "id": run.id,
+        "newQuestion": changes.replaces is not None or not exported.before.run,
+        "joined": changes.joined,
+        "left": changes.left,
+        "seed": run.request.search.seed,
+        "fingerprint": exported.fingerprint,
+        "optionsDigest": options_digest(run.request),
+        # Lets a run that finds nothing changed write its report without a search.
+        "surroundings": finding.surroundings.to_json(),
+    }
+    return to_properties(finding.result) | question_properties(run.request) | own
 
 
 def _conclude(run: Run, finding: Finding, **outcome: Any) -> RunResult:
+    """Build the run's result with names and advice, and write the report if one was asked for."""
     request, result, surroundings = run.request, finding.result, finding.surroundings
     nodes = mentioned_nodes(result, surroundings)
     identities = run.names.identify(nodes)

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from neo4j_plugin.bolt.database import Database
@@ -13,21 +13,19 @@ from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.staging_folder import staging_folder
 from neo4j_plugin.export.validation import Checked, check_projection, find_named
 from neo4j_plugin.options import Request
-from neo4j_plugin.store.claim import not_for_requests
-from neo4j_plugin.store.read_back import Stored, choose_label, digest, read_stored
+from neo4j_plugin.store.fencing import not_for_requests
+from neo4j_plugin.store.older_releases import options_to_digest
+from neo4j_plugin.store.read_back import Stored, digest, read_stored
+from neo4j_plugin.store.result_label import choose_label
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.solver.staged import Searcher
 
-_NEWER_THAN_STORED_DIGESTS = {
-    "projection": ("via", "via_limit", "min_count", "combine", "where", "node_where"),
-    "search": ("find", "min_size", "may_miss", "keep", "max_memory"),
-}
-
 
 @dataclass
 class Run:
-    id: str
+    """The checked request and the open resources that the stages of one run share."""
+
     database: Database
     request: Request
     checked: Checked
@@ -35,13 +33,17 @@ class Run:
     staging: Location
     reservation: IdReservation
     searcher: Searcher
-    is_requested: bool  # by a :PmgpRequest
+    is_requested: bool  # a :PmgpRequest asked for this run
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
     required: list[int] = field(default_factory=list)  # the nodes of --containing
-    exports: int = 0
+    exports: int = 0  # how many times the graph has been exported
     exported_ahead: Future[Any] | None = None
 
     def hold_ids(self) -> None:
-        """Ids that were read before this may since have passed to other nodes."""
+        """Reserve the node ids anew, and look up the nodes of --containing.
+
+        Any id that was read before this call may since have passed to another node.
+        """
         self.reservation.renew()
         wanted = self.request.search.containing
         self.required = find_named(self.database, self.checked.projection, wanted)
@@ -49,14 +51,17 @@ class Run:
 
 @contextmanager
 def open_run(database: Database, request: Request, *, is_requested: bool = False) -> Iterator[Run]:
-    """First refuses all that can be refused before any work."""
+    """Check a request against the database, and hold the run's resources for the block.
+
+    Everything that can be refused is refused here, before any work starts.
+    """
     write = request.write
     if write.report:
         check_writable(write.report, "--report")
     stored = read_stored(database.read, write.analysis)
-    if is_requested and stored.is_operators:
+    if is_requested and stored.made_by_operator:
         raise not_for_requests(write.analysis)
-    label = None if write.dry_run else choose_label(database.read, write, stored)
+    label = None if write.dry_run else choose_label(database.read, write, stored.label)
     checked = check_projection(database, request.projection, label)
     names = Names(database, request.projection.key)
     if not write.dry_run:
@@ -66,33 +71,18 @@ def open_run(database: Database, request: Request, *, is_requested: bool = False
         IdReservation(database, writes=not write.dry_run) as reservation,
         Searcher(request.search) as searcher,
     ):
-        run = Run(
-            str(uuid.uuid4()),
-            database,
-            request,
-            checked,
-            names,
-            staging,
-            reservation,
-            searcher,
-            is_requested,
-        )
+        run = Run(database, request, checked, names, staging, reservation, searcher, is_requested)
         run.hold_ids()
         yield run
 
 
 def options_digest(request: Request) -> str:
-    """Of all that could change what is stored."""
+    """Return a digest of all the options that could change what is stored."""
     write = replace(request.write, force=False, staging=None, report=None)
-    options, defaults = asdict(replace(request, write=write)), asdict(Request())
-    for group, names in _NEWER_THAN_STORED_DIGESTS.items():
-        for name in names:
-            if options[group][name] in (defaults[group][name], []):
-                del options[group][name]
-    return digest(options)
+    return digest(options_to_digest(replace(request, write=write)))
 
 
 def must_search(request: Request, stored: Stored) -> bool:
-    """Whether that is certain even before the export."""
-    is_forced = request.write.force or request.write.dry_run or stored.claimed
+    """Tell whether the run has to search even if the graph turns out to be unchanged."""
+    is_forced = request.write.force or request.write.dry_run or stored.has_token
     return is_forced or stored.run.get("optionsDigest") != options_digest(request)

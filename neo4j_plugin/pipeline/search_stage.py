@@ -1,4 +1,4 @@
-"""The second stage: partition the export and search it."""
+"""The second stage of a run: partition the exported graph and search it."""
 
 from dataclasses import replace
 
@@ -19,8 +19,8 @@ def search_graph(run: Run, exported: Exported) -> Finding:
     required, members = np.array(run.required, np.int64), exported.before.members
     for node in required[~is_projected(required)].tolist():
         raise InputError(f"--containing: the query links {name_of(node)!r} to nothing.")
-    is_like = exported.before.run.get("find", "clique") == run.request.search.find
-    previous = members if is_like and is_projected(np.array(members, np.int64)).all() else []
+    is_same_kind = exported.before.run.get("find") == run.request.search.find
+    previous = members if is_same_kind and is_projected(np.array(members, np.int64)).all() else []
     writes_rows = write.subgraphs and not write.dry_run
     finding = run.searcher.search(
         exported.edges,

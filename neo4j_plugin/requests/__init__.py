@@ -1,1 +1,1 @@
-"""Questions that are written into the database as :PmgpRequest nodes."""
+"""Requests: questions that users write into the database as :PmgpRequest nodes."""

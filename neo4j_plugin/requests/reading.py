@@ -1,10 +1,14 @@
-"""A request as the options of a run. Its writer gains none of the listener's rights."""
+"""Turns the properties of a :PmgpRequest into the options of a run.
 
-import difflib
-from dataclasses import Field, fields
+Whoever writes a request must gain none of the listener's rights, so Cypher, paths and settings are
+refused.
+"""
+
+from dataclasses import fields
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin
 
+from neo4j_plugin.export.vocabulary import closest_name
 from neo4j_plugin.options import (
     CYPHER_FIELDS,
     DEFAULT_ANALYSIS,
@@ -21,7 +25,7 @@ from pmgp_core.runtime.processes import available_cores
 _FIELDS = {camel_case(f.name): f for group in (Projection, SearchOptions) for f in fields(group)}
 _FORBIDDEN = {*map(camel_case, CYPHER_FIELDS), "master", "sparkConf"}
 _FORBIDDEN |= {camel_case(f.name) for f in fields(WriteOptions)} - {"analysis"}
-_LISTENERS_OWN = {
+_SET_BY_LISTENER = {
     "status",
     "message",
     "ticket",
@@ -30,16 +34,15 @@ _LISTENERS_OWN = {
     "startedAt",
     "finishedAt",
 }
-_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text"}
+_TYPES_IN_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text"}
 _SHARE_OF_THE_SEARCH = 0.5  # of the time limit; the rest is for the export and the writing
 
 
 def read_request(properties: dict[str, Any], listening: ListenOptions) -> Request:
-    given = {name: value for name, value in properties.items() if name not in _LISTENERS_OWN}
+    """Return the options that a request asks for, capped by the listener's limits."""
+    given = {name: value for name, value in properties.items() if name not in _SET_BY_LISTENER}
     analysis = _typed("analysis", given.pop("analysis", DEFAULT_ANALYSIS), str)
-    values = {
-        _field_of(name).name: _typed(name, v, _field_of(name).type) for name, v in given.items()
-    }
+    values = dict(_as_option(name, value) for name, value in given.items())
     projection, search = (
         {f.name: values[f.name] for f in fields(group) if f.name in values}
         for group in (Projection, SearchOptions)
@@ -59,28 +62,29 @@ def read_request(properties: dict[str, Any], listening: ListenOptions) -> Reques
     return Request(Projection(**projection), SearchOptions(**search), write)
 
 
-def _field_of(name: str) -> Field[Any]:
+def _as_option(name: str, value: object) -> tuple[str, Any]:
+    """Return a property as an option's name and value, or refuse it."""
     require(
         name not in _FORBIDDEN,
         f"A request cannot carry Cypher, paths or settings, so {name!r} is refused. Remove it, or "
         "ask an operator to use `pmgp run`.",
     )
     if name not in _FIELDS:
-        known = {other.casefold(): other for other in {*_FIELDS, "analysis"} - _FORBIDDEN}
-        [nearest] = difflib.get_close_matches(name.casefold().replace("_", ""), known, 1, 0)
-        raise InputError(f"A request has no property {name!r}. Did you mean {known[nearest]!r}?")
-    return _FIELDS[name]
+        nearest = closest_name(name.replace("_", ""), {*_FIELDS, "analysis"} - _FORBIDDEN)
+        raise InputError(f"A request has no property {name!r}. Did you mean {nearest!r}?")
+    return _FIELDS[name].name, _typed(name, value, _FIELDS[name].type)
 
 
 def _typed(name: str, value: object, kind: Any) -> Any:
+    """Check a value against an option's type. One value may stand for a list of one."""
     if get_origin(kind) in (Union, UnionType):
         [kind] = (choice for choice in get_args(kind) if choice is not NoneType)
     if get_origin(kind) is tuple:
         listed = value if isinstance(value, list) else [value]
         return tuple(_typed(name, str(one) if type(one) is int else one, str) for one in listed)
-    kind = kind if kind in _KINDS else str  # one of a few words, which the options check
+    kind = kind if kind in _TYPES_IN_WORDS else str  # one of a few words, which the options check
     require(
         type(value) is kind or (kind, type(value)) == (float, int),
-        f"The request's {name!r} must be {_KINDS[kind]}; got {str(value)[:80]!r}.",
+        f"The request's {name!r} must be {_TYPES_IN_WORDS[kind]}; got {str(value)[:80]!r}.",
     )
     return value

@@ -1,4 +1,7 @@
-"""A real Neo4j with its Browser, run from jars: loopback only, with a generated password."""
+"""Starts and stops a local Neo4j with its Browser, run from downloaded jars.
+
+The server listens only on loopback, and has a generated password.
+"""
 
 import json
 import os
@@ -32,7 +35,7 @@ _OPENED_PACKAGES = ("java.nio", "java.io", "sun.nio.ch", "java.util.concurrent")
 
 @dataclass(frozen=True)
 class State:
-    """Kept in `server.json`, which only its owner can read."""
+    """The local server's version, login and process, as kept in the private `server.json`."""
 
     version: str
     password: str = field(repr=False)
@@ -49,25 +52,29 @@ class State:
 
     @property
     def browser(self) -> str:
-        return f"http://localhost:{self.http_port}/browser/"  # it loads guides from no other host
+        return f"http://localhost:{self.http_port}/browser/"  # Browser trusts guides from localhost
 
     @property
     def is_calendar_version(self) -> bool:
+        """Tell whether the version is numbered by year, as those after Neo4j 5 are."""
         return not self.version.startswith("5.")
 
 
 class LocalServer:
+    """The Neo4j server whose data is in PMGP_HOME."""
+
     def __init__(self, pmgp_home: Path | None = None) -> None:
         self.home = (pmgp_home or folders.home()) / "neo4j"
         self.site = self.home / "site"
         self._state_file, self._log = self.home / "server.json", self.home / "logs" / "console.log"
 
     def running(self) -> State | None:
+        """Return the server's state if its process is alive, and else None."""
         state = self._read_state()
         return state if state and state.pid and find_process(state.pid, state.started) else None
 
     def start(self) -> State:
-        """Returns once it answers. Does nothing if it is running."""
+        """Start the server unless it is running, and return once it is ready."""
         with self._locked():
             try:
                 return self._when_ready(self.running() or self._launch())
@@ -80,7 +87,7 @@ class LocalServer:
                 return self._when_ready(self._launch())
 
     def stop(self) -> bool:
-        """Returns whether it was running."""
+        """Stop the server, and return whether it was running."""
         if self.running() is None:
             return False
         with self._locked(), stage("Stopping Neo4j"):
@@ -90,6 +97,7 @@ class LocalServer:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
+        """Keep other processes from starting or stopping this server during the block."""
         try:
             self.home.mkdir(parents=True, exist_ok=True, mode=0o700)
             with FileLock(self.home / "server.lock"):
@@ -100,6 +108,7 @@ class LocalServer:
             ) from error
 
     def _launch(self) -> State:
+        """Fetch and configure the server, and start its process without waiting for it."""
         asked = os.environ.get("PMGP_NEO4J_VERSION")
         state = self._read_state() or State(asked or DEFAULT_VERSION, secrets.token_hex(12))
         if asked and asked != state.version:
@@ -133,7 +142,10 @@ class LocalServer:
     def _java(
         self, java: str, jars: list[Path], name: str, main: list[str]
     ) -> "subprocess.Popen[bytes]":
-        """The arguments go through a file, which keeps the password out of the process list."""
+        """Start a Java process that runs `main` from Neo4j's jars.
+
+        The arguments go through a private file, which keeps the password out of the process list.
+        """
         arguments = [
             f"-Xmx{_memory_share(8, 4096)}",
             "-XX:+UseParallelGC",
@@ -143,7 +155,7 @@ class LocalServer:
             *main,
         ]
         file = self.home / "conf" / f"{name}.args"
-        _write_private(file, "\n".join(json.dumps(part, ensure_ascii=False) for part in arguments))
+        _write_private(file, "\n".join(json.dumps(word, ensure_ascii=False) for word in arguments))
         settings = {"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")}
         with self._log.open("wb") as log:
             return subprocess.Popen(
@@ -158,6 +170,7 @@ class LocalServer:
             )
 
     def _settings(self, state: State) -> str:
+        """Return the text of `neo4j.conf`, with the user's `overrides.conf` applied."""
         settings = {
             "server.default_listen_address": "127.0.0.1",
             "server.bolt.listen_address": f"127.0.0.1:{state.bolt_port}",
@@ -179,32 +192,28 @@ class LocalServer:
         for line in own.read_text("utf-8-sig").splitlines() if own.exists() else []:
             if "=" in line and not line.startswith("#"):
                 settings[line.partition("=")[0].strip()] = line.partition("=")[2].strip()
-        lines = [f"{key}={value}\n" for key, value in settings.items()]
-        return "# Written anew at each start: put your own settings in overrides.conf.\n" + "".join(
-            lines
-        )
+        lines = "".join(f"{key}={value}\n" for key, value in settings.items())
+        return f"# Written anew at each start: put your own settings in overrides.conf.\n{lines}"
 
     def _when_ready(self, state: State) -> State:
+        """Wait until the server's log says that it has started, and record that."""
         if state.ready:
             return state
+        deadline = time.monotonic() + _SECONDS_TO_START
         with stage("Starting Neo4j"):
-            self._wait_until_started(state)
+            while "Started." not in self._log.read_text(errors="replace"):
+                if time.monotonic() > deadline or not find_process(state.pid, state.started):
+                    end_process(state.pid, patience=5)
+                    raise self._failure()
+                time.sleep(0.1)
         return self._write_state(replace(state, ready=True))
 
-    def _wait_until_started(self, state: State) -> None:
-        deadline = time.monotonic() + _SECONDS_TO_START
-        while "Started." not in self._log.read_text(errors="replace"):
-            if time.monotonic() > deadline or not find_process(state.pid, state.started):
-                end_process(state.pid, patience=5)
-                raise self._failure()
-            time.sleep(0.1)
-
     def _failure(self) -> PmgpError:
+        """Return the error for a failed start, with the last cause in the server's log."""
         lines = self._log.read_text(errors="replace").splitlines()
-        causes = [
-            line for line in lines if "ERROR" in line or line.startswith("Caused by")
-        ] or lines
-        return PmgpError(f"Neo4j did not start: {''.join(causes[-1:])[:400]} See {self._log}.")
+        causes = [line for line in lines if "ERROR" in line or line.startswith("Caused by")]
+        last = "".join((causes or lines)[-1:])
+        return PmgpError(f"Neo4j did not start: {last[:400]} See {self._log}.")
 
     def _read_state(self) -> State | None:
         if not self._state_file.exists():
@@ -226,15 +235,17 @@ class LocalServer:
 
 
 def find_credentials(env_file: str | None = None) -> Credentials:
-    """The user's server if one is configured; else the local one, which is started if need be."""
+    """Return the configured server's login, or else the local one's, starting it if need be."""
     return configured_credentials(env_file) or LocalServer().start().credentials
 
 
 def _memory_share(divisor: int, most_megabytes: int) -> str:
+    """Return a fraction of the machine's memory as a JVM size, of at least 512 MB."""
     return f"{min(most_megabytes, max(512, (psutil.virtual_memory().total >> 20) // divisor))}m"
 
 
 def _write_private(path: Path, text: str) -> None:
+    """Replace a file atomically with one that only its owner can read."""
     draft = path.with_suffix(".new")
     draft.touch(0o600)
     draft.write_text(text, encoding="utf-8")

@@ -1,1 +1,1 @@
-"""What we keep in the database: claiming, writing, reading back and clearing it."""
+"""What pmgp stores in Neo4j: how it is written, read back, shown and cleared."""

@@ -1,21 +1,26 @@
-"""Removes all that an analysis wrote."""
+"""Removes what pmgp has stored in the database, for `pmgp clear`."""
 
 import uuid
 
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
-from neo4j_plugin.store.claim import CONSTRAINT, Claim, has_constraint
-from neo4j_plugin.store.groups import remove_label
-from neo4j_plugin.store.read_back import ANALYSIS, ANY_GROUP, ITS_ANALYSIS, read_stored
+from neo4j_plugin.store.fencing import FencingToken, has_constraint
+from neo4j_plugin.store.read_back import read_stored
+from neo4j_plugin.store.result_label import remove_label
+from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, ITS_ANALYSIS, NAME_CONSTRAINT
 from neo4j_plugin.store.subgraph_rows import remove_rows
 
 
 def clear_analysis(database: Database, analysis: str) -> None:
-    """The analysis node goes last, so that a clear that was cut off can be run again."""
+    """Remove an analysis with its label, groups, runs, subgraph rows and requests.
+
+    The analysis node is deleted last, so that an interrupted call can be repeated. The constraint
+    on analysis names is dropped with the last analysis.
+    """
     stored = read_stored(database.read, analysis)
 
     def remove_the_rest(query: Query) -> None:
-        claim.confirm(query)
+        token.confirm(query)
         remove_label(query, analysis, stored.label, kept=[])
         query(
             f"MATCH (n{ANY_GROUP}|PmgpRun {{analysis: $analysis}}) DETACH DELETE n",
@@ -29,14 +34,14 @@ def clear_analysis(database: Database, analysis: str) -> None:
 
     with IdReservation(database, writes=True) as reservation:
         reservation.renew()
-        claim = Claim(database, reservation, analysis, str(uuid.uuid4()))
-        claim.take(stored.label, stored.run.get("id"))
-        remove_rows(claim)
+        token = FencingToken(database, reservation, analysis, str(uuid.uuid4()))
+        token.acquire(stored.label, stored.run.get("id"))
+        remove_rows(token)
         database.transact(remove_the_rest)
     if not database.read("MATCH (a:PmgpAnalysis) RETURN 1 LIMIT 1") and has_constraint(database):
-        database.write(f"DROP CONSTRAINT {CONSTRAINT} IF EXISTS")
+        database.write(f"DROP CONSTRAINT {NAME_CONSTRAINT} IF EXISTS")
 
 
 def clear_listeners(database: Database) -> None:
-    """One that is alive puts its node back."""
+    """Delete every :PmgpListener node. A live listener restores its own at its next heartbeat."""
     database.write("MATCH (listener:PmgpListener) DETACH DELETE listener")

@@ -1,4 +1,4 @@
-"""What a run knew of its first group, kept so that no query need rebuild the link rule."""
+"""Stores the first group's ties and outsiders, so that no query need repeat the link rule."""
 
 from typing import Any
 
@@ -6,22 +6,26 @@ from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.projection import tying_relationships
 from neo4j_plugin.options import Projection
-from neo4j_plugin.store.read_back import ANY_GROUP
+from neo4j_plugin.store.schema import ANY_GROUP
 from pmgp_core.findings.surroundings import NEAR
 from pmgp_core.solver.staged import Finding
 
 _MOST_DRAWN_MEMBERS, _MOST_DRAWN_LINKS = 300, 3000
 
 
-def explain(
+def store_explanation(
     query: Query, analysis: str, projection: Projection, names: Names, finding: Finding
 ) -> None:
-    """As properties: a relationship would stop a plain DELETE of an outsider."""
+    """Record on the first group its nearest outsiders and the relationships that tie it.
+
+    They are stored as properties, because a relationship to an outsider would make a plain DELETE
+    of that node fail.
+    """
     members, outsiders = list[Any](finding.result.members), finding.surroundings.outsiders
     named = names.identify([*outsiders, *members], query) if outsiders else {}
     lacks = [
-        (place, named[member][1])
-        for place, (outsider, linked) in enumerate(outsiders.items())
+        (index, named[member][1])
+        for index, (outsider, linked) in enumerate(outsiders.items())
         if outsider in named and len(linked) >= len(members) - NEAR
         for member in sorted(set(members).difference(linked).intersection(named))
     ]
@@ -31,7 +35,7 @@ def explain(
         analysis=analysis,
         known={
             "outsiders": [named.get(node, ("", str(node)))[1] for node in outsiders],
-            "lackedBy": [place for place, _ in lacks],
+            "lackedBy": [index for index, _ in lacks],
             "lacked": [name for _, name in lacks],
             "tiedBy": tying[:_MOST_DRAWN_LINKS],
         },

@@ -1,4 +1,4 @@
-"""Replaces the published groups in one transaction, which checks them against the live graph."""
+"""Publishes a run's groups in one transaction, which first checks them against the live graph."""
 
 from typing import Any
 
@@ -7,55 +7,53 @@ from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.options import Request
-from neo4j_plugin.store.claim import Claim
-from neo4j_plugin.store.explanation import explain
-from neo4j_plugin.store.history import fill_in_changes
+from neo4j_plugin.store.explanation import store_explanation
+from neo4j_plugin.store.fencing import FencingToken
 from neo4j_plugin.store.live_check import check_live
-from neo4j_plugin.store.read_back import (
-    ANALYSIS,
-    ANY_GROUP,
-    RowCensus,
-    choose_label,
-    digest_result,
-    labelled_by_us,
-    read_stored,
-)
+from neo4j_plugin.store.older_releases import backfill_changes
+from neo4j_plugin.store.read_back import RowCounts, digest_result, read_stored
+from neo4j_plugin.store.result_label import choose_label, remove_label
+from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP
 from pmgp_core.findings.surroundings import members_of
 from pmgp_core.result import Result
 from pmgp_core.solver.staged import Finding
 
-_KINDS = {"communities": "community", "near-clique": "near-clique"}  # what is no clique
+_KINDS = {"communities": "community", "near-clique": "near-clique"}  # groups that are not cliques
 
 
 def publish_groups(
-    claim: Claim,
+    token: FencingToken,
     request: Request,
     names: Names,
     finding: Finding,
     run: dict[str, Any],
-    rows: RowCensus,
+    rows: RowCounts,
 ) -> str | None:
-    """Returns the label on the first group's members. What is no clique has none, unless asked."""
-    analysis, result = claim.analysis, finding.result
+    """Replace the analysis's groups, label and latest run, and trim its history.
+
+    Returns the label on the first group's members. A group that is not a clique gets no label
+    unless the user named one, and the result is then None.
+    """
+    analysis, result = token.analysis, finding.result
     first: list[Any] = result.members
     is_labelled = result.find not in _KINDS or request.write.result_label is not None
 
     def publish(query: Query) -> str | None:
-        claim.confirm(query)
-        # Takes their locks and changes nothing, so that none is deleted after the check.
+        token.confirm(query)
+        # This only locks the members, so that none can be deleted after the check.
         members = sorted(members_of(result))
         query(f"{by_id('n', '$ids')} SET n:PmgpClique REMOVE n:PmgpClique", ids=members)
         check_live(query, request.projection, result)
         identities = names.identify(first, query)
         stored = read_stored(query, analysis)
-        label, labelled = choose_label(query, request.write, stored), first * is_labelled
+        label, labelled = choose_label(query, request.write, stored.label), first * is_labelled
         remove_label(query, analysis, stored.label, kept=labelled if label == stored.label else [])
         query(f"{by_id('n', '$ids')} SET n:{quote(label)}", ids=labelled)
-        fill_in_changes(query, analysis, stored.run)
+        backfill_changes(query, analysis, stored.run)
         number = stored.run.get("number", 0) + 1
         _add_run(query, analysis, label, run | {"number": number, "labelled": is_labelled})
         _replace_groups(query, analysis, finding, [identities[member][1] for member in first])
-        explain(query, analysis, request.projection, names, finding)
+        store_explanation(query, analysis, request.projection, names, finding)
         query(
             f"MATCH {ANALYSIS}-[:LATEST]->(run) REMOVE analysis.claim "
             "SET run.resultDigest = $digest WITH run MATCH (old:PmgpRun {analysis: $analysis}) "
@@ -64,11 +62,11 @@ def publish_groups(
             digest=digest_result(query, analysis, label, rows),
             keep=request.write.keep_runs,
         )
-        claim.reservation.confirm(query)
+        token.reservation.confirm(query)
         return label if is_labelled else None
 
     try:
-        return claim.database.transact(publish)
+        return token.database.transact(publish)
     except LimitError as error:
         if not request.search.finds_many:
             raise
@@ -78,12 +76,8 @@ def publish_groups(
         ) from error
 
 
-def remove_label(query: Query, analysis: str, label: str | None, kept: list[int]) -> None:
-    if label is not None and (lost := labelled_by_us(query, analysis).difference(kept)):
-        query(f"{by_id('n', '$ids')} REMOVE n:{quote(label)}", ids=sorted(lost))
-
-
 def _add_run(query: Query, analysis: str, label: str, properties: dict[str, Any]) -> None:
+    """Create a :PmgpRun with these properties, and make it the analysis's latest."""
     query(
         f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[latest:LATEST]->() DELETE latest "
         "WITH DISTINCT analysis SET analysis.label = $label "
@@ -96,7 +90,10 @@ def _add_run(query: Query, analysis: str, label: str, properties: dict[str, Any]
 
 
 def _replace_groups(query: Query, analysis: str, finding: Finding, names: list[str]) -> None:
-    """Rank 1 also notes its members' names, so that a later run can say who was deleted."""
+    """Delete the analysis's group nodes, and create the new ones with their memberships.
+
+    The first group also keeps its members' names, so that a later run can say who was deleted.
+    """
     result, kind = finding.result, _KINDS.get(finding.result.find)
     label, link = ("PmgpGroup", "IN_GROUP") if kind else ("PmgpClique", "IN_CLIQUE")
     groups = [
@@ -111,23 +108,27 @@ def _replace_groups(query: Query, analysis: str, finding: Finding, names: list[s
     query(
         f"MATCH {ANALYSIS}-[:LATEST]->(run) UNWIND range(0, size($groups) - 1) AS place "
         f"CREATE (run)-[:FOUND]->(found:{label}) SET found = $groups[place] "
-        "WITH run, place, found UNWIND range(0, size($members[place]) - 1) AS seat "
-        "MATCH (member) WHERE id(member) = $members[place][seat] "
-        f"CREATE (member)-[link:{link}]->(found) SET link = coalesce($seats[seat], {{}}) "
+        "WITH run, place, found UNWIND range(0, size($members[place]) - 1) AS i "
+        "MATCH (member) WHERE id(member) = $members[place][i] "
+        f"CREATE (member)-[link:{link}]->(found) SET link = coalesce($per_member[i], {{}}) "
         "WITH run, member WHERE place = 0 AND $has_history CREATE (member)-[:FOUND_IN]->(run)",
         analysis=analysis,
         groups=groups,
         members=result.groups,
-        seats=_seats(result),
-        has_history=not result.communities,  # one may hold most of the graph
+        per_member=_membership_properties(result),
+        has_history=not result.communities,  # a community may hold most of the graph
     )
 
 
-def _seats(result: Result) -> list[dict[str, Any]]:
-    """A near-clique's members name those they lack by seat: a copy of the store changes ids."""
-    seats = {member: seat for seat, member in enumerate(result.clique) if result.find in _KINDS}
-    lacks: list[list[int]] = [[] for _ in seats]
+def _membership_properties(result: Result) -> list[dict[str, Any]]:
+    """Return the properties of each IN_GROUP relationship of a near-clique.
+
+    `seat` is the member's local index, and `lacks` lists those of the members that it is not linked
+    to. Node ids would not do, because a copy of the store changes them.
+    """
+    local = {member: index for index, member in enumerate(result.clique) if result.find in _KINDS}
+    lacks: list[list[int]] = [[] for _ in local]
     for one, other in result.missing_links:
-        lacks[seats[one]].append(seats[other])
-        lacks[seats[other]].append(seats[one])
-    return [{"seat": seat, "lacks": others} for seat, others in enumerate(lacks)]
+        lacks[local[one]].append(local[other])
+        lacks[local[other]].append(local[one])
+    return [{"seat": index, "lacks": others} for index, others in enumerate(lacks)]

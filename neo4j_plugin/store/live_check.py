@@ -16,6 +16,7 @@ _MOST_CHECKED_MEMBERS = 100_000  # of communities; beyond that the check would b
 
 
 def check_live(query: Query, projection: Projection, result: Result) -> None:
+    """Raise `GraphChangedError` unless every member and every group still holds."""
     members = members_of(result)
     stands = len(live_nodes(query, projection, members)) == len(members)
     if result.communities:
@@ -28,7 +29,7 @@ def check_live(query: Query, projection: Projection, result: Result) -> None:
 
 
 def _are_linked(links: Rows, result: Result) -> bool:
-    """By all links but the missing ones, and by none of those."""
+    """Tell whether the pairs that each group lacks are exactly the result's missing links."""
     known, missed = defaultdict[object, set[object]](set), defaultdict[object, set[object]](set)
     for others, pairs in (
         (known, zip(links.sources.tolist(), links.targets.tolist(), strict=True)),
@@ -42,6 +43,10 @@ def _are_linked(links: Rows, result: Result) -> bool:
 
 
 def _are_chained(query: Query, projection: Projection, result: Result) -> bool:
+    """Tell whether each community still lies within one community of the live graph.
+
+    Only the smallest communities are checked, up to `_MOST_CHECKED_MEMBERS` members in all.
+    """
     smallest_first = result.communities[::-1]
     count = sum(total <= _MOST_CHECKED_MEMBERS for total in accumulate(map(len, smallest_first)))
     checked = smallest_first[:count]

@@ -6,12 +6,13 @@ from typing import Any
 
 from neo4j_plugin.options import Request
 
-_OF_THE_SEARCH = ("containing", "method", "top", "ties", "find")
+_SEARCH_OPTIONS = ("containing", "method", "top", "ties", "find")
 
 
 def question_properties(request: Request) -> dict[str, Any]:
+    """Return the options that decide what is asked, under their names in the database."""
     search = request.search
-    asked = asdict(request.projection) | {name: getattr(search, name) for name in _OF_THE_SEARCH}
+    asked = asdict(request.projection) | {name: getattr(search, name) for name in _SEARCH_OPTIONS}
     asked["min_size"] = search.least_size if search.finds_many else None
     asked["may_miss"] = search.misses if search.find == "near-clique" else None
     return {
@@ -25,17 +26,13 @@ def camel_case(name: str) -> str:
 
 
 def asks_another(request: Request, run: dict[str, Any]) -> bool:
-    """A property that an earlier version did not store had its default."""
-    asked, defaults = question_properties(request), question_properties(Request())
-    # The key only names the members, unless it finds them. The oldest runs kept no top or ties.
-    skipped = [] if request.search.containing else ["key"]
-    skipped += [] if "combine" in run else ["top", "ties"]
-    return any(
-        _compared(value) != _compared(run.get(name, defaults[name]))
-        for name, value in asked.items()
-        if name not in skipped
-    )
+    """Tell whether a request asks another question than a stored run, where that is known."""
+    asked = question_properties(request)
+    if not request.search.containing:  # the key then only names the members
+        del asked["key"]
+    return any(_compared(asked[name]) != _compared(run[name]) for name in asked if name in run)
 
 
 def _compared(value: object) -> object:
+    """Return a value in a form that ignores the order of a list."""
     return set(value) if isinstance(value, list) else value

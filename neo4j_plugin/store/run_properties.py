@@ -1,4 +1,4 @@
-"""A result as the properties of a :PmgpRun, and back."""
+"""Converts a result to the properties of a :PmgpRun, and back."""
 
 import json
 from dataclasses import asdict
@@ -29,6 +29,7 @@ _SECONDS = ("readSeconds", "solveSeconds", "writeSeconds")
 
 
 def to_properties(result: Result) -> dict[str, Any]:
+    """Return the properties that store a result, apart from its groups."""
     partition = vars(result.partition).values() if result.partition else ()
     return {
         "size": result.size,
@@ -43,8 +44,9 @@ def to_properties(result: Result) -> dict[str, Any]:
 
 
 def from_properties(stored: Stored) -> Result:
+    """Rebuild the latest run's result, with the members that still exist."""
     run, groups = stored.run, list[Any](stored.groups)
-    are_cliques, sizes = run.get("find") != "communities", json.loads(run.get("sizes", "{}"))
+    are_cliques, sizes = run["find"] != "communities", json.loads(run.get("sizes", "{}"))
     return Result(
         cliques=groups if are_cliques else [],
         communities=[] if are_cliques else groups,

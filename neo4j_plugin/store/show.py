@@ -1,6 +1,7 @@
-"""The stored analyses, and the latest result of each."""
+"""Lists the stored analyses and reads the latest result of one, for `pmgp show`."""
 
 from dataclasses import replace
+from typing import Any
 
 from neo4j.time import DateTime
 
@@ -10,14 +11,16 @@ from neo4j_plugin.bolt.scans import scan
 from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.result import RunResult
-from neo4j_plugin.store.read_back import ITS_ANALYSIS, Stored, read_stored
+from neo4j_plugin.store.read_back import Stored, read_stored
 from neo4j_plugin.store.run_properties import from_properties
 from neo4j_plugin.store.run_report import write_run_report
+from neo4j_plugin.store.schema import ITS_ANALYSIS
 from pmgp_core.findings.surroundings import Surroundings, mentioned_nodes
 from pmgp_core.solver.staged import Finding
 
 
 def analysis_names(database: Database) -> list[str]:
+    """Return the name of every analysis that has left any node in the database."""
     labels = ["PmgpRun", "PmgpClique", "PmgpGroup", "PmgpSubgraph"]
     named = "RETURN DISTINCT n.analysis"
     try:
@@ -35,17 +38,19 @@ def analysis_names(database: Database) -> list[str]:
 def latest_result(
     database: Database, analysis: str, report: str | None = None
 ) -> tuple[RunResult, list[tuple[str, str]]] | None:
-    """The result, and facts about its run. None if no run has finished."""
+    """Return an analysis's result and facts about its run, or None if no run has finished.
+
+    If `report` names a file, the report is written there too.
+    """
     stored = read_stored(database.read, analysis)
     if not stored.run:
         return None
     run, result = stored.run, from_properties(stored)
     identities = Names(database, run["key"]).identify(mentioned_nodes(result, None))
-    # They are members, whose ids a copy of the store has changed.
+    # The nodes of --containing are looked up by name, since a copy of the store changes all ids.
     ids = {identities[member][1]: member for member in stored.members if member in identities}
-    required = [
-        ids.get(stored.published_names.get(node, ""), node) for node in run.get("containingIds", ())
-    ]
+    old_ids = list[Any](result.containing)
+    required = [ids.get(stored.published_names.get(node, ""), node) for node in old_ids]
     result = replace(result, containing=[node for node in required if node in stored.members])
     history = [("Run", f"number {run['number']}, finished {_moment(run['finishedAt'])}")]
     if "checkedAt" in run:
@@ -64,7 +69,10 @@ def latest_result(
 
 
 def _surroundings(stored: Stored, names: dict[int, str]) -> Surroundings:
-    """Adds the outsiders to `names`. They hold only while the members have the same ids."""
+    """Return the run's stored surroundings, and add the outsiders' names to `names`.
+
+    The outsiders are left out if their names were not stored, or if the members' ids have changed.
+    """
     surroundings = Surroundings.from_json(stored.run["surroundings"])
     if stored.outsiders is None or set(stored.published_names) != set(stored.members):
         return replace(surroundings, outsiders={})

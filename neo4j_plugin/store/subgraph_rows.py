@@ -1,4 +1,7 @@
-"""The :PmgpSubgraph rows: updated in place, in batches, and only where they changed."""
+"""Writes the subgraph rows: one :PmgpSubgraph node with the metrics of each projected node.
+
+The rows are updated in place, in batches, and only where they changed.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,8 +17,9 @@ from neo4j_plugin.bolt.batches import WRITE_BATCH, Pace, in_batches, in_parallel
 from neo4j_plugin.bolt.cypher import by_id
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import GraphChangedError, SupersededError, UnavailableError
-from neo4j_plugin.store.claim import Claim
-from neo4j_plugin.store.read_back import IS_OUR_ROW, ROWS_CHECKSUM, RowCensus, count_rows, scan_rows
+from neo4j_plugin.store.fencing import FencingToken
+from neo4j_plugin.store.read_back import RowCounts, count_rows, scan_rows
+from neo4j_plugin.store.schema import IS_OUR_ROW, ROWS_CHECKSUM
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
@@ -28,53 +32,62 @@ _ROW_OF_ROOT = f"head([(root)-[:ROOT_OF]->(row) WHERE {IS_OUR_ROW} | row])"
 
 @dataclass(frozen=True)
 class RowChanges:
+    """How many subgraph rows a run wrote and removed, and the counts of those that remain."""
+
     written: int
     removed: int
-    census: RowCensus
+    counts: RowCounts
 
 
 class _Written(NamedTuple):
+    """The outcome of writing one batch of rows."""
+
     found: int
     changed: int
     checksum: int
-    new_roots: list[int] | None  # None for all
+    new_roots: list[int] | None  # None if all rows of the batch are new
 
 
 def update_rows(
-    claim: Claim, figures: Location | None, nodes: Array, progress: Stage, made: list[Array]
+    token: FencingToken, metrics: Location | None, nodes: Array, progress: Stage, made: list[Array]
 ) -> RowChanges:
-    """Afterwards each of `nodes` has one row; or, without `figures`, no node has any.
+    """Give each of `nodes` one row from the file `metrics`, and remove all other rows.
 
-    The roots of new rows are added to `made` as they are committed.
+    Without `metrics`, every row is removed. The roots of new rows are added to `made` as they are
+    committed.
     """
-    [(is_first,)] = claim.database.read(
-        "RETURN NOT EXISTS { (:PmgpSubgraph {analysis: $analysis}) }", analysis=claim.analysis
+    [(is_first,)] = token.database.read(
+        "RETURN NOT EXISTS { (:PmgpSubgraph {analysis: $analysis}) }", analysis=token.analysis
     )
     pace, present, written, checksum, removed = Pace(), 0, 0, 0, 0
 
     def write(batch: pa.RecordBatch) -> list[_Written]:
         return pace.through(
-            lambda part: _write(claim, is_first, batch[part], made), slice(0, len(batch))
+            lambda span: _write(token, is_first, batch[span], made), slice(0, len(batch))
         )
 
-    for batch in chain.from_iterable(in_parallel(write, _batches(figures), _THREADS)):
+    for batch in chain.from_iterable(in_parallel(write, _batches(metrics), _THREADS)):
         present, written = present + batch.found, written + batch.changed
         checksum += batch.checksum
         progress.detail = f"{present:,} of {len(nodes):,} nodes"
     if is_first:
-        return RowChanges(written, removed, RowCensus(present, present, checksum))
-    census = count_rows(claim.database, claim.analysis)
-    if not census.rows == census.rooted == present:
+        return RowChanges(written, removed, RowCounts(present, present, checksum))
+    counts = count_rows(token.database, token.analysis)
+    if not counts.rows == counts.rooted == present:
         progress.detail = "removing old rows"
-        is_kept = membership(nodes if figures else nodes[:0])
-        removed = remove_rows(claim, lambda roots: ~is_kept(roots))
-        census = count_rows(claim.database, claim.analysis)
-    return RowChanges(written, removed, census)
+        is_kept = membership(nodes if metrics else nodes[:0])
+        removed = remove_rows(token, lambda roots: ~is_kept(roots))
+        counts = count_rows(token.database, token.analysis)
+    return RowChanges(written, removed, counts)
 
 
 @contextmanager
-def rows_taken_back_if_refused(claim: Claim, *, adds_rows: bool) -> Iterator[list[Array]]:
-    """A database that has reached its quota would refuse the user's own writes too."""
+def undo_new_rows_on_refusal(token: FencingToken, *, adds_rows: bool) -> Iterator[list[Array]]:
+    """Remove the rows that the block created if the server then refuses a write.
+
+    The block adds their roots to the list that is yielded. A database that was left at its quota
+    would refuse the user's own writes too.
+    """
     made: list[Array] = []
     try:
         yield made
@@ -85,7 +98,7 @@ def rows_taken_back_if_refused(claim: Claim, *, adds_rows: bool) -> Iterator[lis
             raise
         is_made = membership(np.sort(np.concatenate([np.empty(0, np.int64), *made])))
         try:
-            outcome = f"The {remove_rows(claim, is_made):,} new subgraph rows were taken back."
+            outcome = f"The {remove_rows(token, is_made):,} new subgraph rows were taken back."
         except PmgpError:
             outcome = "`pmgp clear` removes the new subgraph rows."
         raise PmgpError(
@@ -93,37 +106,42 @@ def rows_taken_back_if_refused(claim: Claim, *, adds_rows: bool) -> Iterator[lis
         ) from error
 
 
-def remove_rows(claim: Claim, is_stale: Callable[[Array], Array] | None = None) -> int:
-    """Those of the stale roots, or all. A row that has lost its root has -1."""
+def remove_rows(token: FencingToken, is_stale: Callable[[Array], Array] | None = None) -> int:
+    """Delete the rows whose roots `is_stale` selects, or all rows, and return their number.
+
+    For a row that has lost its root, `is_stale` is given the id -1.
+    """
     found = scan_rows(
-        claim.database,
-        claim.analysis,
+        token.database,
+        token.analysis,
         "RETURN collect(id(row)), "
         "collect(coalesce(head([(root)-[:ROOT_OF]->(row) | id(root)]), -1))",
     )
-    parts = (
+    batches = (
         np.array(rows, np.int64)[is_stale(np.array(roots, np.int64)) if is_stale else slice(None)]
         for rows, roots in found
     )
-    stale = np.concatenate([np.empty(0, np.int64), *parts])
+    stale = np.concatenate([np.empty(0, np.int64), *batches])
     cypher = f"{by_id('row', '$batch')} AND {IS_OUR_ROW} DETACH DELETE row"
-    _write_all(claim, cypher, stale, _THREADS)
+    _write_all(token, cypher, stale, _THREADS)
     return len(stale)
 
 
-def _write_all(claim: Claim, cypher: str, items: Array, threads: int = 1) -> None:
+def _write_all(token: FencingToken, cypher: str, items: Array, threads: int = 1) -> None:
+    """Run a statement on each batch of `items`, which it gets as `$batch`."""
+
     def write(batch: slice) -> None:
-        claim.write(cypher, batch=items[batch].tolist())
+        token.write(cypher, batch=items[batch].tolist())
 
     list(in_batches(write, slices(len(items)), threads))
 
 
-def link_members(claim: Claim, subgraphs: dict[int, list[int]]) -> None:
-    """Make IN_SUBGRAPH lead from just these members to their roots' rows."""
-    [(stored,)] = claim.database.read(
+def link_members(token: FencingToken, subgraphs: dict[int, list[int]]) -> None:
+    """Make the IN_SUBGRAPH relationships match `subgraphs`, which lists members by root."""
+    [(stored,)] = token.database.read(
         "MATCH (member)-[link:IN_SUBGRAPH]->(row:PmgpSubgraph {analysis: $analysis}) RETURN "
         "collect([head([(root)-[:ROOT_OF]->(row) | id(root)]), id(member), id(link)])",
-        analysis=claim.analysis,
+        analysis=token.analysis,
     )
     missing, surplus = {(root, m) for root, members in subgraphs.items() for m in members}, []
     for root, member, link in stored:
@@ -131,9 +149,9 @@ def link_members(claim: Claim, subgraphs: dict[int, list[int]]) -> None:
             missing.remove((root, member))
         else:
             surplus.append(link)
-    _write_all(claim, "MATCH ()-[link]->() WHERE id(link) IN $batch DELETE link", np.array(surplus))
+    _write_all(token, "MATCH ()-[link]->() WHERE id(link) IN $batch DELETE link", np.array(surplus))
     _write_all(
-        claim,
+        token,
         "UNWIND $batch AS pair MATCH (root) WHERE id(root) = pair[0] "
         f"WITH pair, {_ROW_OF_ROOT} AS row WHERE row IS NOT NULL "
         "MATCH (member) WHERE id(member) = pair[1] MERGE (member)-[:IN_SUBGRAPH]->(row)",
@@ -142,17 +160,20 @@ def link_members(claim: Claim, subgraphs: dict[int, list[int]]) -> None:
 
 
 def rows_query(columns: list[str], *, is_new: bool = False) -> str:
-    """Rows that are known to be new need not be looked for among their roots' relationships."""
-    figures = ", ".join(f"{_PROPERTIES.get(name, name)}: ${name}[place]" for name in columns)
-    figures = f"{{analysis: $analysis, {figures}}}"
+    """Return the Cypher that writes a batch of rows, and yields the fields of `_Written`.
+
+    With `is_new` it only creates rows, which saves looking for each among its root's relationships.
+    """
+    metrics = ", ".join(f"{_PROPERTIES.get(name, name)}: ${name}[place]" for name in columns)
+    metrics = f"{{analysis: $analysis, {metrics}}}"
     roots = "UNWIND range(0, size($id) - 1) AS place MATCH (root) WHERE id(root) = $id[place]"
     if is_new:
         return (
-            f"{roots} CREATE (root)-[:ROOT_OF]->(:PmgpSubgraph {figures}) "
-            f"WITH root, {figures} AS row RETURN count(*), count(root), {ROWS_CHECKSUM}, null"
+            f"{roots} CREATE (root)-[:ROOT_OF]->(:PmgpSubgraph {metrics}) "
+            f"WITH root, {metrics} AS row RETURN count(*), count(root), {ROWS_CHECKSUM}, null"
         )
     return (
-        f"{roots} WITH root, {_ROW_OF_ROOT} AS old, {figures} AS row "
+        f"{roots} WITH root, {_ROW_OF_ROOT} AS old, {metrics} AS row "
         "WITH root, old, row, old IS NULL OR properties(old) <> row AS changed "
         "FOREACH (_ IN CASE WHEN old IS NULL THEN [1] ELSE [] END | "
         "  CREATE (root)-[:ROOT_OF]->(new:PmgpSubgraph) SET new = row) "
@@ -162,24 +183,28 @@ def rows_query(columns: list[str], *, is_new: bool = False) -> str:
     )
 
 
-def _batches(figures: Location | None) -> Iterator[pa.RecordBatch]:
-    if figures is not None:
-        with figures.files.open_input_file(figures.path) as file:
+def _batches(metrics: Location | None) -> Iterator[pa.RecordBatch]:
+    """Read the Parquet file of metrics, if there is one, a batch at a time."""
+    if metrics is not None:
+        with metrics.files.open_input_file(metrics.path) as file:
             yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
 
 
-def _write(claim: Claim, is_first: bool, batch: pa.RecordBatch, made: list[Array]) -> _Written:
+def _write(
+    token: FencingToken, is_first: bool, batch: pa.RecordBatch, made: list[Array]
+) -> _Written:
+    """Write one batch of rows in a transaction, and add the roots of the new ones to `made`."""
     columns = {name: batch[name].to_numpy().tolist() for name in batch.column_names}
     names, tries = [name for name in columns if name != "id"], count()
 
     def write(query: Query) -> _Written:
         # A try that seemed to fail may have been committed.
         cypher = rows_query(names, is_new=is_first and next(tries) == 0)
-        [outcome] = query(cypher, analysis=claim.analysis, **columns)
+        [outcome] = query(cypher, analysis=token.analysis, **columns)
         if (written := _Written(*outcome)).changed:
-            claim.confirm(query)
+            token.confirm(query)
         return written
 
-    written = claim.database.transact(write)
+    written = token.database.transact(write)
     made.append(np.array(columns["id"] if is_first else written.new_roots, np.int64))
     return written

@@ -67,7 +67,10 @@ def test_sparse_relationship_ids_give_the_same_export(db, monkeypatch, projectio
     monkeypatch.setattr(stored_links, "MOST_IDS_PER_RELATIONSHIP", 0)
     monkeypatch.setattr(stored_links, "_NODES_IN_A_WALK", 7)
     assert db.analyse(projection=projection).unchanged
-    assert stored_links._choose_way(Database(db.driver), Projection(**projection), 9)[0] == "walk"
+    assert (
+        stored_links._choose_access_path(Database(db.driver), Projection(**projection), 9)[0]
+        == "walk"
+    )
 
 
 def test_labels_and_types_choose_the_graph(db):

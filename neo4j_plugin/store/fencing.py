@@ -1,43 +1,46 @@
-"""Lets one run at a time write an analysis.
+"""Fencing tokens, which let only one run at a time write an analysis.
 
-A run that starts to write puts its token on the analysis node, and every transaction of it checks
-that the token is still there. A later claim therefore stops an earlier run, and the claim of a
-killed run stands in nobody's way.
+A run that starts to write puts its token on the analysis node, as the property `claim`. Each of its
+transactions checks that the token is still there. So a later run stops an earlier one by replacing
+the token, and the token of a killed run blocks nobody.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.errors import SupersededError, UnavailableError
-from neo4j_plugin.store.read_back import ANALYSIS, FORMAT_VERSION, check_format
+from neo4j_plugin.export.vocabulary import show_constraints
+from neo4j_plugin.store.read_back import FORMAT_VERSION, check_format
+from neo4j_plugin.store.schema import ANALYSIS, NAME_CONSTRAINT
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.progress import log
-
-Outcome = TypeVar("Outcome")
-
-CONSTRAINT = "pmgp_analysis_name"
 
 # Writing takes the node's lock, so that what is read next cannot change before the commit.
 _LOCK = "SET analysis.lock = true REMOVE analysis.lock WITH analysis"
 
 
 @dataclass(frozen=True)
-class Claim:
+class FencingToken:
+    """One run's right to write an analysis, which lasts until another run acquires it."""
+
     database: Database
     reservation: IdReservation
     analysis: str
-    token: str
+    value: str
 
-    def take(
+    def acquire(
         self, label: str | None, latest_run: str | None, *, is_requested: bool = False
     ) -> None:
-        """Unless a run other than `latest_run` has published since ours began."""
+        """Put the token on the analysis node, and create that node if it is missing.
+
+        Raises `SupersededError` if the analysis's latest run is no longer `latest_run`, which means
+        that another run has published since this one began.
+        """
         self._make_names_unique()
 
-        def take(query: Query) -> None:
+        def acquire(query: Query) -> None:
             [(properties,)] = query(
                 f"MERGE {ANALYSIS} ON CREATE SET analysis.formatVersion = $version, "
                 "analysis.label = $label, analysis.requested = $requested "
@@ -54,42 +57,43 @@ class Claim:
                 f"MATCH {ANALYSIS} SET analysis.claim = $token, analysis.requested = $requested "
                 "RETURN head([(analysis)-[:LATEST]->(run) | run.id])",
                 analysis=self.analysis,
-                token=self.token,
+                token=self.value,
                 requested=is_requested or None,
             )
             if published != latest_run:
                 raise self._superseded()
 
-        self.database.transact(take)
+        self.database.transact(acquire)
 
-    def transact(self, work: Callable[[Query], Outcome]) -> Outcome:
-        """Commits only if the claim and the ids still hold.
+    def write(self, cypher: str, /, **parameters: Any) -> None:
+        """Run a statement, and commit it only if `confirm` passes.
 
-        They are checked last, so that batches wait for one another only briefly.
+        The check comes last because it locks the analysis node, so that parallel batches wait for
+        one another only briefly.
         """
 
-        def checked(query: Query) -> Outcome:
-            outcome = work(query)
+        def fenced(query: Query) -> None:
+            query(cypher, analysis=self.analysis, **parameters)
             self.confirm(query)
-            return outcome
 
-        return self.database.transact(checked)
-
-    def write(self, cypher: str, /, **parameters: Any) -> list[Any]:
-        return self.transact(lambda query: query(cypher, analysis=self.analysis, **parameters))
+        self.database.transact(fenced)
 
     def confirm(self, query: Query) -> None:
+        """Raise unless the token and the reservation of node ids both still hold.
+
+        This locks the analysis node until the transaction ends.
+        """
         self.reservation.confirm(query)
         holders = query(f"MATCH {ANALYSIS} {_LOCK} RETURN analysis.claim", analysis=self.analysis)
-        if [token for (token,) in holders] != [self.token]:
+        if [value for (value,) in holders] != [self.value]:
             raise self._superseded()
 
     def _make_names_unique(self) -> None:
-        """Without this, two first runs could each create the analysis node."""
+        """Create the constraint that keeps two first runs from each making an analysis node."""
         if not has_constraint(self.database):
             try:
                 self.database.write(
-                    f"CREATE CONSTRAINT {CONSTRAINT} IF NOT EXISTS "
+                    f"CREATE CONSTRAINT {NAME_CONSTRAINT} IF NOT EXISTS "
                     "FOR (analysis:PmgpAnalysis) REQUIRE analysis.name IS UNIQUE"
                 )
             except UnavailableError:
@@ -105,19 +109,14 @@ class Claim:
         )
 
 
+def has_constraint(database: Database) -> bool:
+    """Tell whether the constraint on analysis names exists, as far as this user may see."""
+    return bool(show_constraints(database, "YIELD name WHERE name = $name", name=NAME_CONSTRAINT))
+
+
 def not_for_requests(analysis: str) -> InputError:
+    """Return the error for a request that would replace an operator's analysis."""
     return InputError(
         f"No request made the analysis {analysis!r}, so none may replace it. Give the request "
         "another name as its `analysis`."
     )
-
-
-def has_constraint(database: Database) -> bool:
-    try:
-        return bool(
-            database.read("SHOW CONSTRAINTS YIELD name WHERE name = $name", name=CONSTRAINT)
-        )
-    except UnavailableError:
-        raise
-    except PmgpError:  # this user may not look
-        return False

@@ -1,0 +1,68 @@
+"""All that pmgp knows of the runs that older releases stored.
+
+`read_stored` passes every run through `upgrade_run`, so other code sees today's properties. A new
+option needs no change here, provided that its default keeps the old behaviour.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+from neo4j_plugin.bolt.database import Query
+from neo4j_plugin.options import Request
+from neo4j_plugin.store.question import question_properties
+
+# The options of the first release, 9acd035. Stored digests depend on this list: never edit it.
+_FIRST_OPTIONS = {
+    "projection": {"mutual", "weight", "min_weight", "labels", "types", "cypher", "key"},
+    "search": {"method", "engine", "ties", "top", "containing", "per_node", "time_limit",
+               "threads", "seed", "master", "spark_conf", "split_above", "max_layers",
+               "spbls_t", "spbls_m", "spbls_c"},
+    "write": {"analysis", "result_label", "subgraphs", "dry_run", "force", "keep_runs",
+              "linked_subgraphs", "report", "staging"},
+}  # fmt: skip
+
+
+def options_to_digest(request: Request) -> dict[str, dict[str, Any]]:
+    """Return a request's options, without those that are newer and have their default.
+
+    An option is newer if the first release lacked it. Leaving it out keeps the digest that an older
+    release stored for the same request, so that a repeat is still found unchanged.
+    """
+    options, defaults = asdict(request), asdict(Request())
+    for group, values in options.items():
+        for name in values.keys() - _FIRST_OPTIONS[group]:
+            if values[name] in (defaults[group][name], []):
+                del values[name]
+    return options
+
+
+def upgrade_run(run: dict[str, Any]) -> dict[str, Any]:
+    """Return a stored run's properties, with a default for each that its release lacked.
+
+    The first release had `top` and `ties` but did not store them. They are unknown for its runs,
+    and so stay absent.
+    """
+    defaults = question_properties(Request()) | {"labelled": True}
+    if "combine" not in run:  # every release but the first stores this
+        del defaults["top"], defaults["ties"]
+    return defaults | run
+
+
+def backfill_changes(query: Query, analysis: str, latest: dict[str, Any]) -> None:
+    """Store `joined` and `left` on the runs of the first release, which kept neither.
+
+    They are worked out from the FOUND_IN relationships, so deleted members are missed.
+    """
+    if not latest or "joined" in latest:  # then the earlier runs have been filled in too
+        return
+    names = "[n IN {} | coalesce(toStringOrNull(n[run.key]), elementId(n))]"
+    query(
+        "MATCH (run:PmgpRun {analysis: $analysis}) WHERE run.joined IS NULL "
+        "OPTIONAL MATCH (last:PmgpRun {analysis: $analysis, number: run.number - 1}) "
+        "WITH run, last, [(n)-[:FOUND_IN]->(run) | n] AS now, "
+        "  coalesce([(n)-[:FOUND_IN]->(last) | n], []) AS past "
+        "WITH run, now, CASE WHEN last IS NULL AND run.number > 1 THEN now ELSE past END AS past "
+        f"SET run.joined = {names.format('now WHERE NOT n IN past')}, "
+        f"run.left = {names.format('past WHERE NOT n IN now')}",
+        analysis=analysis,
+    )

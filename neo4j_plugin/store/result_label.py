@@ -1,0 +1,59 @@
+"""The label on the first group's members, which must never be mixed up with a user's label."""
+
+from neo4j_plugin.bolt.cypher import by_id, quote
+from neo4j_plugin.bolt.database import Query
+from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL, WriteOptions
+from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, IN_ANY
+from pmgp_core.errors import InputError
+
+
+def choose_label(query: Query, options: WriteOptions, current: str | None) -> str:
+    """Return the label for a result, given the one that its analysis has now.
+
+    Raises `InputError` if another analysis uses that label, or any node that pmgp did not give it.
+    """
+    suffix = "" if options.analysis == DEFAULT_ANALYSIS else f"_{options.analysis}"
+    label = options.result_label or current or DEFAULT_LABEL + suffix
+    owners = query(
+        "MATCH (a:PmgpAnalysis {label: $label}) WHERE a.name <> $analysis RETURN a.name",
+        analysis=options.analysis,
+        label=label,
+    )
+    ours = _labelled_by_us(query, options.analysis) if label == current else set()
+    if owners or not ours.issuperset(nodes_with_label(query, label, len(ours) + 1)):
+        user = f"the analysis {owners[0][0]!r}" if owners else "nodes of your own"
+        raise InputError(
+            f"The label {label!r} is already used by {user}. Choose another with --result-label."
+        )
+    return label
+
+
+def remove_label(query: Query, analysis: str, label: str | None, kept: list[int]) -> None:
+    """Remove the label from the nodes that this analysis gave it to, except those in `kept`."""
+    if label is not None and (lost := _labelled_by_us(query, analysis).difference(kept)):
+        query(f"{by_id('n', '$ids')} REMOVE n:{quote(label)}", ids=sorted(lost))
+
+
+def _labelled_by_us(query: Query, analysis: str) -> set[int]:
+    """Return the ids of the first group's members, which are the nodes that pmgp labelled.
+
+    Both the membership and FOUND_IN are followed, in case the user has deleted one of them.
+    """
+    [(members,)] = query(
+        f"CALL {{ MATCH (member)-[{IN_ANY}]->({ANY_GROUP} {{analysis: $analysis, rank: 1}}) "
+        f"RETURN member UNION MATCH {ANALYSIS}-[:LATEST]->(:PmgpRun)<-[:FOUND_IN]-(member) "
+        "RETURN member } RETURN collect(id(member))",
+        analysis=analysis,
+    )
+    return set(members)
+
+
+def nodes_with_label(query: Query, label: str, most: int = 2**31) -> list[int]:
+    """Return the ids of up to `most` nodes that have a label.
+
+    This is a statement of its own, because Neo4j plans it anew for each label.
+    """
+    [(ids,)] = query(
+        f"MATCH (n:{quote(label)}) WITH n LIMIT $most RETURN collect(id(n))", most=most
+    )
+    return list(ids)

@@ -1,10 +1,15 @@
 """The real Neo4j Browser."""
 
+import html
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
+from neo4j_plugin import analyse
+from neo4j_plugin.options import ListenOptions
+from neo4j_plugin.requests.reading import read_request
 from pmgp_core.io.write.colours import MEMBER_COLOUR
 from tests.graphs import cliques_of
 from tests.processes import started_pmgp, wait_for
@@ -15,6 +20,8 @@ CASTS = {
     "Big": ["Cy", "Di"],
     "Elf": "VWXYZ",
 }
+CO_STARS = {"labels": ("Person",), "via": ("ACTED_IN",)}
+FILM_COLOUR = "#123456"
 
 
 def test_the_files_for_ones_own_server(db, pmgp, tmp_path):
@@ -30,53 +37,80 @@ def test_the_files_for_ones_own_server(db, pmgp, tmp_path):
     assert "<b>'" not in (tmp_path / "guide.html").read_text()
 
 
-@pytest.mark.usefixtures("prefect_api")
-def test_an_analyst_follows_the_guide_to_a_circle_with_its_films(db, pmgp, page, tmp_path):
+def test_the_guides_request_can_be_answered(db, pmgp, tmp_path):
     db.put_films(CASTS)
-    db.analyse(projection={"labels": ("Person",), "via": ("ACTED_IN",)})
-    login = pmgp("neo4j", "start", "--json").json
-    own_style = json.dumps({"node.Film": {"color": "#123456"}})
-    page.add_init_script(f"localStorage['neo4j.grass'] ??= {json.dumps(own_style)}")
-    page.set_default_timeout(90_000)
-    frame = page.get_by_test_id("frame").first
+    db.analyse(projection=CO_STARS)
+    assert pmgp("browser", tmp_path).status == 0
+    guide = html.unescape((tmp_path / "guide.html").read_text())
+    db(re.search(r"CREATE \(:PmgpRequest[^<]*", guide)[0], analysis="mine")
+    request = read_request(db.one("MATCH (r:PmgpRequest) RETURN properties(r)"), ListenOptions())
+    result = analyse(db.driver, request.projection, replace(request.search, engine="local"))
+    assert set(map(result.name_of, result.clique)) == set("VWXYZ")
 
-    def click(words, change=None):
-        box = page.locator("pre.runnable", has_text=words).first
+
+class Guide:
+    """The guide in Neo4j Browser, used as an analyst would use it."""
+
+    def __init__(self, page):
+        self.page, self.frame = page, page.get_by_test_id("frame").first
+
+    def click(self, words, change=None):
+        """Run the first query that holds `words`, after one replacement in its text."""
+        box = self.page.locator("pre.runnable", has_text=words).first
         box.click()
         if change:
-            page.locator("#monaco-main-editor").click()
-            page.keyboard.press("ControlOrMeta+A")
-            page.keyboard.insert_text(box.inner_text().replace(*change))
-        page.get_by_test_id("editor-Run").first.click()
+            self.page.locator("#monaco-main-editor").click()
+            self.page.keyboard.press("ControlOrMeta+A")
+            self.page.keyboard.insert_text(box.inner_text().replace(*change))
+        self.page.get_by_test_id("editor-Run").first.click()
 
-    def drawn(count, analysis):
-        click(re.compile(rf"name: {re.escape(analysis)}.*RETURN member, link, other", re.DOTALL))
-        nodes = frame.locator("g.node")
-        wait_for(lambda: nodes.count() == count, 60)
-        page.wait_for_timeout(1500)
-        page.screenshot(path=tmp_path / f"{count}.png")
-        fills = nodes.locator("circle.b-outline").evaluate_all(
-            "all => all.map(c => c.getAttribute('fill'))"
+    def assert_draws(self, analysis, members, films):
+        """Draw the first group, and wait until each node has its caption and its colour."""
+        query = rf"name: {re.escape(analysis)}.*RETURN member, link, other"
+        self.click(re.compile(query, re.DOTALL))
+        expected = dict.fromkeys(members, MEMBER_COLOUR) | dict.fromkeys(films, FILM_COLOUR)
+        wait_for(lambda: sorted(map(tuple, self._drawn())) == sorted(expected.items()), 90)
+
+    def _drawn(self):
+        return self.frame.locator("g.node").evaluate_all(
+            "nodes => nodes.map(node => [node.textContent.trim(), "
+            "node.querySelector('circle.b-outline')?.getAttribute('fill') ?? ''])"
         )
-        return dict(zip(map(str.strip, nodes.all_text_contents()), fills, strict=True))
 
+
+@pytest.fixture
+def guide(db, pmgp, page):
+    """Log in to a Browser that already has a style for films, after one run on them."""
+    db.put_films(CASTS)
+    db.analyse(projection=CO_STARS)
+    login = pmgp("neo4j", "start", "--json").json
+    own_style = json.dumps({"node.Film": {"color": FILM_COLOUR}})
+    page.add_init_script(f"localStorage['neo4j.grass'] ??= {json.dumps(own_style)}")
+    page.set_default_timeout(90_000)
+    page.goto(login["browser"])
+    page.get_by_test_id("username").fill(login["username"])
+    page.get_by_test_id("password").fill(login["password"])
+    page.get_by_test_id("connect").click()
+    page.get_by_text("pmgp: the maximum clique").wait_for()
+    return Guide(page)
+
+
+def test_the_guide_opens_at_login_and_draws_the_clique_with_its_films(guide):
+    guide.assert_draws("'default'", "VWXYZ", ["Elf"])
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("prefect_api")
+def test_an_analyst_follows_the_guide_to_a_circle_with_its_films(db, guide):
     with started_pmgp("listen") as listener:
-        page.goto(login["browser"])
-        page.get_by_test_id("username").fill(login["username"])
-        page.get_by_test_id("password").fill(login["password"])
-        page.get_by_test_id("connect").click()
-        page.get_by_text("pmgp: the maximum clique").wait_for()
-        page.screenshot(path=tmp_path / "guide.png")
-        assert drawn(6, "'default'") == dict.fromkeys("VWXYZ", MEMBER_COLOUR) | {"Elf": "#123456"}
         listener.wait_to_say("Listening")
         example = db.one("MATCH (c:PmgpClique) RETURN c.names[0]")
-        click("AS listening")
-        frame.get_by_text("true", exact=True).wait_for()
-        click(":param analysis => 'mine'")
-        frame.get_by_text("Successfully set your parameters").wait_for()
-        click("CREATE (:PmgpRequest", change=(f"['{example}']", "['Ann']"))
+        guide.click("AS listening")
+        guide.frame.get_by_text("true", exact=True).wait_for()
+        guide.click(":param analysis => 'mine'")
+        guide.frame.get_by_text("Successfully set your parameters").wait_for()
+        guide.click("CREATE (:PmgpRequest", change=(f"['{example}']", "['Ann']"))
         listener.wait_to_say("Done")
-        click("AS status")
-        frame.get_by_text("4 members, proven").wait_for()
-        members = dict.fromkeys(["Ann", "Bo", "Cy", "Di"], MEMBER_COLOUR)
-        assert drawn(7, "$analysis") == members | dict.fromkeys(["Up", "Jaws", "Big"], "#123456")
+        guide.click("AS status")
+        guide.frame.get_by_text("4 members, proven").wait_for()
+        guide.assert_draws("$analysis", ["Ann", "Bo", "Cy", "Di"], ["Up", "Jaws", "Big"])

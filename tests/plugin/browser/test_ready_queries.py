@@ -55,7 +55,7 @@ def test_each_query(db, rule):
     [best] = maximal_cliques(graph, 6)
     ids = dict(db("MATCH (n:Person) RETURN n.name, id(n)"))
     by_id = expected_figures(nx.relabel_nodes(graph, ids))
-    figures = {called(name): by_id[node] for name, node in ids.items()}
+    metrics = {called(name): by_id[node] for name, node in ids.items()}
 
     drawn = {
         frozenset((a["name"], b.get("name") or b["title"])) for a, _, b in ready("clique") if b
@@ -70,7 +70,7 @@ def test_each_query(db, rule):
         map(frozenset, films if rule in ("via", "cypher") else combinations(best, 2))
     )
     assert ready("members") == [
-        (1, name, figures[name]["size"]) for name in sorted(map(called, best))
+        (1, name, metrics[name]["size"]) for name in sorted(map(called, best))
     ]
     assert ready("changes") == [("joined", called("e")), ("left", called("z"))]
     assert [(n, change, name) for n, _, change, name in ready("since")] == [
@@ -81,10 +81,10 @@ def test_each_query(db, rule):
     assert [(number, size) for number, _, size, *_ in ready("history")] == [(1, 6), (2, 6)]
     assert [row[:4] for row in ready("analyses")] == [("it's", "clique", 6, True)]
     wide = [
-        (name, row["density"], row["size"]) for name, row in figures.items() if row["size"] >= 5
+        (name, row["density"], row["size"]) for name, row in metrics.items() if row["size"] >= 5
     ]
     assert ready("densest") == sorted(wide, key=lambda row: (-row[1], -row[2], row[0])) != []
-    rows = [(name, row["size"], row["edges"], row["clique_size"]) for name, row in figures.items()]
+    rows = [(name, row["size"], row["edges"], row["clique_size"]) for name, row in metrics.items()]
     assert ready("largest") == sorted(rows, key=lambda row: (-row[1], row[0]))
     [(name, size, *_, largest, members)] = ready("person", person=called("f"))
     assert (name, size, largest, sorted(members)) == (called("f"), 4, 4, list(map(called, "abcf")))

@@ -39,7 +39,7 @@ def answers(db, queries):
     return [(len(graph), graph.number_of_edges(), clique_number(graph)) for graph in graphs]
 
 
-def figures(results):
+def sizes(results):
     return [(result.nodes, result.edges, result.size) for result in results]
 
 
@@ -48,7 +48,7 @@ def test_our_nodes_are_invisible(db):
     queries = [query for query in QUERIES if db.version >= (5, 9) or "{2}" not in query]
     expected = answers(db, queries)
     db.analyse(search={"top": 3})
-    assert figures(ask(db, query, dry_run=True) for query in queries) == expected
+    assert sizes(ask(db, query, dry_run=True) for query in queries) == expected
 
 
 def test_even_if_the_user_has_relationships_of_our_types(db):
@@ -58,7 +58,7 @@ def test_even_if_the_user_has_relationships_of_our_types(db):
         "MATCH (source)-[:FOUND_IN]->()<-[r:FOUND_IN WHERE false OR true]-(target)",
     ]
     expected = answers(db, queries)
-    assert figures(ask(db, query, force=True) for query in queries * 2) == expected * 2
+    assert sizes(ask(db, query, force=True) for query in queries * 2) == expected * 2
     with pytest.raises(InputError, match=r"Write its length as in"):
         ask(db, "MATCH (source)-[*2]-(target)")
 

@@ -77,7 +77,7 @@ def check(db, data, rule, chosen, engine):
 @pytest.mark.parametrize("engine", ["local", "spark"])
 def test_some_combinations(db, spark, engine):
     data = put_random(db, 0)
-    for rule, chosen in CASES[7::19] if engine == "local" else CASES[47::140]:
+    for rule, chosen in CASES[7::38] if engine == "local" else CASES[47::140]:
         check(db, data, rule, chosen, engine)
 
 

@@ -88,10 +88,9 @@ def test_a_dead_listeners_request_fails_and_a_live_ones_does_not(db):
     for name, own in (("a", dead), ("b", alive)):
         db.ask(analysis=name)
         own.take()
-    db(
-        "MATCH (l:PmgpListener {id: $id}) SET l.seenAt = l.seenAt - duration('PT21S')",
-        id=dead.listener,
-    )
+    shift = "MATCH (l:PmgpListener {id: $id}) SET l.seenAt = l.seenAt + duration({seconds: $by})"
+    db(shift, id=dead.listener, by=-21)
+    db(shift, id=alive.listener, by=3600)  # it sends no heartbeat, and the machine may be slow
     with (last := Queue(Database(db.driver))).attended():
         assert db.ready("listening") == [(True,)]
         db.ask(analysis="c")

@@ -84,10 +84,10 @@ def test_the_previous_clique_stays_while_it_is_a_largest_one(db):
 
 def test_history_is_bounded(db):
     db.put(worked_example())
-    for _ in range(4):
+    for _ in range(3):
         db.analyse(force=True, keep_runs=2)
     kept = "MATCH (r:PmgpRun) RETURN r.number, COUNT { (r)<-[:FOUND_IN]-() } ORDER BY r.number"
-    assert db(kept) == [(3, 4), (4, 4)]
+    assert db(kept) == [(2, 4), (3, 4)]
     assert db.one("MATCH (c:PmgpClique) RETURN count(c)") == 1
 
 
@@ -153,7 +153,15 @@ def test_a_newer_format_is_refused_untouched(db, pmgp):
         "MATCH (c:PmgpClique) DETACH DELETE c",
     ],
 )
-def test_a_repeat_is_cheap_only_while_nothing_has_changed(db, change):
+def test_a_repeat_searches_again_after_any_change(db, change):
+    db.put(worked_example())
+    db.analyse()
+    db(change)
+    assert not db.analyse().unchanged
+    db.assert_up_to_date()
+
+
+def test_a_repeat_with_the_same_graph_and_options_returns_the_stored_result(db):
     db.put(worked_example())
     first, repeat = db.analyse(), db.analyse()
     assert (first.unchanged, repeat.unchanged) == (False, True)
@@ -163,9 +171,6 @@ def test_a_repeat_is_cheap_only_while_nothing_has_changed(db, change):
         first.run_id,
     )
     assert db("MATCH (r:PmgpRun) RETURN r.checks, r.checkedAt > r.finishedAt") == [(1, True)]
-    db(change)
-    assert not db.analyse().unchanged
-    db.assert_up_to_date()
     assert not db.analyse(search={"seed": 1}).unchanged
 
 

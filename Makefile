@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo listen stop test test-slow test-neo4j-oldest test-neo4j-latest lint lock
+.PHONY: demo listen stop test test-quick test-bounds test-slow test-neo4j-oldest test-neo4j-latest lint lock
 
 demo: .venv/installed
 	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
@@ -15,6 +15,14 @@ stop: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+test-quick: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses 2 -m 'not slow and not services'
+
+# Kernels check no bounds as they are shipped. This compiles and tests them with the checks.
+test-bounds: .venv/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest --numprocesses 2 -m 'not slow and not services' \
+		tests/core/kernel tests/core/problems
 
 test-slow: .venv/installed-dev
 	$(BIN)/python -m pytest -m slow

@@ -8,7 +8,6 @@ from benchmarks.article_plots import SYSTEMS, Results, SparkResults, draw
 from benchmarks.measure import graph_files, name_of, print_table
 from pmgp_core import Result, SearchOptions, max_clique
 from pmgp_core.engines.spark.session import Spark
-from pmgp_core.options import Method
 from pmgp_core.runtime.processes import available_cores
 
 _ROUNDS, _SEEDS = 3, 10
@@ -16,7 +15,7 @@ _LONG_ENOUGH_ALONE = 10  # seconds
 _ON_SPARK = ("facebook_combined", "email-Enron", "ego-twitter")  # the article's two, and a larger
 
 
-def compare(file: Path, methods: tuple[Method, ...], **options: Any) -> dict[Method, Result]:
+def compare(file: Path, methods: tuple[str, ...], **options: Any) -> dict[str, Result]:
     """Each method's median of interleaved rounds. A long search runs once."""
     runs = {method: list[Result]() for method in methods}
     for _ in range(_ROUNDS):
@@ -46,7 +45,7 @@ def seconds(result: Result) -> object:
     return f"over {result.seconds.solve:.0f}" if result.timed_out else result.seconds.solve
 
 
-def speed_up(found: dict[Method, Result]) -> str:
+def speed_up(found: dict[str, Result]) -> str:
     ratio = found["psgp-smc"].seconds.solve / found["pmgp-smc"].seconds.solve
     return f"{'over ' * found['psgp-smc'].timed_out}{ratio:.1f}"
 

@@ -8,11 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pmgp_core import Result
-from pmgp_core.options import Method
 
-SYSTEMS: tuple[Method, ...] = ("pmgp-smc", "psgp-smc", "pmgp-mce")
+SYSTEMS: tuple[str, ...] = ("pmgp-smc", "psgp-smc", "pmgp-mce")
 
-Results = dict[str, dict[Method, Result]]  # by graph
+Results = dict[str, dict[str, Result]]  # by graph
 SparkResults = dict[int, Results]  # by cores
 
 
@@ -36,7 +35,7 @@ def _bars(
     axes: Any,
     title: str,
     results: Results,
-    methods: tuple[Method, ...],
+    methods: tuple[str, ...],
     value: Callable[[Any], float],
 ) -> None:
     height = 0.8 / len(methods)

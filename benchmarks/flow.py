@@ -18,8 +18,8 @@ from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
 from neo4j_plugin.server.local import LocalServer
 from pmgp_core import SearchOptions, max_clique
+from pmgp_core.engines.options import EngineName
 from pmgp_core.engines.spark.session import Spark
-from pmgp_core.options import EngineName
 
 Versions = dict[str, tuple[str, ...]]  # each one's command
 
@@ -106,7 +106,7 @@ def rules(folder: Path, versions: Versions) -> None:
 
 
 def engine(_folder: Path, _versions: Versions) -> None:
-    """From an array of pairs to a table of all figures, in a session that has searched before."""
+    """From an array of pairs to a table of all metrics, in a session that has searched before."""
     graphs = {edges: social_graph(edges) for edges in (10**6, 10**7)}
     seconds = defaultdict[tuple[int, str], list[float]](list)
     with Spark(SearchOptions()) as spark, spark.session():

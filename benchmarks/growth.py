@@ -21,8 +21,8 @@ COSTS = (
     "Read and clean, s",
     "Solve, s",
     "Peak memory, MB",
-    "Solve with all figures, s",
-    "Peak memory with all figures, MB",
+    "Solve with all metrics, s",
+    "Peak memory with all metrics, MB",
 )
 
 
@@ -46,7 +46,7 @@ def costs(file: Path) -> list[float]:
         return [seconds["read"], seconds["solve"], measure(*command, watch_memory=True).megabytes]
 
     reading = [seconds_of(arrow_alone), seconds_of(lambda: read_graph(file))]
-    return [*reading, *solve(), *solve("--subgraphs", file.with_name("figures.csv"))[1:]]
+    return [*reading, *solve(), *solve("--subgraphs", file.with_name("metrics.csv"))[1:]]
 
 
 def main() -> None:

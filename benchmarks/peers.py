@@ -30,7 +30,7 @@ from pmgp_core.runtime.arrays import Array
 Timing = tuple[int, float] | None  # the clique's size and the seconds; None past the limit
 Times = dict[str, float]
 
-OURS = ("pmgp, 1 thread", "2 threads", "all figures, 2 threads")
+OURS = ("pmgp, 1 thread", "2 threads", "all metrics, 2 threads")
 _LIBRARY_EDGES = 3_000_000  # building a larger graph for them takes longer than the limit
 
 
@@ -107,7 +107,7 @@ def compare(file: Path, settings: argparse.Namespace, folder: Path) -> tuple[int
     solvers: dict[str, Callable[[], Timing]] = {
         OURS[0]: partial(ours, file, "--threads", 1),
         OURS[1]: partial(ours, file, "--threads", 2),
-        OURS[2]: partial(ours, file, "--threads", 2, "--subgraphs", folder / "figures.csv"),
+        OURS[2]: partial(ours, file, "--threads", 2, "--subgraphs", folder / "metrics.csv"),
     }
     if settings.mcbrb:
         solvers["MC-BRB"] = mcbrb(settings.mcbrb, graph, folder, settings.binary_limit)
@@ -159,7 +159,7 @@ def report(title: str, files: list[Path], settings: argparse.Namespace, folder: 
 
 
 def per_node(file: Path, limit: float, folder: Path) -> list[object]:
-    table = folder / "figures.csv"
+    table = folder / "metrics.csv"
     result = measure(*PMGP, "solve", file, "--json", "--per-node", "--subgraphs", table).json
     graph = networkx.read_edgelist(file)
     started = time.perf_counter()

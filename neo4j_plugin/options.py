@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
+from pmgp_core.engines.options import EngineChoice
 from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
-from pmgp_core.options import EngineChoice, SearchOptions
-from pmgp_core.runtime.declarations import about
+from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.declarations import ENGINE, GRAPH, OUTPUT, QUESTION, Options, option
 
 DEFAULT_ANALYSIS = "default"
 DEFAULT_LABEL = "MaxClique"
@@ -20,6 +21,7 @@ def flag_of(name: str) -> str:
 
 
 def check_name(flag: str, name: str) -> None:
+    """Refuse a name that cannot be printed, or that is one of our own labels."""
     require(name.strip() and name.isprintable(), f"{flag} needs a printable name; got {name!r}.")
     require(name not in OUR_LABELS, f"{flag}: {name} is reserved for what pmgp writes.")
 
@@ -28,25 +30,23 @@ def check_name(flag: str, name: str) -> None:
 class Projection(LinkRule):
     """Which nodes and relationships make the graph."""
 
-    labels: tuple[str, ...] = field(
-        default=(), metadata=about("Take nodes with this label. Default: all.", "LABEL", "label")
+    labels: tuple[str, ...] = option(
+        GRAPH, (), "Take nodes with this label. Default: all.", "LABEL", flag="label"
     )
-    types: tuple[str, ...] = field(
-        default=(), metadata=about("Take relationships of this type. Default: all.", "TYPE", "type")
+    types: tuple[str, ...] = option(
+        GRAPH, (), "Take relationships of this type. Default: all.", "TYPE", flag="type"
     )
-    cypher: str | None = field(
-        default=None,
-        metadata=about("Link the nodes `source` and `target` that this query returns.", "QUERY"),
+    key: str = option(
+        GRAPH, DEFAULT_KEY, "The property that names a node.", "PROPERTY", title="Name property"
     )
-    where: str | None = field(
-        default=None,
-        metadata=about("Take relationships `r` for which this Cypher holds.", "PREDICATE"),
+    where: str | None = option(
+        GRAPH, None, "Take relationships `r` for which this Cypher holds.", "PREDICATE"
     )
-    node_where: str | None = field(
-        default=None, metadata=about("Take nodes `n` for which this Cypher holds.", "PREDICATE")
+    node_where: str | None = option(
+        GRAPH, None, "Take nodes `n` for which this Cypher holds.", "PREDICATE"
     )
-    key: str = field(
-        default=DEFAULT_KEY, metadata=about("The property that names a node.", "PROPERTY")
+    cypher: str | None = option(
+        GRAPH, None, "Link the nodes `source` and `target` that this query returns.", "QUERY"
     )
 
     def __post_init__(self) -> None:
@@ -70,6 +70,7 @@ class Projection(LinkRule):
         )
 
     def in_words(self, links: str = "") -> str:
+        """Describe which nodes and links count."""
         nodes = f"{' or '.join(self.labels)} nodes" if self.labels else "nodes"
         nodes += f" where {self.node_where}" if self.node_where else ""
         kinds = " or ".join(self.via or self.types)
@@ -83,35 +84,29 @@ class Projection(LinkRule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WriteOptions:
+class WriteOptions(Options):
     """What is written, and where."""
 
-    analysis: str = field(
-        default=DEFAULT_ANALYSIS,
-        metadata=about("Results of different names do not disturb each other.", "NAME"),
+    analysis: str = option(
+        OUTPUT, DEFAULT_ANALYSIS, "Results of different names do not disturb each other.", "NAME"
     )
-    result_label: str | None = field(
-        default=None,
-        metadata=about("The members' label. Default: MaxClique, or MaxClique_NAME.", "LABEL"),
+    dry_run: bool = option(OUTPUT, False, "Search, and write nothing.")
+    report: str | None = option(OUTPUT, None, "Write a report as one offline page.", "FILE.html")
+    subgraphs: bool = option(OUTPUT, True, "Write each node's subgraph metrics.")
+    force: bool = option(OUTPUT, False, "Search even if nothing has changed.")
+    result_label: str | None = option(
+        OUTPUT, None, "The members' label. Default: MaxClique, or MaxClique_NAME.", "LABEL"
     )
-    subgraphs: bool = field(default=True, metadata=about("Write each node's subgraph figures."))
-    dry_run: bool = field(default=False, metadata=about("Search, and write nothing."))
-    force: bool = field(default=False, metadata=about("Search even if nothing has changed."))
-    keep_runs: int = field(default=30, metadata=about("How many runs the history keeps.", "N"))
-    linked_subgraphs: int = field(
-        default=10, metadata=about("Link the members of the N best subgraphs to them.", "N")
+    keep_runs: int = option(OUTPUT, 30, "How many runs the history keeps.", "N")
+    linked_subgraphs: int = option(
+        OUTPUT, 10, "Link the members of the N best subgraphs to them.", "N"
     )
-    report: str | None = field(
-        default=None, metadata=about("Write a report as one offline page.", "FILE.html")
-    )
-    staging: str | None = field(
-        default=None,
-        metadata=about(
-            "A folder for the export that Spark can read too. Default: in PMGP_HOME.", "URI"
-        ),
+    staging: str | None = option(
+        ENGINE, None, "A folder for the export that Spark can read. Default: in PMGP_HOME.", "URI"
     )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_name("--analysis", self.analysis)
         if self.result_label is not None:
             check_name("--result-label", self.result_label)
@@ -121,6 +116,8 @@ class WriteOptions:
 
 @dataclass(frozen=True)
 class Request:
+    """All the options of one run."""
+
     projection: Projection = field(default_factory=Projection)
     search: SearchOptions = field(default_factory=SearchOptions)
     write: WriteOptions = field(default_factory=WriteOptions)
@@ -128,26 +125,26 @@ class Request:
     def __post_init__(self) -> None:
         require(
             self.write.subgraphs or not self.search.per_node,
-            "--per-node writes its figure on the subgraph rows, which --no-subgraphs leaves out: "
+            "--per-node writes its metric on the subgraph rows, which --no-subgraphs leaves out: "
             "choose one.",
         )
 
 
 def _as_in(group: Any, name: str) -> Any:
-    return group.__dataclass_fields__[name].metadata
+    """Declare an option just as another group does."""
+    declared = group.__dataclass_fields__[name]
+    return field(default=declared.default, metadata=declared.metadata)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ListenOptions:
     """What holds for every request."""
 
-    time_limit: float = field(
-        default=600, metadata=about("Stop a request after this long.", "SECONDS")
-    )
-    engine: EngineChoice = field(default="auto", metadata=about("For requests that name none."))
-    master: str | None = field(default=None, metadata=_as_in(SearchOptions, "master"))
-    spark_conf: tuple[str, ...] = field(default=(), metadata=_as_in(SearchOptions, "spark_conf"))
-    staging: str | None = field(default=None, metadata=_as_in(WriteOptions, "staging"))
+    time_limit: float = option(QUESTION, 600, "Stop a request after this long.", "SECONDS")
+    engine: EngineChoice = option(ENGINE, "auto", "For requests that name none.")
+    master: str | None = _as_in(SearchOptions, "master")
+    spark_conf: tuple[str, ...] = _as_in(SearchOptions, "spark_conf")
+    staging: str | None = _as_in(WriteOptions, "staging")
 
     def __post_init__(self) -> None:
         SearchOptions(**{name: value for name, value in vars(self).items() if name != "staging"})

@@ -1,9 +1,10 @@
 """The result of a run on Neo4j, and the lines that summarise what the run stored."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
+from pmgp_core.problems.registry import problem_of
 from pmgp_core.result import Result
 from pmgp_core.runtime.words import Fact, counted, list_names
 
@@ -11,6 +12,8 @@ from pmgp_core.runtime.words import Fact, counted, list_names
 @dataclass(frozen=True, kw_only=True)
 class RunResult(Result):
     """The result of a run on Neo4j: a `Result` in element ids, with what the run stored.
+
+    Only the groups in `found` hold their members' names instead.
 
     Attributes:
         analysis: The name under which the result is stored.
@@ -49,7 +52,13 @@ class RunResult(Result):
         """Convert a result in node ids. A node that was deleted meanwhile is named by its id."""
         renamed = result.renamed(lambda node: identities.get(node, (str(node),))[0])
         shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
-        return cls(**shared, names=dict(identities.values()), **more)
+        names = dict[Hashable, str](identities.values())
+        shared["found"] = [group.renamed(lambda n: names.get(n, n)) for group in renamed.found]
+        return cls(**shared, names=names, **more)
+
+    def renamed(self, name_of: Callable[[Any], Hashable]) -> Self:
+        """Return the same result with other ids for its nodes. `found` keeps their names."""
+        return replace(Result.renamed(replace(self, found=[]), name_of), found=self.found)
 
     @property
     def notes(self) -> list[str]:
@@ -77,7 +86,7 @@ class RunResult(Result):
             "unchanged": self.unchanged,
             "subgraph_rows": {"written": self.rows_written, "removed": self.rows_removed},
         }
-        return super().to_dict() | (of_many if self.min_size else {}) | of_the_run
+        return super().to_dict() | (of_many if problem_of(self).lists_all else {}) | of_the_run
 
 
 def run_facts(result: RunResult) -> list[Fact]:

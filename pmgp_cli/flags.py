@@ -3,24 +3,61 @@
 from collections.abc import Callable
 from dataclasses import Field, fields
 from functools import wraps
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, get_origin
 
 import click
 
 from neo4j_plugin.options import DEFAULT_ANALYSIS, Projection, Request, WriteOptions
 from pmgp_cli.terminal import show_logs
 from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.declarations import (
+    OUTPUT,
+    SECTIONS,
+    choices_of,
+    flag_of,
+    in_sections,
+    type_of,
+)
 
 Command = Callable[..., Any]
+
+WHEN, _OTHERS = "When it runs", "Other options"
+
+
+class Flag(click.Option):
+    """An option that `--help` lists in a section."""
+
+    def __init__(self, *arguments: Any, section: str, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.section = section
+
+
+class SectionedCommand(click.Command):
+    """A command whose `--help` groups its options, with the most used ones first."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections = {title: list[tuple[str, str]]() for title in (WHEN, *SECTIONS, _OTHERS)}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections[getattr(parameter, "section", _OTHERS)].append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
+def in_section(section: str, *names: str, **settings: Any) -> Callable[[Command], Command]:
+    """Declare a flag as `click.option` does, in that section of `--help`."""
+    return click.option(*names, cls=Flag, section=section, **settings)
+
 
 analysis_flag = click.option(
     "--analysis", default=DEFAULT_ANALYSIS, show_default=True, metavar="NAME", help="Which result."
 )
 file_argument = click.argument("file", type=click.Path(allow_dash=True, readable=False))
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-report_flag = click.option(
-    "--report", metavar="FILE.html", help="Write a report as one offline page."
+json_flag = in_section(OUTPUT, "--json", "as_json", is_flag=True, help="Print one JSON object.")
+report_flag = in_section(
+    OUTPUT, "--report", metavar="FILE.html", help="Write a report as one offline page."
 )
 env_file_flag = click.option(
     "--env-file", metavar="FILE", help="A dotenv file with the NEO4J_* settings."
@@ -40,7 +77,7 @@ verbose_flag = click.option(
 
 
 def flags_of(group: Any, argument: str) -> Callable[[Command], Command]:
-    """Gives a command an option for each field of `group`, and passes it the filled-in group."""
+    """Give a command a flag for each option of `group`, and pass it the filled-in group."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -48,15 +85,15 @@ def flags_of(group: Any, argument: str) -> Callable[[Command], Command]:
             filled = group(**{field.name: values.pop(field.name) for field in fields(group)})
             return command(**values, **{argument: filled})
 
-        for field in reversed(fields(group)):
-            _option(field)(with_group)
+        for field in reversed(in_sections(group)):
+            _flag_for(field)(with_group)
         return with_group
 
     return decorate
 
 
 def request_flags(command: Command) -> Command:
-    """All the options of a run, passed as `request`."""
+    """Give a command all the options of a run, and pass them to it as `request`."""
 
     @flags_of(Projection, "projection")
     @flags_of(SearchOptions, "search")
@@ -70,18 +107,17 @@ def request_flags(command: Command) -> Command:
     return with_request
 
 
-def _option(field: Field[Any]) -> Callable[[Command], Command]:
-    flag = (field.metadata["flag"] or field.name).replace("_", "-")
-    kind: Any = field.type
-    if get_origin(kind) in (Union, UnionType):
-        [kind] = (choice for choice in get_args(kind) if choice is not NoneType)
-    settings: dict[str, Any] = {"default": field.default, "help": field.metadata["description"]}
+def _flag_for(field: Field[Any]) -> Callable[[Command], Command]:
+    flag, kind, declared = flag_of(field), type_of(field), field.metadata
+    settings = {"default": field.default, "help": declared["description"]}
     if kind is bool:
-        spelling = f"--{flag}" if field.default is False else f"--{flag}/--no-{flag}"
-        return click.option(spelling, field.name, is_flag=True, **settings)
-    if get_origin(kind) is tuple:
+        flag += "" if field.default is False else f"/--no-{flag[2:]}"
+        settings["is_flag"] = True
+    elif get_origin(kind) is tuple:
         settings |= {"multiple": True, "help": f"{settings['help']} Repeatable."}
     else:
-        settings["type"] = click.Choice(get_args(kind)) if get_origin(kind) is Literal else kind
+        settings["type"] = click.Choice(choices_of(field)) if choices_of(field) else kind
         settings["show_default"] = field.default is not None
-    return click.option(f"--{flag}", field.name, metavar=field.metadata["metavar"], **settings)
+    return in_section(
+        declared["section"], flag, field.name, metavar=declared["metavar"], **settings
+    )

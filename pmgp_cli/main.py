@@ -1,5 +1,6 @@
 """The command's entry point, which gathers the subcommands and turns errors into exit statuses."""
 
+import gc
 import logging
 import sys
 from importlib import import_module
@@ -30,7 +31,10 @@ for module in iter_modules(commands.__path__):
 
 
 def main() -> None:
-    sys.exit(invoke(sys.argv[1:]))
+    status = invoke(sys.argv[1:])
+    # Otherwise Python walks all of Prefect's and Spark's objects several times on its way out.
+    gc.freeze()
+    sys.exit(status)
 
 
 def invoke(arguments: list[str]) -> int:

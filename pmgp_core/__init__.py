@@ -1,4 +1,4 @@
-"""Maximum cliques of large graphs. Only the names below are public."""
+"""Finds the maximum clique and other tight groups of a graph. Only these names are public."""
 
 from pmgp_core.api import max_clique
 from pmgp_core.errors import InputError, PmgpError

@@ -1,81 +1,50 @@
-"""The Python API."""
+"""The Python API for a graph in hand."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import Field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
-from pmgp_core.graph.link_rule import Combine, LinkRule
-from pmgp_core.io.read.options import FileOptions, Format, Shape
-from pmgp_core.options import EngineChoice, Find, Method, SearchOptions
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.io.read.options import FileOptions
+from pmgp_core.options import SearchOptions
 from pmgp_core.result import Result
+from pmgp_core.runtime.declarations import type_of
+
+_GROUPS = (SearchOptions, LinkRule, FileOptions)
 
 
 def max_clique(
     graph: Any,
     *,
-    find: Find = "clique",
-    min_size: int | None = None,
-    may_miss: int | None = None,
-    keep: int = SearchOptions.keep,
-    max_memory: float = SearchOptions.max_memory,
-    groups: str | Path | None = None,
-    method: Method = "exact",
-    engine: EngineChoice | None = None,
-    ties: int | None = None,
-    top: int | None = None,
     containing: Iterable[Hashable] = (),
     subgraphs: bool = False,
-    per_node: bool = False,
+    groups: str | Path | None = None,
     report: str | Path | None = None,
-    mutual: bool = False,
-    weight: str | None = None,
-    min_weight: float | None = None,
-    via: str | Sequence[str] = (),
-    via_limit: int | None = None,
-    min_count: int = 1,
-    combine: Combine = "max",
-    time_limit: float | None = None,
-    threads: int | None = None,
-    seed: int = 0,
-    master: str | None = None,
     spark_conf: Mapping[str, object] | None = None,
-    split_above: int = SearchOptions.split_above,
-    max_layers: int = SearchOptions.max_layers,
-    spbls_t: float = SearchOptions.spbls_t,
-    spbls_m: float = SearchOptions.spbls_m,
-    spbls_c: float = SearchOptions.spbls_c,
-    format: Format | None = None,
-    shape: Shape | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    linked_if: str | int | None = None,
-    header: bool | None = None,
-    comments: bool | None = None,
-    encoding: str | None = None,
+    **options: Any,
 ) -> Result:
     """Find a maximum clique: a largest set of nodes in which every two are linked.
 
-    By default, direction, repeated links and self-loops are ignored. Each keyword is the option
-    of `pmgp solve` with that name.
+    By default, direction, repeated links and self-loops are ignored.
 
     Args:
         graph: A graph of NetworkX, igraph, rustworkx or networkit; a pandas table, or any that
             offers an Arrow stream; a dense or sparse matrix; a dict of lists; any iterable of
             pairs; the path of a file; or a Spark DataFrame or GraphFrame, which stays on Spark.
-        find: Or other groups: "cliques", "communities" or "near-clique".
+        containing: Nodes that the group must hold.
+        subgraphs: Also give each node's subgraph metrics, as `Result.subgraphs`.
         groups: A CSV or Parquet file for all cliques or communities, and not only those kept.
-        containing: Nodes that the clique must hold.
-        subgraphs: Also give each node's subgraph figures, as `Result.subgraphs`.
-        per_node: The same, with the size of the largest clique that each node belongs to.
-        weight: The column or attribute to compare with `min_weight`. For a matrix it stands for
-            the values, and for triples for the third item.
-        via: The column of things, which "source" and "target" always name. Two nodes of the other
-            end are linked if they share a thing.
-        source: With `target`, a table's columns for the two ends, where their names do not tell.
-            A number is a column's label if there is such a label, and else counts from 1.
+        report: An HTML file for the report.
+        spark_conf: Settings for the Spark session that we start.
+        options: Any other option of `pmgp solve`, such as `find="communities"` or `top=3`.
+            For a matrix, `weight` stands for the values, and for triples for the third item.
+            A number for `source` or `target` is a column's label if there is such a label, and
+            else counts from 1. For `via`, "source" and "target" always name those two columns.
 
     Returns:
-        The cliques in the caller's own node ids (strings, for a file), and the proof's state.
+        The groups in the caller's own node ids (strings, for a file), and the proof's state.
 
     Raises:
         InputError: The graph or the options are wrong.
@@ -83,59 +52,51 @@ def max_clique(
     """
     from pmgp_core.solver.solve import solve  # Numba takes a while to import
 
-    lone = isinstance(containing, str) or not isinstance(containing, Iterable)
-    nodes: list[Any] = [containing] if lone else list(containing)
-    options = SearchOptions(
-        find=find,
-        min_size=min_size,
-        may_miss=may_miss,
-        keep=keep,
-        max_memory=max_memory,
-        method=method,
-        engine=engine,
-        ties=ties,
-        top=top,
-        containing=tuple(map(str, nodes)),
-        per_node=per_node,
-        time_limit=time_limit,
-        threads=threads,
-        seed=seed,
-        master=master,
-        spark_conf=tuple(f"{key}={value}" for key, value in (spark_conf or {}).items()),
-        split_above=split_above,
-        max_layers=max_layers,
-        spbls_t=spbls_t,
-        spbls_m=spbls_m,
-        spbls_c=spbls_c,
-    )
+    _SIGNATURE.bind(graph, **options)
+    nodes = _as_list(containing)
+    options["containing"] = nodes
+    options["spark_conf"] = [f"{key}={value}" for key, value in (spark_conf or {}).items()]
+    search, rule, reading = (_filled_in(group, options) for group in _GROUPS)
     return solve(
         graph,
-        options,
-        LinkRule(
-            mutual=mutual,
-            weight=_column(weight),
-            min_weight=min_weight,
-            via=(str(via),) if isinstance(via, str | int) else tuple(map(str, via or ())),
-            via_limit=via_limit,
-            min_count=min_count,
-            combine=combine,
-        ),
-        FileOptions(
-            format=format,
-            shape=shape,
-            source=_column(source),
-            target=_column(target),
-            linked_if=_column(linked_if),
-            header=header,
-            comments=comments,
-            encoding=encoding,
-        ),
+        search,
+        rule,
+        reading,
         containing=nodes,
-        subgraphs=subgraphs or per_node,
+        subgraphs=subgraphs or search.per_node,
         report=report,
         groups=groups,
     )
 
 
-def _column(given: object) -> str | None:
-    return None if given is None else str(given)
+def _filled_in(group: Any, options: dict[str, Any]) -> Any:
+    given = (declared for declared in fields(group) if declared.name in options)
+    return group(**{each.name: _as_declared(each, options[each.name]) for each in given})
+
+
+def _as_declared(declared: Field[Any], value: Any) -> Any:
+    """Turn names into the texts that the command would get, since a column's may be a number."""
+    if get_origin(type_of(declared)) is tuple:
+        return () if value is None else tuple(map(str, _as_list(value)))
+    return str(value) if type_of(declared) is str and value is not None else value
+
+
+def _as_list(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
+def _with_every_option(signature: inspect.Signature) -> inspect.Signature:
+    """Spell out `**options`, so that `help` and a notebook's completion show each of them."""
+    *own, _ = signature.parameters.values()
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    declared = [
+        inspect.Parameter(each.name, keyword, default=each.default, annotation=each.type)
+        for group in _GROUPS
+        for each in fields(group)
+        if each.name not in signature.parameters
+    ]
+    return signature.replace(parameters=own + declared)
+
+
+_SIGNATURE = _with_every_option(inspect.signature(max_clique))
+max_clique.__signature__ = _SIGNATURE  # type: ignore[attr-defined]

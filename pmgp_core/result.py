@@ -1,33 +1,22 @@
 """What a search returns, and its words for the terminal, a notebook, the report and Prefect."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import asdict, dataclass, field, fields, replace
 from html import escape
 from typing import Any, Self
 
+from pmgp_core.engines.options import EngineName
 from pmgp_core.graph.reading import Reading
-from pmgp_core.options import EngineName, Find, Method
+from pmgp_core.problems.registry import PROBLEMS, problem_of
+from pmgp_core.problems.terms import Group, Partition, Summary
 from pmgp_core.runtime.words import Fact, counted, list_names
 
-_MOST_CLIQUES, _MOST_OF_MANY = 20, 5
-_NO_TRIANGLE = (
-    "The graph has no triangle, as when its links join people to things. To link two people who "
-    "share a thing, give --via with the things' column (--via target) or relationship type."
-)
-
-
-@dataclass(frozen=True)
-class Partition:
-    """The first layer of subgraphs, one per node."""
-
-    largest: int
-    mean_size: float
-    mean_density: float
+_MOST_OF_THE_BEST, _MOST_OF_ALL = 20, 5  # groups in a summary
 
 
 @dataclass(frozen=True)
 class Via:
-    """The things that tie the first clique together."""
+    """The things that tie the first group together."""
 
     things: dict[str, int]  # the most shared, each with how many members have it
     count: int  # all that two or more members share
@@ -37,6 +26,8 @@ class Via:
 
 @dataclass(frozen=True)
 class Seconds:
+    """How long it took to read the graph, to search it, and to write the result."""
+
     read: float = 0.0
     solve: float = 0.0
     write: float = 0.0
@@ -47,18 +38,20 @@ class Result:
     """The groups that were found, and how far the answer is proven.
 
     Attributes:
-        cliques: Member lists in rank order; several with `ties`, `top` or `find="cliques"`, none
-            for no nodes. Under `find="near-clique"`, that group.
+        found: The groups that were kept, in rank order, each with its members and its value.
+        cliques: Their members alone, unless they are communities. There are several with `ties`,
+            `top` or `find="cliques"`, and none for a graph with no nodes.
         communities: The same under `find="communities"`. `groups` is whichever was asked for.
+        parameters: The options that belong to this kind of question, such as `min_size`.
         sizes: How many groups there are of each size, kept or not. None if they were not counted.
         found_so_far: If the time limit cut that count, how far it had come.
-        missing_links: The pairs of a near-clique that are not linked.
-        containing: The nodes that every clique was required to hold.
-        upper_bound: No such group is larger.
+        missing_links: The pairs of the first near-clique that are not linked.
+        containing: The nodes that every group was required to hold.
+        upper_bound: No such group has a higher value.
         more_ties: With `ties`, whether there are others; None if not asked, or not known in time.
-        tied: True if another clique is known to be as large. None does not rule one out.
+        tied: True if another group is known to be as good. None does not rule one out.
         via: With `via`, what the members share.
-        timed_out: The time limit cut some search, so any figure may be short of the truth.
+        timed_out: The time limit cut some search, so any number may be short of the truth.
         links: Which links counted, in words.
         reading: How a file or an object was read; None for a graph in Neo4j or on Spark.
         missing_weights: With `weight`, how many links had no number for it.
@@ -68,14 +61,16 @@ class Result:
     """
 
     cliques: list[list[Hashable]]
-    upper_bound: int
-    method: Method
+    upper_bound: float
+    method: str
     engine: EngineName
     nodes: int
     edges: int
     links: str
     containing: list[Hashable] = field(default_factory=list)
-    find: Find = "clique"
+    found: list[Group] = field(default_factory=list)
+    find: str = "clique"
+    parameters: dict[str, Any] = field(default_factory=dict)
     min_size: int | None = None
     may_miss: int | None = None
     communities: list[list[Hashable]] = field(default_factory=list)
@@ -102,7 +97,7 @@ class Result:
 
     @property
     def members(self) -> list[Hashable]:
-        """Of the first group."""
+        """The members of the first group."""
         return self.groups[0] if self.groups else []
 
     @property
@@ -118,19 +113,24 @@ class Result:
         return self.found_so_far is not None
 
     @property
+    def value(self) -> float:
+        """What the problem maximises, for the first group. It is 0 if there is no group."""
+        return self.found[0].value if self.found else self.size
+
+    @property
     def proven_optimal(self) -> bool:
-        return self.size == self.upper_bound and not self.partial
+        return self.value == self.upper_bound and not self.partial
 
     @property
     def notes(self) -> list[str]:
         """Advice on the question that was asked."""
-        is_dead_end = self.size == 2 and self.proven_optimal and not (self.containing or self.via)
-        return [_NO_TRIANGLE] if is_dead_end and self.find == "clique" else []
+        return [] if self.containing or self.via else problem_of(self).advice(summary_of(self))
 
     def renamed(self, name_of: Callable[[Any], Hashable]) -> Self:
-        """The same result with other ids for its nodes."""
+        """Return the same result with other ids for its nodes."""
         return replace(
             self,
+            found=[group.renamed(name_of) for group in self.found],
             cliques=[list(map(name_of, clique)) for clique in self.cliques],
             communities=[list(map(name_of, group)) for group in self.communities],
             missing_links=[(name_of(one), name_of(other)) for one, other in self.missing_links],
@@ -138,7 +138,7 @@ class Result:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints, with the nodes as strings."""
+        """Return the object that `--json` prints, with the nodes as strings."""
         cliques = [[str(member) for member in clique] for clique in self.cliques]
         return {
             "size": self.size,
@@ -161,18 +161,21 @@ class Result:
             "tied": self.tied,
             "via": asdict(self.via) if self.via else None,
             "find": self.find,
-        } | self._of_other_groups()
+            "value": self.value,
+            "found": [group.to_dict() for group in self.found],
+        } | self._of_its_problem()
 
-    def _of_other_groups(self) -> dict[str, Any]:
-        if self.may_miss is not None:
-            missing = [list(map(str, pair)) for pair in self.missing_links]
-            return {"may_miss": self.may_miss, "missing_links": missing}
-        if self.min_size is None:
-            return {}
-        return {
-            "min_size": self.min_size,
+    def _of_its_problem(self) -> dict[str, Any]:
+        """Return the keys of the JSON that only some problems have."""
+        problem, keys = problem_of(self), summary_of(self).parameters
+        if problem.lists_missing_links:
+            keys["missing_links"] = [list(map(str, pair)) for pair in self.missing_links]
+        if not problem.lists_all:
+            return keys
+        sizes = {str(size): count for size, count in (self.sizes or {}).items()}
+        return keys | {
             "count": self.count,
-            "sizes": self.sizes and {str(size): count for size, count in self.sizes.items()},
+            "sizes": None if self.sizes is None else sizes,
             "groups": [list(map(str, group)) for group in self.groups],
             "partial": self.partial,
             "found_so_far": self.found_so_far,
@@ -186,41 +189,53 @@ class Result:
         return f"<table><caption><b>{escape(headline(self))}</b></caption>{rows}</table>"
 
 
+def result_of(
+    groups: Iterable[Group], parameters: dict[str, Any], via: Via | None, **others: Any
+) -> Result:
+    """Make a result of ranked groups, and fill in the fields that are only views of them."""
+    found = [replace(group, rank=rank) for rank, group in enumerate(groups, 1)]
+    if via and found:
+        found[0] = replace(found[0], things=via.things)
+    members = [group.members for group in found]
+    is_dense = PROBLEMS[others["find"], others["method"]].is_dense
+    named = {each.name: parameters[each.name] for each in fields(Result) if each.name in parameters}
+    return Result(
+        found=found,
+        cliques=members if is_dense else [],
+        communities=[] if is_dense else members,
+        missing_links=found[0].missing_links if found else [],
+        parameters=parameters,
+        via=via,
+        **named,
+        **others,
+    )
+
+
+def summary_of(result: Result) -> Summary:
+    """Return what a problem needs to put the result into words."""
+    problem = problem_of(result)
+    # A caller's own Result has only the older fields, which are named after the parameters.
+    names = problem.parameters(problem.options())
+    return Summary(
+        size=result.size,
+        value=result.value,
+        bound=result.upper_bound,
+        is_proven=result.proven_optimal,
+        count=result.count,
+        found_so_far=result.found_so_far,
+        nodes=result.nodes,
+        scope=" with the given nodes" if result.containing else "",
+        parameters={name: getattr(result, name, None) for name in names} | result.parameters,
+    )
+
+
 def headline(result: Result) -> str:
-    members = counted(result.size, "member")
-    scope = " with the given nodes" if result.containing else ""
-    if result.min_size is not None:
-        return _count_in_words(result, scope)
-    kind = f"{result.find}{scope}"
-    if result.may_miss is not None:
-        missing = f"each missing at most {counted(result.may_miss, 'link')}"
-        if result.proven_optimal and not result.size:
-            least = counted(2 * result.may_miss + 1, "member")
-            return f"There is no {kind} of {least} or more, {missing}"
-        members += f", {missing}"
-    elif not result.nodes:
-        return "The graph has no nodes, so its largest clique is empty"
-    if result.proven_optimal:
-        return f"Maximum {kind}: {members}, proven"
-    return f"Largest {result.find} found{scope}: {members}; none has more than {result.upper_bound}"
-
-
-def _count_in_words(result: Result, scope: str) -> str:
-    if result.find == "cliques":
-        kind = f"of at least {counted(result.min_size or 0, 'member')}{scope}"
-        number = counted(result.count or result.found_so_far or 0, "maximal clique")
-        if result.partial:
-            return f"Partial answer: time ran out after {number} {kind}, and there may be more"
-    elif result.partial:
-        return "Partial answer: time ran out before any community was complete"
-    else:
-        kind = f"formed by cliques of {result.min_size}"
-        number = f"{result.count:,} communit{'y' if result.count == 1 else 'ies'}"
-    return f"{number} {kind}" + (f"; the largest has {result.size:,}" if result.size else "")
+    """Say in one line what was found."""
+    return problem_of(result).headline(summary_of(result))
 
 
 def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
-    """(title, text) pairs. The text is plain: whoever shows it escapes it."""
+    """Return the lines of the summary as (title, text). Whoever shows the text must escape it."""
     found = _group_facts(result, name_of)
     if result.containing:
         found.append(("Containing", list_names(map(name_of, result.containing))))
@@ -241,24 +256,24 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     times = f"read {took.read:.2f} s, solve {took.solve:.3f} s, write {took.write:.2f} s"
     found.append(("Search", f"{result.method} on the {result.engine} engine; {times}"))
     if result.timed_out:
-        found.append(("Note", "The time limit cut the search: these are the best figures so far."))
+        found.append(("Note", "The time limit cut the search: these are the best results so far."))
     return found + [("Note", note) for note in result.notes]
 
 
 def _group_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
-    noun, found = "Community" if result.communities else "Clique", []
-    shown = _MOST_OF_MANY if result.min_size else _MOST_CLIQUES
+    problem, found = problem_of(result), []
+    noun, shown = problem.noun, _MOST_OF_ALL if problem.lists_all else _MOST_OF_THE_BEST
     for rank, group in enumerate(result.groups[:shown], 1):
         title = "Members" if len(result.groups) == 1 else f"{noun} {rank} ({len(group):,})"
         found.append((title, list_names(map(name_of, group))))
     if unseen := len(result.groups[shown:]):
         kept = f"{counted(len(result.groups), 'group')} kept; --json lists those"
-        further = f"{counted(unseen, 'further clique')}; --json lists all"
-        found.append(("More", kept if result.min_size else further))
+        further = f"{counted(unseen, 'further ' + noun.lower())}; --json lists all"
+        found.append(("More", kept if problem.lists_all else further))
     if result.sizes:
-        spread = (f"{count:,} of size {size:,}" for size, count in reversed(result.sizes.items()))
-        found.append(("Sizes", list_names(spread)))
-    if result.may_miss is not None and result.size:
+        by_size = (f"{count:,} of size {size:,}" for size, count in reversed(result.sizes.items()))
+        found.append(("Sizes", list_names(by_size)))
+    if problem.lists_missing_links and result.size:
         pairs = (f"{name_of(one)} and {name_of(other)}" for one, other in result.missing_links)
         found.append(("Missing links", list_names(pairs) or "none"))
     return found

@@ -29,6 +29,8 @@ os.environ |= {
     "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "1",
 }
 
+SERVICES = {"server", "spark", "prefect_api", "page"}
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -45,6 +47,8 @@ def pytest_itemcollected(item):
     item.add_marker(pytest.mark.xdist_group("neo4j" if uses_neo4j else "others"))
     if uses_neo4j and not item.get_closest_marker("slow"):
         item.add_marker("database")
+    if SERVICES.intersection(item.fixturenames):
+        item.add_marker("services")
 
 
 def pytest_unconfigure():

@@ -8,7 +8,7 @@ import networkx as nx
 from neo4j_plugin import Projection, WriteOptions, analyse
 from neo4j_plugin.browser.guide import ready_queries
 from pmgp_core import SearchOptions
-from tests.graphs import expected_figures, is_clique
+from tests.graphs import expected_metrics, is_clique
 
 OURS = "PmgpAnalysis|PmgpRun|PmgpClique|PmgpGroup|PmgpSubgraph|PmgpRequest|PmgpListener"
 
@@ -133,6 +133,6 @@ class TestDatabase:
 
     def assert_up_to_date(self):
         """Everything that is stored equals what NetworkX finds in the live graph."""
-        figures = expected_figures(self.graph())
-        assert self.rows() == figures
-        self.assert_whole_clique(max(row["clique_size"] for row in figures.values()))
+        metrics = expected_metrics(self.graph())
+        assert self.rows() == metrics
+        self.assert_whole_clique(max(row["clique_size"] for row in metrics.values()))

@@ -102,22 +102,22 @@ def expected_layers(members, split_above, layers_left):
     return 1 + max(expected_layers(child, split_above, layers_left - 1) for child in children)
 
 
-def expected_figures(graph, split_above=300, max_layers=2):
-    figures = {}
+def expected_metrics(graph, split_above=300, max_layers=2):
+    metrics = {}
     for node in graph:
         members = members_of(graph, node)
         size, edges = len(members) + 1, members.number_of_edges() + len(members)
-        figures[node] = {
+        metrics[node] = {
             "size": size,
             "edges": edges,
             "density": 2 * edges / (size * (size - 1)) if size > 1 else 0,
             "layers": expected_layers(members, split_above, max_layers),
             "clique_size": clique_number(members) + 1,
         }
-    return figures
+    return metrics
 
 
-def figures_of(result):
+def metrics_of(result):
     return result.subgraphs.set_index("node").to_dict("index")
 
 

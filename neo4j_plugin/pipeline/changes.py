@@ -49,7 +49,7 @@ def _is_regrouped(before: Stored, result: Result) -> bool:
     """
     if not before.run or from_properties(before).sizes != result.sizes:
         return bool(before.run or result.groups)
-    both: list[list[list[Any]]] = [before.groups, result.groups]
+    both: list[list[list[Any]]] = [[group.members for group in before.groups], result.groups]
     cut_at = max((len(kept[-1]) for kept in both if 0 < len(kept) != result.count), default=0)
     old, new = ({frozenset(group) for group in kept if len(group) > cut_at} for kept in both)
     return old != new

@@ -30,8 +30,8 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     """Write the subgraph rows, then publish the groups in one transaction."""
     result, written = finding.result, dict[str, Any]()
     changes = compare(run, exported, result)
-    # A search for communities that the time limit cut has no answer to replace the old one with.
-    if not (run.request.write.dry_run or (result.partial and result.find == "communities")):
+    # A count that was cut before it had any group has nothing to replace the old answer with.
+    if not (run.request.write.dry_run or (result.partial and not result.found)):
         finding, written = _write(run, exported, finding, changes)
     return _conclude(run, finding, **vars(changes), **written)
 
@@ -43,7 +43,7 @@ def _write(
     request, before, result = run.request, exported.before, finding.result
     started, nodes = time.perf_counter(), exported.edges.node_ids()
     had_rows = before.run.get("nodes", 0) if "largestSubgraph" in before.run else 0
-    if finding.figures and len(nodes) > had_rows:
+    if finding.metrics and len(nodes) > had_rows:
         log.info(
             "The subgraph rows add about %s and as many relationships (see --no-subgraphs)",
             counted(len(nodes) - had_rows, "node"),
@@ -51,10 +51,10 @@ def _write(
     token = FencingToken(run.database, run.reservation, request.write.analysis, run.id)
     label = before.label or choose_label(run.database.read, request.write, None)
     token.acquire(label, before.run.get("id"), is_requested=run.is_requested)
-    with undo_new_rows_on_refusal(token, adds_rows=bool(finding.figures)) as made:
-        title = "Writing the subgraph rows" if finding.figures else "Checking for old rows"
+    with undo_new_rows_on_refusal(token, adds_rows=bool(finding.metrics)) as made:
+        title = "Writing the subgraph rows" if finding.metrics else "Checking for old rows"
         with stage(title) as progress:
-            rows = update_rows(token, finding.figures, nodes, progress, made)
+            rows = update_rows(token, finding.metrics, nodes, progress, made)
             link_members(token, finding.subgraphs or {})
         seconds = replace(result.seconds, write=time.perf_counter() - started)
         finding = replace(finding, result=replace(result, seconds=seconds))

@@ -26,7 +26,7 @@ def search_graph(run: Run, exported: Exported) -> Finding:
         exported.edges,
         projection,
         Question(run.request.search, write.subgraphs, run.required, previous, name_of),
-        figures_in=run.staging.new_folder() if writes_rows else None,
+        metrics_in=run.staging.new_folder() if writes_rows else None,
         best_subgraphs=write.linked_subgraphs,
     )
     seconds = finding.result.seconds

@@ -5,8 +5,7 @@ refused.
 """
 
 from dataclasses import fields
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any, get_origin
 
 from neo4j_plugin.export.vocabulary import closest_name
 from neo4j_plugin.options import (
@@ -20,6 +19,7 @@ from neo4j_plugin.options import (
 from neo4j_plugin.store.question import camel_case
 from pmgp_core.errors import InputError, require
 from pmgp_core.options import SearchOptions
+from pmgp_core.runtime.declarations import type_of
 from pmgp_core.runtime.processes import available_cores
 
 _FIELDS = {camel_case(f.name): f for group in (Projection, SearchOptions) for f in fields(group)}
@@ -72,13 +72,11 @@ def _as_option(name: str, value: object) -> tuple[str, Any]:
     if name not in _FIELDS:
         nearest = closest_name(name.replace("_", ""), {*_FIELDS, "analysis"} - _FORBIDDEN)
         raise InputError(f"A request has no property {name!r}. Did you mean {nearest!r}?")
-    return _FIELDS[name].name, _typed(name, value, _FIELDS[name].type)
+    return _FIELDS[name].name, _typed(name, value, type_of(_FIELDS[name]))
 
 
 def _typed(name: str, value: object, kind: Any) -> Any:
     """Check a value against an option's type. One value may stand for a list of one."""
-    if get_origin(kind) in (Union, UnionType):
-        [kind] = (choice for choice in get_args(kind) if choice is not NoneType)
     if get_origin(kind) is tuple:
         listed = value if isinstance(value, list) else [value]
         return tuple(_typed(name, str(one) if type(one) is int else one, str) for one in listed)

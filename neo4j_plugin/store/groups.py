@@ -15,10 +15,9 @@ from neo4j_plugin.store.read_back import RowCounts, digest_result, read_stored
 from neo4j_plugin.store.result_label import choose_label, remove_label
 from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP
 from pmgp_core.findings.surroundings import members_of
-from pmgp_core.result import Result
+from pmgp_core.problems.registry import problem_of
+from pmgp_core.problems.terms import Group
 from pmgp_core.solver.staged import Finding
-
-_KINDS = {"communities": "community", "near-clique": "near-clique"}  # groups that are not cliques
 
 
 def publish_groups(
@@ -36,14 +35,14 @@ def publish_groups(
     """
     analysis, result = token.analysis, finding.result
     first: list[Any] = result.members
-    is_labelled = result.find not in _KINDS or request.write.result_label is not None
+    is_labelled = not problem_of(result).kind or request.write.result_label is not None
 
     def publish(query: Query) -> str | None:
         token.confirm(query)
         # This only locks the members, so that none can be deleted after the check.
         members = sorted(members_of(result))
         query(f"{by_id('n', '$ids')} SET n:PmgpClique REMOVE n:PmgpClique", ids=members)
-        check_live(query, request.projection, result)
+        check_live(query, request, result)
         identities = names.identify(first, query)
         stored = read_stored(query, analysis)
         label, labelled = choose_label(query, request.write, stored.label), first * is_labelled
@@ -94,15 +93,13 @@ def _replace_groups(query: Query, analysis: str, finding: Finding, names: list[s
 
     The first group also keeps its members' names, so that a later run can say who was deleted.
     """
-    result, kind = finding.result, _KINDS.get(finding.result.find)
-    label, link = ("PmgpGroup", "IN_GROUP") if kind else ("PmgpClique", "IN_CLIQUE")
+    result, problem = finding.result, problem_of(finding.result)
+    label, link = ("PmgpGroup", "IN_GROUP") if problem.kind else ("PmgpClique", "IN_CLIQUE")
     groups = [
-        {"analysis": analysis, "rank": rank, "size": len(members)}
-        | ({"kind": kind, "density": density} if kind else {})
-        | ({"ids": members, "names": names} if rank == 1 else {})
-        for rank, (members, density) in enumerate(
-            zip(result.groups, finding.densities, strict=True), 1
-        )
+        {"analysis": analysis, "rank": group.rank, "size": group.size, "value": group.value}
+        | ({"kind": problem.kind, "density": density} if problem.kind else {})
+        | ({"ids": group.members, "names": names} if group.rank == 1 else {})
+        for group, density in zip(result.found, finding.densities, strict=True)
     ]
     query(f"MATCH (old{ANY_GROUP} {{analysis: $analysis}}) DETACH DELETE old", analysis=analysis)
     query(
@@ -110,25 +107,25 @@ def _replace_groups(query: Query, analysis: str, finding: Finding, names: list[s
         f"CREATE (run)-[:FOUND]->(found:{label}) SET found = $groups[place] "
         "WITH run, place, found UNWIND range(0, size($members[place]) - 1) AS i "
         "MATCH (member) WHERE id(member) = $members[place][i] "
-        f"CREATE (member)-[link:{link}]->(found) SET link = coalesce($per_member[i], {{}}) "
+        f"CREATE (member)-[link:{link}]->(found) SET link = coalesce($per_member[place][i], {{}}) "
         "WITH run, member WHERE place = 0 AND $has_history CREATE (member)-[:FOUND_IN]->(run)",
         analysis=analysis,
         groups=groups,
         members=result.groups,
-        per_member=_membership_properties(result),
-        has_history=not result.communities,  # a community may hold most of the graph
+        per_member=list(map(_memberships, result.found)) if problem.lists_missing_links else [],
+        has_history=problem.is_dense,  # another group may hold most of the graph
     )
 
 
-def _membership_properties(result: Result) -> list[dict[str, Any]]:
-    """Return the properties of each IN_GROUP relationship of a near-clique.
+def _memberships(group: Group) -> list[dict[str, Any]]:
+    """Return the properties of each member's relationship to a group that lists its missing links.
 
     `seat` is the member's local index, and `lacks` lists those of the members that it is not linked
     to. Node ids would not do, because a copy of the store changes them.
     """
-    local = {member: index for index, member in enumerate(result.clique) if result.find in _KINDS}
+    local = {member: index for index, member in enumerate(group.members)}
     lacks: list[list[int]] = [[] for _ in local]
-    for one, other in result.missing_links:
+    for one, other in group.missing_links:
         lacks[local[one]].append(local[other])
         lacks[local[other]].append(local[one])
     return [{"seat": index, "lacks": others} for index, others in enumerate(lacks)]

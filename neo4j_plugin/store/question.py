@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from neo4j_plugin.options import Request
+from pmgp_core.problems.registry import problem_of
 
 _SEARCH_OPTIONS = ("containing", "method", "top", "ties", "find")
 
@@ -13,8 +14,7 @@ def question_properties(request: Request) -> dict[str, Any]:
     """Return the options that decide what is asked, under their names in the database."""
     search = request.search
     asked = asdict(request.projection) | {name: getattr(search, name) for name in _SEARCH_OPTIONS}
-    asked["min_size"] = search.least_size if search.finds_many else None
-    asked["may_miss"] = search.misses if search.find == "near-clique" else None
+    asked |= problem_of(search).parameters(search)
     return {
         camel_case(name): (list(value) if isinstance(value, tuple) else value)
         for name, value in asked.items()

@@ -18,6 +18,7 @@ from neo4j_plugin.store.older_releases import upgrade_run
 from neo4j_plugin.store.result_label import nodes_with_label
 from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, IN_ANY, IS_OUR_ROW, ROWS_CHECKSUM
 from pmgp_core.errors import PmgpError
+from pmgp_core.problems.terms import Group
 
 FORMAT_VERSION = 1
 
@@ -29,16 +30,15 @@ class Stored:
     label: str | None = None
     has_token: bool = False  # a fencing token is set: a run is writing, or died while it was
     run: dict[str, Any] = field(default_factory=dict)  # the latest run's properties, upgraded
-    groups: list[list[int]] = field(default_factory=list)  # members that still exist
+    groups: list[Group] = field(default_factory=list)  # with the members that still exist
     published_names: dict[int, str] = field(default_factory=dict)  # of rank 1, by their ids then
-    missing_links: list[tuple[int, int]] = field(default_factory=list)
     outsiders: list[str] | None = None  # the names of those in the run's surroundings
     made_by_operator: bool = False  # the analysis exists, and no request made it
 
     @property
     def members(self) -> list[int]:
         """Return the ids of the first group's members that still exist."""
-        return self.groups[0] if self.groups else []
+        return self.groups[0].members if self.groups else []
 
     @property
     def label_in_use(self) -> str | None:
@@ -73,7 +73,8 @@ def read_stored(query: Query, analysis: str) -> Stored:
     found = query(
         f"MATCH {ANALYSIS} OPTIONAL MATCH (analysis)-[:LATEST]->(run:PmgpRun) "
         f"RETURN properties(analysis), properties(run), [(run)-[:FOUND]->(g{ANY_GROUP}) "
-        f"  | g {{.rank, .ids, .names, .outsiders, members: [(n)-[{IN_ANY}]->(g) | id(n)], "
+        "  | g {.rank, .size, .value, .ids, .names, .outsiders, "
+        f"    members: [(n)-[{IN_ANY}]->(g) | id(n)], "
         "    lacking: [(n)-[r:IN_GROUP]->(g) WHERE r.lacks <> [] | [id(n), r.seat, r.lacks]]}]",
         analysis=analysis,
     )
@@ -87,19 +88,23 @@ def read_stored(query: Query, analysis: str) -> Stored:
         properties.get("label"),
         "claim" in properties,
         upgrade_run(run) if run else {},
-        [sorted(group["members"]) for group in groups],
+        list(map(_as_group, groups)),
         dict(zip(first.get("ids") or [], first.get("names") or [], strict=False)),
-        _missing_links(first.get("lacking", [])),
         first.get("outsiders"),
         not properties.get("requested"),
     )
 
 
-def _missing_links(members: list[list[Any]]) -> list[tuple[int, int]]:
-    """Return a near-clique's unlinked pairs, from each member's id, `seat` and `lacks`."""
-    ids = {index: node for node, index, _ in members}
-    pairs = ((node, ids[index]) for node, _, lacks in members for index in lacks if index in ids)
-    return sorted(pair for pair in pairs if pair[0] < pair[1])
+def _as_group(stored: dict[str, Any]) -> Group:
+    """Rebuild a group, with the missing links that its members' `seat` and `lacks` stand for."""
+    members, value, lacking = sorted(stored["members"]), stored["value"], stored["lacking"]
+    if value in (None, stored["size"]):  # its value is its size, also after members were deleted
+        value = len(members)
+    elif len(members) != stored["size"]:  # what is left of any other value is not known
+        value = 0
+    ids = {index: node for node, index, _ in lacking}
+    pairs = ((node, ids[index]) for node, _, lacks in lacking for index in lacks if index in ids)
+    return Group(members, value, sorted(pair for pair in pairs if pair[0] < pair[1]))
 
 
 def check_format(analysis: dict[str, Any]) -> None:
@@ -136,7 +141,7 @@ def digest_result(query: Query, analysis: str, label: str, rows: RowCounts) -> s
         f"RETURN COLLECT {{ MATCH (c{ANY_GROUP} {{analysis: $analysis}}) "
         "  WITH c, COUNT { (c)<-[:FOUND]-(:PmgpRun) } AS runs "
         f"  MATCH (n)-[r{IN_ANY}]->(c) RETURN [id(n), c.rank, c.size, runs] + "
-        "  [value IN [c.kind, c.density, r.seat, r.lacks] WHERE value IS NOT NULL] }, "
+        "  [value IN [c.kind, c.value, c.density, r.seat, r.lacks] WHERE value IS NOT NULL] }, "
         f"COLLECT {{ MATCH {ANALYSIS}-[:LATEST]->()<-[:FOUND_IN]-(n) RETURN id(n) }}, "
         "COLLECT { MATCH (n)-[:IN_SUBGRAPH]->(s:PmgpSubgraph {analysis: $analysis}) "
         "  RETURN [id(n), id(s)] }",

@@ -4,8 +4,11 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from neo4j_plugin.store.question import camel_case
 from neo4j_plugin.store.read_back import Stored
-from pmgp_core.result import Partition, Result, Seconds, Via
+from pmgp_core.problems.registry import PROBLEMS
+from pmgp_core.problems.terms import Partition
+from pmgp_core.result import Result, Seconds, Via, result_of
 
 _PLAIN = {
     "method": "method",
@@ -20,8 +23,6 @@ _PLAIN = {
     "timed_out": "timedOut",
     "missing_weights": "missingWeights",
     "find": "find",
-    "min_size": "minSize",
-    "may_miss": "mayMiss",
     "found_so_far": "foundSoFar",
 }
 _PARTITION = ("largestSubgraph", "meanSubgraphSize", "meanSubgraphDensity")
@@ -33,6 +34,7 @@ def to_properties(result: Result) -> dict[str, Any]:
     partition = vars(result.partition).values() if result.partition else ()
     return {
         "size": result.size,
+        "value": result.value,
         "provenOptimal": result.proven_optimal,
         **{stored: getattr(result, name) for name, stored in _PLAIN.items()},
         "count": result.count,
@@ -45,15 +47,15 @@ def to_properties(result: Result) -> dict[str, Any]:
 
 def from_properties(stored: Stored) -> Result:
     """Rebuild the latest run's result, with the members that still exist."""
-    run, groups = stored.run, list[Any](stored.groups)
-    are_cliques, sizes = run["find"] != "communities", json.loads(run.get("sizes", "{}"))
-    return Result(
-        cliques=groups if are_cliques else [],
-        communities=[] if are_cliques else groups,
+    run = stored.run
+    problem, sizes = PROBLEMS[run["find"], run["method"]], json.loads(run.get("sizes", "{}"))
+    via = Via(**json.loads(run["shared"])) if "shared" in run else None
+    return result_of(
+        stored.groups,
+        {name: run[camel_case(name)] for name in problem.parameters(problem.options())},
+        via,
         sizes={int(size): count for size, count in sizes.items()} if "sizes" in run else None,
-        missing_links=[*stored.missing_links],
         partition=Partition(*(run[name] for name in _PARTITION)) if _PARTITION[0] in run else None,
-        via=Via(**json.loads(run["shared"])) if "shared" in run else None,
         seconds=Seconds(*(run[name] for name in _SECONDS)),
         **{name: run[key] for name, key in _PLAIN.items() if key in run},
     )

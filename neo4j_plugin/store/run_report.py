@@ -10,7 +10,7 @@ from pmgp_core.io.write.cover import Cover, PastRun
 from pmgp_core.runtime.words import Fact, list_names
 from pmgp_core.solver.staged import Finding
 
-_NODE_FIELDS = ("cliques", "communities", "containing", "missing_links")
+_NODE_FIELDS = ("found", "cliques", "communities", "containing", "missing_links")
 
 
 def write_run_report(

@@ -5,7 +5,7 @@ import os
 import click
 
 from neo4j_plugin.options import Request
-from pmgp_cli.flags import flags_of, json_flag, verbose_flag
+from pmgp_cli.flags import SectionedCommand, flags_of, json_flag, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 from pmgp_cli.terminal import print_facts
@@ -15,7 +15,7 @@ from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.argument("file", required=False, type=click.Path(allow_dash=True, readable=False))
 @flags_of(FileOptions, "reading")
 @flags_of(SearchOptions, "search")
@@ -35,7 +35,7 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
     from pmgp_cli.connection import open_database
     from pmgp_core.io.read.files.formats import read_graph
     from pmgp_core.io.read.objects.graphs import from_networkx
-    from pmgp_core.search.warm_up import compiling_aside
+    from pmgp_core.solver.loading import compiling_aside
 
     with stage("Reading the graph"):
         links = (

@@ -1,7 +1,6 @@
 """`pmgp listen` answers the requests that are written to the database as nodes."""
 
 from functools import partial
-from typing import get_args
 
 import click
 
@@ -9,7 +8,6 @@ from neo4j_plugin.options import ListenOptions
 from pmgp_cli.flags import block_flag, env_file_flag, flags_of, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.terminal import print_facts
-from pmgp_core.options import Find, SearchOptions
 from pmgp_core.runtime.progress import stage
 
 
@@ -34,12 +32,10 @@ def listen(options: ListenOptions, env_file: str | None, block: str | None) -> N
             database.check_writable()
             refresh_browser(database, credentials)
             with stage("Loading Prefect and the search"):
-                from pmgp_core.questions.dispatch import prepare_kernels
+                from pmgp_core.solver.loading import load_all_kernels
                 from pmgp_flows import listener
 
-                for find in get_args(Find):  # so that no request's time goes on compiling
-                    prepare_kernels(SearchOptions(find=find))
-                prepare_kernels(SearchOptions(ties=1, per_node=True))
+                load_all_kernels()  # so that no request's time goes on compiling
             prefect.use()
             with (queue := Queue(database)).attended():
                 ask = "CREATE (:PmgpRequest {analysis: 'mine', labels: ['Person']})"

@@ -6,34 +6,44 @@ import click
 
 from neo4j_plugin.options import check_name
 from pmgp_cli.flags import (
+    SectionedCommand,
     block_flag,
     env_file_flag,
     file_argument,
     flags_of,
+    in_section,
     json_flag,
     verbose_flag,
 )
 from pmgp_cli.terminal import print_json
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.read.origin import ALL_COLUMNS
+from pmgp_core.runtime.declarations import OUTPUT
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import counted, printable
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @file_argument
-@click.option("--label", default="Person", show_default=True, help="The nodes' label.")
-@click.option("--type", "kind", default="KNOWS", show_default=True, help="The relationships' type.")
-@click.option("--weight", metavar="COLUMN", help="Store this column too. Default: weight, if any.")
-@click.option(
+@in_section(OUTPUT, "--label", default="Person", show_default=True, help="The nodes' label.")
+@in_section(
+    OUTPUT, "--type", "kind", default="KNOWS", show_default=True, help="The relationships' type."
+)
+@in_section(
+    OUTPUT, "--weight", metavar="COLUMN", help="Store this column too. Default: weight, if any."
+)
+@in_section(
+    OUTPUT,
     "--column",
     "columns",
     multiple=True,
     metavar="COLUMN",
     help="Store this column, with its type. Repeatable.",
 )
-@click.option("--all-columns", is_flag=True, help="Store every column.")
-@click.option("--repeats", is_flag=True, help="Make a relationship of each row of a repeated link.")
+@in_section(OUTPUT, "--all-columns", is_flag=True, help="Store every column.")
+@in_section(
+    OUTPUT, "--repeats", is_flag=True, help="Make a relationship of each row of a repeated link."
+)
 @flags_of(FileOptions, "reading")
 @env_file_flag
 @block_flag

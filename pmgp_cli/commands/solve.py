@@ -1,24 +1,33 @@
-"""`pmgp solve`."""
+"""`pmgp solve`, which searches a file."""
 
 import time
 from dataclasses import replace
 
 import click
 
-from pmgp_cli.flags import file_argument, flags_of, json_flag, report_flag, verbose_flag
+from pmgp_cli.flags import (
+    SectionedCommand,
+    file_argument,
+    flags_of,
+    in_section,
+    json_flag,
+    report_flag,
+    verbose_flag,
+)
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.options import SearchOptions
 from pmgp_core.result import facts, headline
+from pmgp_core.runtime.declarations import OUTPUT
 from pmgp_core.runtime.outputs import check_writable
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @file_argument
-@click.option("--subgraphs", metavar="OUT.csv", help="Write each node's subgraph figures.")
-@click.option("--groups", metavar="OUT", help="Write all cliques or communities: .csv or .parquet.")
+@in_section(OUTPUT, "--subgraphs", metavar="FILE", help="Write each node's subgraph metrics.")
+@in_section(OUTPUT, "--groups", metavar="FILE", help="Write all cliques or communities.")
 @report_flag
 @flags_of(SearchOptions, "search")
 @flags_of(LinkRule, "rule")
@@ -37,7 +46,8 @@ def solve(
 ) -> None:
     """Find the maximum clique or other groups of a FILE, with no database.
 
-    FILE may be - for standard input.
+    FILE may be - for standard input. A table is written as Parquet if its name ends in .parquet,
+    and else as CSV.
     """
     require(
         subgraphs or not search.per_node,
@@ -46,7 +56,7 @@ def solve(
     if subgraphs:
         for other in (file, report, groups):
             check_writable(subgraphs, "--subgraphs", not_over=other)
-    from pmgp_core.io.write.figures_csv import write_subgraphs_csv
+    from pmgp_core.io.write.tables import write_metrics
     from pmgp_core.solver import solve as solver
 
     result = solver.solve(
@@ -61,7 +71,7 @@ def solve(
     )
     if subgraphs:
         started = time.perf_counter()
-        write_subgraphs_csv(subgraphs, result.subgraphs)
+        write_metrics(subgraphs, result.subgraphs)
         result = replace(
             result, seconds=replace(result.seconds, write=time.perf_counter() - started)
         )

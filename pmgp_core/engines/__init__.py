@@ -1,1 +1,1 @@
-"""The two engines: threads on this machine, and Spark. `protocol` says what both provide."""
+"""The two engines, local and Spark, behind one protocol that names no problem."""

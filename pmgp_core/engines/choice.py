@@ -1,15 +1,15 @@
-"""Which engine a search gets."""
+"""Chooses the engine for `--engine auto`, by the size of the graph and the free memory."""
 
+from pmgp_core.engines.options import EngineChoice, EngineName
+from pmgp_core.graph.bipartite import MOST_PAIRS
 from pmgp_core.graph.link_rule import LinkRule
-from pmgp_core.graph.sharing import MOST_PAIRS
-from pmgp_core.options import EngineChoice, EngineName
 from pmgp_core.runtime.processes import available_memory
 
 _BYTES_PER_LINK, _BYTES_PER_NODE = 100, 200  # at the local engine's peak, with room to spare
 
 
 def choose_engine(choice: EngineChoice, rule: LinkRule, nodes: int, rows: int) -> EngineName:
-    """Under `--via` the links are not made yet, so this allows for as many as there can be."""
+    """Resolve the choice. Under `--via`, this allows for as many links as the rows can make."""
     if choice != "auto":
         return choice
     links = rows + (min(MOST_PAIRS, rows * rows // 2) if rule.via else 0)

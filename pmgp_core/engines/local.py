@@ -1,60 +1,53 @@
-"""The engine that holds the graph in memory and searches it on threads."""
+"""The engine that holds the graph in memory, as one shard that threads share."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.engines.protocol import Done, Job, NodeCounts, NodeFigure, Outcome, Reach
+from pmgp_core.engines.options import EngineName, EngineOptions
+from pmgp_core.engines.protocol import Halo, NodeCounts, TableTask, Task, merge_by_id
+from pmgp_core.engines.shard import Shard, largest_first
 from pmgp_core.graph.adjacency import Graph, lengths, listed
+from pmgp_core.graph.bipartite import MOST_PAIRS, Bipartite, refuse_too_many
+from pmgp_core.graph.k_core import find_core
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import places_in
 from pmgp_core.graph.repeats import Rows, linked
-from pmgp_core.graph.sharing import MOST_PAIRS, Sharing, refuse_too_many
-from pmgp_core.kernel.lists import Lists
-from pmgp_core.kernel.sweep import PROVE
-from pmgp_core.options import EngineName, SearchOptions
-from pmgp_core.result import Partition
+from pmgp_core.graph.scanning import Adjacency, Done
+from pmgp_core.kernel.csr import CSR
+from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.processes import available_cores
-from pmgp_core.search.dense_core import find_core
-from pmgp_core.search.proof import Best, find_largest
-from pmgp_core.search.shard import Assignment, Shard, Sweeps, largest_first
-from pmgp_core.search.survey import Columns, Totals, refuse_oversized_sgp, survey
-from pmgp_core.search.threads import Deadline
-
-_SECONDS_FOR_A_RIVAL, _MOST_EDGES_FOR_A_RIVAL = 0.05, 5_000_000
 
 
 @dataclass(frozen=True)
-class LocalFigures:
-    columns: Columns
+class LocalTable:
+    """A `NodeTable` in memory."""
 
-    def partition(self) -> Partition:
-        return Totals.of(self.columns).partition()
+    table: pa.Table
 
-    def roots_with(self, clique_size: int) -> int:
-        return Totals.of(self.columns).roots_with(clique_size)
-
-    def tables(self) -> Iterator[pa.Table]:
-        yield pa.table(self.columns)
+    def pieces(self) -> Iterator[pa.Table]:
+        yield self.table
 
     def with_column(self, name: str, counts: NodeCounts) -> Self:
-        return type(self)(self.columns | {name: counts.of(self.columns["id"])})
+        return type(self)(counts.add_to(self.table, name))
 
 
 @dataclass(frozen=True)
 class LocalEngine:
+    """The `Engine` of one machine. It ranks by core order, which gives the smallest subgraphs."""
+
     graph: Graph
     ids: Array  # ascending; one for each node of the graph
-    options: SearchOptions
+    options: EngineOptions
     deadline: Deadline
-    name_of: Callable[[int], str]  # for messages
-    sharing: Sharing | None = None
+    bipartite: Bipartite | None = None
     name: ClassVar[EngineName] = "local"
+    tasks_are_cheap: ClassVar[bool] = True
+    hub_degree: ClassVar[int] = 0
 
     @classmethod
     def of(
@@ -62,18 +55,18 @@ class LocalEngine:
         ids: Array,
         rows: Rows,
         rule: LinkRule,
-        options: SearchOptions,
-        name_of: Callable[[int], str],
+        options: EngineOptions,
+        name_of: Callable[[int], str] = str,
     ) -> Self:
-        """Makes and cleans the links. The time limit runs from then on."""
-        sharing = Sharing.of(rows, rule) if rule.via else None
-        if sharing:
-            refuse_too_many([sharing.forecast()], MOST_PAIRS, name_of)
-        ends = sharing.links(rule) if sharing else linked(rows, rule)
+        """Make and clean the links. The time limit runs from then on."""
+        bipartite = Bipartite.of(rows, rule) if rule.via else None
+        if bipartite:
+            refuse_too_many([bipartite.count_pairs()], MOST_PAIRS, name_of)
+        ends = bipartite.links(rule) if bipartite else linked(rows, rule)
         if len(ids) and ids[-1] >= len(ids):
             ends = places_in(ids, ends[0]), places_in(ids, ends[1])
         graph = Graph.from_links(len(ids), *ends)
-        return cls(graph, ids, options, Deadline.after(options.time_limit), name_of, sharing)
+        return cls(graph, ids, options, Deadline.after(options.time_limit), bipartite)
 
     @property
     def nodes(self) -> int:
@@ -83,67 +76,45 @@ class LocalEngine:
     def edges(self) -> int:
         return self.graph.edges
 
-    def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
-        if self.options.method != "exact":
-            return self._survey(self.nodes, more, needs_figures=needs_figures)
-        best = self._prove()
-        if not needs_figures:
-            return Outcome(best, None)
-        surveyed = self._survey(best.bound, more, needs_figures=True)
-        return replace(surveyed, best=best.joined(surveyed.best))
+    def map(self, task: Task[Done], halo: Halo, share: float = 1) -> list[Done]:
+        return [task(self._core(halo, self.deadline.share(share)))]
 
-    def spread(self, job: Job[Done], reach: Reach) -> list[Done]:
-        return [job(self._assignment(reach))]
-
-    def relay(
-        self,
-        send: Job[pa.Table | None],
-        receive: Callable[[pa.Table, Assignment], Done | None],
-        reach: Reach,
+    def map_two_rounds(
+        self, send: TableTask[bool], receive: Callable[[pa.Table, Shard], Done], halo: Halo
     ) -> list[Done] | None:
-        assignment = self._assignment(reach)
-        mail = send(assignment)
-        done = None if mail is None else receive(mail, assignment)
-        return None if done is None else [done]
+        shard = self._core(halo, self.deadline)
+        has_finished, messages = send(shard)
+        return [receive(messages[0], shard)] if has_finished else None
 
-    def without(self, group: Sequence[int]) -> Self:
-        return self._induced(~np.isin(self.ids, group))
+    def tabulate(
+        self, task: TableTask[Done], columns: list[str], *, overlaps: bool
+    ) -> tuple[list[Done], LocalTable]:
+        forward, members = self.graph.forward, self._members
+        roots = largest_first(np.arange(self.nodes), lengths(members))
+        done, tables = task(Shard(forward, members, roots, self.ids, self._threads, self.deadline))
+        return [done], LocalTable(merge_by_id(tables, columns) if overlaps else tables[0])
 
-    def around(self, group: Sequence[int]) -> Self:
-        return self._induced(self._links_into(group) == len(group))
+    def scan(
+        self, task: Callable[[Adjacency], Done], nodes: Sequence[int] | None = None
+    ) -> list[Done]:
+        def in_ids(block: Adjacency) -> Done:
+            return task(block._replace(neighbours=self.ids[block.neighbours]))
 
-    def finds_rival(self, clique: Sequence[int]) -> bool:
-        """An outsider who could take a member's place, or a clique under another root."""
-        size, seconds = len(clique), min(self.deadline.left, _SECONDS_FOR_A_RIVAL)
-        if not seconds or self.edges > _MOST_EDGES_FOR_A_RIVAL:
-            return False
-        if np.count_nonzero(self._links_into(clique) == size - 1) > size:
-            return True
-        core = find_core(self.graph, self._threads, at_least=size)
-        others = core.shard.roots != np.flatnonzero(np.isin(self.ids[core.nodes], clique)).max()
-        shard = replace(core.shard, roots=core.shard.roots[others])
-        sweeps = Sweeps(shard, self.options, self._threads, core.bounds[others])
-        sweeps.demand(size)
-        sweeps.run(PROVE, Deadline.after(seconds), every_root=False, enough=size, briefly=True)
-        return bool(sweeps.clique)
+        return Adjacency(self.ids, *self.graph.lists).scan(in_ids, nodes)
 
-    def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
-        among = self._induced(np.isin(self.ids, group))
-        lows, highs = among.ids.repeat(among.graph.degrees), among.ids[among.graph.lists.nodes]
-        return set(zip(lows[lows < highs].tolist(), highs[lows < highs].tolist(), strict=True))
+    def without(self, nodes: Sequence[int]) -> Self:
+        return self._induced(~np.isin(self.ids, nodes))
 
-    def nearest_outsiders(
-        self, group: Sequence[int], most: int, least: int
-    ) -> dict[int, list[int]]:
-        links = self._links_into(group)
-        links[self._nodes_of(group)] = 0
-        nearest = largest_first(self.ids, links)[: min(most, int(np.count_nonzero(links >= least)))]
-        return {outsider: self._reached(outsider, group) for outsider in nearest.tolist()}
+    def common_neighbours(self, nodes: Sequence[int]) -> Self:
+        links = np.zeros(self.nodes, np.int64)
+        for node in np.searchsorted(self.ids, nodes):
+            links[self.graph.neighbours(node)] += 1
+        return self._induced(links == len(nodes))
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
         return {
-            root: [root, *self._ids_of(listed(self._members, node))]
-            for root, node in zip(roots, self._nodes_of(roots), strict=True)
+            root: [root, *self.ids[listed(self._members, node)].tolist()]
+            for root, node in zip(roots, np.searchsorted(self.ids, roots), strict=True)
         }
 
     def subgraph_sizes(self) -> dict[int, int]:
@@ -155,71 +126,22 @@ class LocalEngine:
         return int(self.options.threads or available_cores())
 
     @property
-    def _members(self) -> Lists:
-        return self.graph.lists if self.options.method == "psgp-smc" else self.graph.forward
+    def _members(self) -> CSR:
+        keeps_all = self.options.partitioning.keeps_all_neighbours
+        return self.graph.lists if keeps_all else self.graph.forward
 
-    def _assignment(self, reach: Reach) -> Assignment:
-        core = find_core(self.graph, self._threads, at_least=reach.least_degree + 1)
-        shard, ids = core.shard, self.ids[core.nodes]
-        if reach.view == "two steps":  # the core's roots are those that cliques could have
-            is_wide = lengths(shard.forward) >= reach.least_degree
-            is_root = is_wide if reach.centre is None else ids == reach.centre
-            shard = replace(shard, roots=np.flatnonzero(is_root))
-        return Assignment(shard, ids, self._threads, self.deadline)
-
-    def _prove(self) -> Best:
-        core = find_core(self.graph, self._threads)
-        size = len(core.clique)
-        if not len(core.shard.roots):
-            return Best(self._ids_of(core.clique), size)
-        best = find_largest(
-            core.shard, core.bounds, size, self.options, self._threads, self.deadline
+    def _core(self, halo: Halo, deadline: Deadline) -> Shard:
+        """Make the shard of the k-core that can hold the halo's groups."""
+        core = find_core(self.graph, None if halo.above_greedy else halo.min_degree + 1)
+        forward, ids = core.forward, self.ids[core.nodes]
+        if halo.reach == "two steps":  # the core's own roots are only those of cliques
+            is_wide = lengths(forward) >= halo.min_degree
+            roots = np.flatnonzero(is_wide if halo.centre is None else ids == halo.centre)
+            return Shard(forward, forward, roots, ids, self._threads, deadline)
+        greedy = sorted(self.ids[core.clique].tolist())
+        return Shard(
+            forward, forward, core.roots, ids, self._threads, deadline, core.bounds, greedy
         )
-        clique = core.nodes[best.clique] if best.clique else core.clique
-        return replace(best, clique=self._ids_of(clique))
-
-    def _survey(self, enough: int, more: Sequence[NodeFigure], *, needs_figures: bool) -> Outcome:
-        roots = largest_first(np.arange(self.nodes), lengths(self._members))
-        shard = Shard(self.graph.forward, self._members, roots)
-        if self.options.method == "psgp-smc" and self.nodes:
-            hub = int(self.ids[self.graph.degrees.argmax()])
-            refuse_oversized_sgp(partial(self.name_of, hub), shard.capacity)
-        best, columns = survey(
-            shard,
-            self.options,
-            self._threads,
-            self.deadline,
-            enough=enough,
-            needs_figures=needs_figures,
-        )
-        best = replace(best, clique=self._ids_of(best.clique))
-        if columns is None:
-            return Outcome(best, None)
-        turns = np.empty_like(roots)
-        turns[roots] = np.arange(self.nodes)
-        by_node = {"id": self.ids} | {name: values[turns] for name, values in columns.items()}
-        for figure in more if needs_figures else ():
-            by_node[figure.name], timed_out = figure.in_shard(
-                shard, columns["clique_size"], self._threads, self.deadline
-            )
-            best = replace(best, timed_out=best.timed_out or timed_out)
-        return Outcome(best, LocalFigures(by_node))
 
     def _induced(self, kept: Array) -> Self:
         return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])
-
-    def _links_into(self, group: Sequence[int]) -> Array:
-        links = np.zeros(self.nodes, np.int64)
-        for node in self._nodes_of(group):
-            links[self.graph.neighbours(node)] += 1
-        return links
-
-    def _reached(self, outsider: int, group: Sequence[int]) -> list[int]:
-        neighbours = self.graph.neighbours(self._nodes_of([outsider])[0])
-        return list(np.intersect1d(self.ids[neighbours], group).tolist())
-
-    def _nodes_of(self, ids: Sequence[int]) -> Array:
-        return np.searchsorted(self.ids, ids)
-
-    def _ids_of(self, nodes: Array | list[int]) -> list[int]:
-        return sorted(self.ids[nodes].tolist())

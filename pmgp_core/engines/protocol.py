@@ -1,98 +1,91 @@
-"""What the solver asks of an engine. Nodes are 64-bit ids, whose order breaks ties of degree."""
+"""What a problem may ask of an engine. Nodes are 64-bit ids, whose order breaks ties of degree."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Literal, Protocol, Self
 
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.graph.numbering import places_in
-from pmgp_core.options import EngineName
-from pmgp_core.result import Partition
+from pmgp_core.engines.options import EngineName
+from pmgp_core.graph.numbering import distinct, places_in
+from pmgp_core.graph.scanning import Done, Scannable
 from pmgp_core.runtime.arrays import Array
 
 if TYPE_CHECKING:  # a run that finds nothing changed need not load Numba
-    from pmgp_core.search.proof import Best
-    from pmgp_core.search.shard import Assignment, Shard
-    from pmgp_core.search.threads import Deadline
+    from pmgp_core.engines.shard import Shard
 
-FIGURES = ("id", "size", "edges", "density", "layers", "clique_size")
+# Work on one shard. The task and its result must survive pickling.
+Task = Callable[["Shard"], Done]
+# A task that also makes tables, whose first column holds the id of the node that each row is for.
+TableTask = Callable[["Shard"], tuple[Done, list[pa.Table]]]
 
-Done = TypeVar("Done")
-
-# Work on one shard. The job and what it returns must survive pickling.
-Job = Callable[["Assignment"], Done]
+ANY_DEGREE = 2**62
 
 
 @dataclass(frozen=True)
-class Reach:
-    """What a job's shards hold. Each group of `least_size` or more has its root in one of them."""
+class Halo:
+    """Which roots a task needs, and how much of the graph around them.
 
-    least_size: int
-    # Beside a root's subgraph: nothing; its other neighbours; or its members' neighbours too.
-    view: Literal["subgraph", "neighbours", "two steps"] = "subgraph"
-    may_miss: int = 0  # how many others a group's member may lack
-    centre: int | None = None  # under "two steps": the one root, whatever its rank
+    Attributes:
+        min_size: Each group of this size or more has its root in some shard.
+        reach: What comes with a root: its subgraph; its lower neighbours too; or all within two
+            steps of it.
+        may_miss: How many other members each member of a group may lack a link to.
+        centre: Under "two steps", the one root that is wanted, whatever its rank.
+        degrees: Roots of other degrees may be left out.
+        above_greedy: The engine may find a greedy clique, and leave out what cannot exceed it.
+    """
+
+    min_size: int = 1
+    reach: Literal["subgraph", "neighbours", "two steps"] = "subgraph"
+    may_miss: int = 0
+    centre: int | None = None
+    degrees: range = range(ANY_DEGREE)
+    above_greedy: bool = False
 
     @property
-    def least_degree(self) -> int:
-        return self.least_size - 1 - self.may_miss
+    def min_degree(self) -> int:
+        """The least degree of any member of a group."""
+        return max(self.degrees.start, self.min_size - 1 - self.may_miss)
 
 
 @dataclass(frozen=True)
 class NodeCounts:
-    ids: Array  # distinct
+    """A count for each of some distinct ids, and zero for any other."""
+
+    ids: Array
     counts: Array
 
-    def of(self, ids: Array) -> Array:
-        """Zero for the others."""
-        counts = np.append(self.counts, 0).astype(np.int64)
-        return counts.take(places_in(self.ids, ids), mode="clip")
+    def add_to(self, table: pa.Table, name: str) -> pa.Table:
+        """Append the counts of the table's ids as a column."""
+        places = places_in(self.ids, table["id"].to_numpy())
+        counts = np.append(self.counts, 0).astype(np.int64).take(places, mode="clip")
+        return table.append_column(name, [counts])
 
 
-@dataclass(frozen=True)
-class NodeFigure:
-    """A further column of the figures. A node gets the highest value that any shard gives it."""
+class NodeTable(Protocol):
+    """A table with one row for each node, which stays with the engine until it is read."""
 
-    name: str
-    # From the shard, its roots' clique sizes, the threads and the deadline: a value for each of
-    # the shard's nodes, and whether time ran out.
-    in_shard: Callable[["Shard", Array, int, "Deadline"], tuple[Array, bool]]
-
-
-class Figures(Protocol):
-    """One row per node: FIGURES, and any NodeFigure."""
-
-    def partition(self) -> Partition: ...
-
-    def roots_with(self, clique_size: int) -> int:
-        """How many subgraphs have a clique of this size, if none has a larger."""
-
-    def tables(self) -> Iterator[pa.Table]:
-        """The rows in pieces, in no set order."""
+    def pieces(self) -> Iterator[pa.Table]:
+        """Yield the rows in pieces, in no set order. The first column is `id`."""
 
     def with_column(self, name: str, counts: NodeCounts) -> Self: ...
 
 
-class Things(Protocol):
-    """Under `--via`, what the links were made of."""
+class SharedThings(Protocol):
+    """The things that the links were made of, under `--via`."""
 
     @property
-    def ignored(self) -> int: ...
+    def ignored(self) -> int:
+        """How many things were beyond `--via-limit`."""
 
-    def within(self, group: Sequence[int]) -> list[list[int]]:
-        """Each thing that members share, and how many do."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    best: "Best"
-    figures: Figures | None
+    def shared_things(self, group: Sequence[int]) -> list[list[int]]:
+        """Return each thing that members of the group share, and how many do."""
 
 
-class Engine(Protocol):
-    """A cleaned graph, with the options and the time limit of its searches."""
+class Engine(Scannable, Protocol):
+    """A cleaned graph that runs tasks on its shards, all under one time limit."""
 
     @property
     def name(self) -> EngineName: ...
@@ -104,44 +97,60 @@ class Engine(Protocol):
     def edges(self) -> int: ...
 
     @property
-    def sharing(self) -> Things | None: ...
+    def bipartite(self) -> SharedThings | None: ...
 
-    def search(self, *, needs_figures: bool, more: Sequence[NodeFigure] = ()) -> Outcome:
-        """Find the largest clique. The article's methods give figures even when not asked."""
+    @property
+    def tasks_are_cheap(self) -> bool:
+        """Whether one more task costs only its own work, and no shuffle."""
 
-    def spread(self, job: Job[Done], reach: Reach) -> list[Done]:
-        """Run it on every shard."""
+    @property
+    def hub_degree(self) -> int:
+        """A degree from which the roots are cheap to search by themselves, or 0 if none is."""
 
-    def relay(
-        self,
-        send: Job[pa.Table | None],
-        receive: Callable[[pa.Table, "Assignment"], Done | None],
-        reach: Reach,
-    ) -> list[Done] | None:
-        """Two jobs. Each row of the first goes to the shard of the root in its column `to`.
+    def map(self, task: Task[Done], halo: Halo, share: float = 1) -> list[Done]:
+        """Run the task on every shard, for at most that share of the time that is left.
 
-        A job returns None if time ran out, and then so does this.
+        A shard's nodes are numbered from the highest rank down.
         """
 
-    def without(self, group: Sequence[int]) -> Self:
-        """The graph less these nodes."""
+    def map_two_rounds(
+        self, send: TableTask[bool], receive: Callable[[pa.Table, "Shard"], Done], halo: Halo
+    ) -> list[Done] | None:
+        """Run `send` on every shard, and then `receive` on each with the messages for its roots.
 
-    def around(self, group: Sequence[int]) -> Self:
-        """The graph of the nodes that are linked to all of these."""
+        `send` makes one table of messages, and says whether it finished in time. If one did not,
+        this returns None.
+        """
 
-    def finds_rival(self, clique: Sequence[int]) -> bool:
-        """Whether a short look shows another clique as large as this maximum one."""
+    def tabulate(
+        self, task: TableTask[Done], columns: list[str], *, overlaps: bool
+    ) -> tuple[list[Done], NodeTable]:
+        """Run the task with every node as a root, and make one table of its rows.
 
-    def links_among(self, group: Sequence[int]) -> set[tuple[int, int]]:
-        """As (lower id, higher id)."""
+        The nodes are ranked by degree, and numbered in the order of their ids. If the task
+        `overlaps`, it gives a node several rows, and each column takes their highest value.
+        """
 
-    def nearest_outsiders(
-        self, group: Sequence[int], most: int, least: int
-    ) -> dict[int, list[int]]:
-        """Those with the most links into the group, at least `least`, and whom they reach."""
+    def without(self, nodes: Sequence[int]) -> Self:
+        """Return the graph less these nodes."""
+
+    def common_neighbours(self, nodes: Sequence[int]) -> Self:
+        """Return the graph of the nodes that are linked to all of these."""
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
-        """Each root's first-layer subgraph, root included."""
+        """Return the members of each root's first-layer subgraph, with the root first."""
 
     def subgraph_sizes(self) -> dict[int, int]:
-        """How many first-layer subgraphs have each size."""
+        """Return how many first-layer subgraphs have each size."""
+
+
+def merge_by_id(tables: Sequence[pa.Table], columns: list[str]) -> pa.Table:
+    """Make one row for each id, in ascending order, with its highest value in each column."""
+    merged = {"id": distinct(*(table["id"].to_numpy() for table in tables))}
+    for table in tables:
+        places = places_in(merged["id"], table["id"].to_numpy())
+        for name in table.column_names[1:]:
+            values = table[name].to_numpy()
+            highest = merged.setdefault(name, np.zeros(len(merged["id"]), values.dtype))
+            np.maximum.at(highest, places, values)
+    return pa.table({name: merged[name] for name in columns})

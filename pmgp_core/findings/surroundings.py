@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self, cast
 
 from pmgp_core.engines.protocol import Engine
+from pmgp_core.findings.outsiders import nearest_outsiders
 from pmgp_core.result import Result
 from pmgp_core.runtime.words import Fact, counted, list_names
 
@@ -17,6 +18,8 @@ _MOST_SHOWN, _MOST_NEAR = 16, 1000
 
 @dataclass(frozen=True)
 class Surroundings:
+    """The first group's nearest outsiders, and the sizes of the graph's subgraphs."""
+
     outsiders: dict[int, list[int]]  # the nearest, each with the members that it is linked to
     subgraph_sizes: dict[int, int]  # how many subgraphs have each size
 
@@ -26,7 +29,7 @@ class Surroundings:
         size, outsiders = len(members), {}
         if members:
             least = max(1, min(size - NEAR, (size + 1) // 2))
-            nearest = engine.nearest_outsiders(members, _MOST_NEAR, least).items()
+            nearest = nearest_outsiders(engine, members, _MOST_NEAR, least).items()
             outsiders = {
                 node: linked
                 for place, (node, linked) in enumerate(nearest)
@@ -35,22 +38,22 @@ class Surroundings:
         return cls(outsiders, engine.subgraph_sizes())
 
     def shown(self, size: int) -> dict[int, list[int]]:
-        """The first few outsiders, if they are linked to half of a group of this size."""
+        """Return the first few outsiders that are linked to half of a group of this size."""
         first = list(self.outsiders.items())[:_MOST_SHOWN]
         return {node: linked for node, linked in first if 2 * len(linked) >= size}
 
     def facts(self, size: int, name_of: Callable[[int], str]) -> list[Fact]:
-        """In words, for where there are no pictures. `size` is the clique's."""
+        """Put them into words, for where there are no pictures. `size` is the group's."""
         near = (f"{name_of(node)} ({len(to)} of {size})" for node, to in self.shown(size).items())
         bands = Counter[int]()
         for nodes, count in sorted(self.subgraph_sizes.items()):
             bands[1 << (nodes - 1).bit_length()] += count
-        spread = "; ".join(
+        by_size = "; ".join(
             f"up to {counted(most, 'node')}: {count:,}" for most, count in bands.items()
         )
         return [
             ("Nearest outsiders", list_names(near) or "none"),
-            ("Subgraph sizes", spread or "none"),
+            ("Subgraph sizes", by_size or "none"),
         ]
 
     def to_json(self) -> str:
@@ -62,10 +65,11 @@ class Surroundings:
 
 
 def members_of(result: Result) -> list[Any]:
-    """Of any of its groups."""
+    """Return the members of all the result's groups, each once."""
     return list({member for group in result.groups for member in group})
 
 
 def mentioned_nodes(result: Result, surroundings: Surroundings | None) -> list[Any]:
+    """Return every node that needs a name before the result can be shown."""
     outsiders = surroundings.outsiders if surroundings else ()
     return list({*members_of(result), *result.containing, *outsiders})

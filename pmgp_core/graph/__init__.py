@@ -1,1 +1,1 @@
-"""A graph as its source gave it, the rule that makes links of its rows, and the cleaned graph."""
+"""From rows to a graph: the link rules, the adjacency lists, and their k-core reduction."""

@@ -7,18 +7,18 @@ from typing import Self
 import numpy as np
 
 from pmgp_core.errors import InputError
-from pmgp_core.kernel.lists import (
+from pmgp_core.kernel.csr import (
+    CSR,
     NODE,
-    Lists,
     choose_nodes,
     count_nodes,
     keep_chosen,
     keep_higher_ranked,
     new_chosen,
-    new_lists,
+    new_csr,
     scatter,
     sort_and_clean,
-    turn_round,
+    transpose,
 )
 from pmgp_core.runtime.arrays import Array
 
@@ -27,23 +27,24 @@ _MOST_NODES = 2**31 - 1
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes are 0 to `nodes` - 1. Each list is sorted, with no self-loop and no repeat."""
+    """Nodes 0 to `nodes` - 1, each with a sorted list that has no self-loop and no repeat."""
 
-    lists: Lists
+    lists: CSR
 
     @classmethod
     def from_links(cls, nodes: int, sources: Array, targets: Array) -> Self:
+        """Build the graph from the two ends of each link."""
         if nodes > _MOST_NODES:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
-        raw, clean = new_lists(nodes, 2 * len(sources)), new_lists(nodes, 2 * len(sources))
+        raw, clean = new_csr(nodes, 2 * len(sources)), new_csr(nodes, 2 * len(sources))
         degrees = np.zeros(nodes, np.int64)
         count_nodes(sources, degrees)
         count_nodes(targets, degrees)
         np.cumsum(degrees, out=raw.offsets[1:])
         scatter(sources, targets, raw.offsets.copy(), raw)
         sort_and_clean(raw, raw.offsets.copy(), clean)
-        return cls(Lists(clean.offsets, clean.nodes[: clean.offsets[-1]]))
+        return cls(CSR(clean.offsets, clean.nodes[: clean.offsets[-1]]))
 
     @property
     def nodes(self) -> int:
@@ -63,41 +64,41 @@ class Graph:
         return listed(self.lists, node)
 
     @cached_property
-    def forward(self) -> Lists:
+    def forward(self) -> CSR:
         """Each node's neighbours of higher rank by (degree, number): its MGP subgraph."""
-        forward = new_lists(self.nodes, self.edges)
+        forward = new_csr(self.nodes, self.edges)
         keep_higher_ranked(self.lists, self.degrees, forward)
         return forward
 
     def induced(self, is_kept: Array) -> Self:
-        """The graph of the flagged nodes, renumbered in order."""
+        """Return the graph of the flagged nodes, renumbered in order."""
         count = int(np.count_nonzero(is_kept))
         chosen = new_chosen(count, self.nodes)
-        lists = new_lists(*choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
+        lists = new_csr(*choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
         keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
-        return type(self)(Lists(lists.offsets, lists.nodes[: lists.offsets[-1]]))
+        return type(self)(CSR(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 
 
-def lengths(lists: Lists) -> Array:
+def lengths(lists: CSR) -> Array:
     result: Array = lists.offsets[1:] - lists.offsets[:-1]
     return result
 
 
-def listed(lists: Lists, node: int) -> Array:
+def listed(lists: CSR, node: int) -> Array:
     return lists.nodes[lists.offsets[node] : lists.offsets[node + 1]]
 
 
-def turned_round(lists: Lists) -> Lists:
-    """For each node, those whose lists hold it, in ascending order."""
+def transposed(lists: CSR) -> CSR:
+    """Return for each node those whose lists hold it, in ascending order."""
     count, entries = len(lists.offsets) - 1, lists.offsets[-1]
-    turned = new_lists(count, entries)
-    count_nodes(lists.nodes[:entries], turned.offsets[1:])
-    np.cumsum(turned.offsets, out=turned.offsets)
-    turn_round(lists, turned.offsets.copy(), turned)
-    return turned
+    transposed = new_csr(count, entries)
+    count_nodes(lists.nodes[:entries], transposed.offsets[1:])
+    np.cumsum(transposed.offsets, out=transposed.offsets)
+    transpose(lists, transposed.offsets.copy(), transposed)
+    return transposed
 
 
-def kept_entries(lists: Lists, kept: Array) -> Lists:
-    """With only the entries whose flag is set."""
+def kept_entries(lists: CSR, kept: Array) -> CSR:
+    """Return the lists with only the entries whose flag is set."""
     places = np.flatnonzero(kept)
-    return Lists(np.searchsorted(places, lists.offsets), lists.nodes.take(places))
+    return CSR(np.searchsorted(places, lists.offsets), lists.nodes.take(places))

@@ -19,6 +19,8 @@ from pmgp_core.runtime.arrays import Array
 
 @dataclass(frozen=True)
 class EdgeList:
+    """The rows of a graph, in which each end is a place in `names`."""
+
     names: Array  # one per node; their order breaks ties of degree
     sources: Array  # places in `names`
     targets: Array
@@ -32,7 +34,10 @@ class EdgeList:
     def from_names(
         cls, sources: Sequence[Hashable], targets: Sequence[Hashable], nodes: Iterable[Any] = ()
     ) -> Self:
-        """The `nodes` count even without a link. All are in ascending order, if they have one."""
+        """Build from the names at both ends. The `nodes` count even without a link.
+
+        The names are put in ascending order, if they have one.
+        """
         names: list[Any] = list(dict.fromkeys((*nodes, *sources, *targets)))
         with suppress(TypeError):
             names = sorted(names)
@@ -42,7 +47,7 @@ class EdgeList:
 
     @classmethod
     def from_lists(cls, lists: Sequence[tuple[Hashable, Collection[Hashable]]]) -> Self:
-        """Each node with its neighbours."""
+        """Build from adjacency lists: each node with its neighbours."""
         return cls.from_names(
             [node for node, neighbours in lists for _ in neighbours],
             [neighbour for _, neighbours in lists for neighbour in neighbours],
@@ -51,7 +56,7 @@ class EdgeList:
 
     @classmethod
     def from_ends(cls, sources: pa.ChunkedArray, targets: pa.ChunkedArray) -> Self:
-        """The nodes are the values that occur, in ascending order."""
+        """Build from two columns. The nodes are the values that occur, in ascending order."""
         if pa.types.is_integer(sources.type):
             ends = [column.to_numpy() for column in (sources, targets)]
             if is_dense(*ends):
@@ -71,7 +76,7 @@ class EdgeList:
         )
 
     def under(self, rule: LinkRule) -> tuple[Rows, int | None]:
-        """The rows that may count, and how many had no weight.
+        """Return the rows that may count under the rule, and how many had no weight.
 
         For a mutual rule, a link with no direction is given both ways.
         """
@@ -92,7 +97,10 @@ class EdgeList:
         return rows, missing
 
     def toward_things(self, via: str) -> tuple[Self, int]:
-        """The nodes come first, and are counted. A thing is no node, even one of the same name."""
+        """Turn the rows to lead from nodes to things. Also returns the number of nodes.
+
+        The nodes are numbered first. A thing is no node, even one of the same name.
+        """
         ends = (self.targets, self.sources) if via == "source" else (self.sources, self.targets)
         nodes, things = map(distinct, ends)
         require(
@@ -105,19 +113,19 @@ class EdgeList:
         return replace(self, names=names, sources=sources, targets=targets), len(nodes)
 
     def without(self, non_links: Array) -> Self:
-        """Their nodes stay."""
+        """Drop the flagged rows, but keep their nodes."""
         columns = {name: column.filter(~non_links) for name, column in self.columns.items()}
         reading = replace(self.reading, non_links=int(non_links.sum()))
         return replace(self._only(~non_links), columns=columns, reading=reading)
 
     def count_pairs(self) -> int:
-        """Of different nodes, in either direction."""
+        """Count the distinct pairs of different nodes, whatever their direction."""
         low, high = np.minimum(self.sources, self.targets), np.maximum(self.sources, self.targets)
         pairs = np.sort((low.astype(np.int64) << 32 | high.astype(np.int64))[low != high])
         return int(np.count_nonzero(np.diff(pairs, prepend=-1)))
 
     def counted_reading(self, pairs: int | None = None) -> Reading:
-        """Whoever knows `count_pairs()` saves a sort by giving it."""
+        """Return the reading with its rows counted. Giving `count_pairs()` saves a sort."""
         count, loops = len(self.sources), int(np.count_nonzero(self.sources == self.targets))
         repeats = count - loops - (self.count_pairs() if pairs is None else pairs)
         rows = count + self.reading.non_links
@@ -134,5 +142,5 @@ class EdgeList:
 
 
 def objects(values: Sequence[Hashable]) -> Array:
-    """A flat array, even of tuples."""
+    """Return the values as a flat array of objects, even if they are tuples."""
     return np.fromiter(values, dtype=object, count=len(values))

@@ -1,47 +1,41 @@
 """The options that say which rows of the data count as links."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from dataclasses import dataclass
+from typing import Literal
 
 from pmgp_core.errors import require
-from pmgp_core.runtime.declarations import about
+from pmgp_core.runtime.declarations import LINKS, Options, option
 
 Combine = Literal["max", "sum"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class LinkRule:
+class LinkRule(Options):
     """Which links count."""
 
-    mutual: bool = field(
-        default=False, metadata=about("Count a pair only if it is linked in both directions.")
+    via: tuple[str, ...] = option(
+        LINKS,
+        (),
+        "Link nodes that share a thing, by this relationship type or a file's column.",
+        "NAME",
+        title="Link through shared things",
     )
-    weight: str | None = field(
-        default=None,
-        metadata=about("The property, or a file's column, that holds a link's strength.", "NAME"),
+    via_limit: int | None = option(
+        LINKS, None, "Ignore a thing that more than N nodes share.", "N", positive=True
     )
-    min_weight: float | None = field(
-        default=None, metadata=about("Count only links at least this strong.", "X")
+    min_count: int = option(
+        LINKS, 1, "A pair needs N links; with --via, N shared things.", "N", positive=True
     )
-    via: tuple[str, ...] = field(
-        default=(),
-        metadata=about(
-            "Link nodes that share a thing, by this relationship type or a file's column.",
-            "NAME",
-        ),
+    mutual: bool = option(LINKS, False, "Count a pair only if it is linked in both directions.")
+    weight: str | None = option(
+        LINKS, None, "The property, or a file's column, that holds a link's strength.", "NAME"
     )
-    via_limit: int | None = field(
-        default=None, metadata=about("Ignore a thing that more than N nodes share.", "N")
-    )
-    min_count: int = field(
-        default=1, metadata=about("A pair needs N links; with --via, N shared things.", "N")
-    )
-    combine: Combine = field(
-        default="max", metadata=about("How repeated weights are held against --min-weight.")
-    )
+    min_weight: float | None = option(LINKS, None, "Count only links at least this strong.", "X")
+    combine: Combine = option(LINKS, "max", "How repeated weights are held against --min-weight.")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require(
             (self.weight is None) == (self.min_weight is None),
             "--weight and --min-weight go together: give both or neither.",
@@ -51,23 +45,16 @@ class LinkRule:
         require(not isinstance(self.via, str), "--via takes a list of names, not one string.")
         require(all(self.via), "--via needs a name.")
         require(self.via or self.via_limit is None, "--via-limit needs --via.")
-        for flag, count in (("--via-limit", self.via_limit), ("--min-count", self.min_count)):
-            require(
-                count is None or (0 < count < 2**31 and count % 1 == 0),
-                f"{flag} must be a whole number above 0 and below 2^31; got {count}.",
-            )
-        require(
-            self.combine in get_args(Combine), f"--combine is max or sum; got {self.combine!r}."
-        )
         require(self.weight or self.combine == "max", "--combine needs --weight and --min-weight.")
 
     @property
     def needs_weights(self) -> bool:
-        """Otherwise a weak link can be dropped on sight, without a look at its repeats."""
+        """Whether rows must keep their weights. Otherwise a weak one can be dropped on sight."""
         counts_links = self.min_count > 1 and not self.via
         return bool(self.weight) and (self.combine == "sum" or counts_links)
 
     def check_some_weight(self, links: int, missing: int) -> None:
+        """Refuse a weight that is missing from all of the links."""
         require(
             not links or missing < links,
             f"{self.weight!r} is a number on none of the {links:,} links. Check the spelling of "
@@ -75,7 +62,7 @@ class LinkRule:
         )
 
     def in_words(self, links: str = "") -> str:
-        """`links` names the links or, with `via`, the nodes and their way to the things."""
+        """Describe the rule. `links` names the links or, with `via`, the way to the things."""
         adding = " adding up to" if self.combine == "sum" else ""
         strength = (
             f" with {self.weight}{adding} at least {self.min_weight:.15g}" if self.weight else ""

@@ -1,4 +1,4 @@
-"""From integer ids to places: through a table where the ids are dense, else by sort and hash."""
+"""Numbers integer ids: through a table where they are dense, and else by sorting and hashing."""
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ ABSENT = np.uint32(2**32 - 1)
 
 
 def distinct(*columns: Array) -> Array:
-    """Ascending."""
+    """Return the distinct values of all the columns, in ascending order."""
     if size := _table_size(*columns):
         present = np.zeros(size, np.bool_)
         for column in columns:
@@ -21,7 +21,7 @@ def distinct(*columns: Array) -> Array:
 
 
 def places_in(known: Array, ids: Array) -> Array:
-    """Each id's place among the distinct `known` ones, or ABSENT."""
+    """Return each id's place among the distinct `known` ones, or ABSENT."""
     if size := _table_size(known, ids):
         table = np.full(size, ABSENT)
         table[known] = np.arange(len(known), dtype=np.uint32)
@@ -41,7 +41,7 @@ def is_dense(*columns: Array) -> bool:
 
 
 def _table_size(*columns: Array) -> int:
-    """Zero if a table would be much larger than the columns."""
+    """Return the size of a table by id, or zero if it would be much larger than the columns."""
     size = max(int(column.max(initial=0)) for column in columns) + 1
     is_small = size < 2 * sum(map(len, columns)) + 2**20
     return size if is_small and all(column.min(initial=0) >= 0 for column in columns) else 0

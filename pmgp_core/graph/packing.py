@@ -1,4 +1,4 @@
-"""An Arrow table packed into one binary cell. Spark's cost is per row, so we give it few."""
+"""Packs an Arrow table into one binary cell. Spark's cost is per row, so we give it few."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -24,7 +24,7 @@ def unpack(block: Any) -> pa.Table:
 
 
 def pair_table(sources: Array, targets: Array, weights: Array | None = None) -> pa.Table:
-    """In 32 bits where they fit, which halves what travels."""
+    """Make a table of rows, with ids of 32 bits where they fit, which halves what travels."""
     ends = (sources, targets)
     fits = all(end.min(initial=0) >= 0 and int(end.max(initial=0)) < 2**32 for end in ends)
     kind = np.uint32 if fits else np.int64
@@ -42,6 +42,6 @@ def rows_of(table: pa.Table) -> Rows:
 
 
 def joined(tables: Iterable[pa.Table]) -> pa.Table | None:
-    """Blocks may differ in the width of their ids."""
+    """Concatenate tables whose ids may differ in width. Returns None if there are none."""
     listed = list(tables)
     return pa.concat_tables(listed, promote_options="permissive") if listed else None

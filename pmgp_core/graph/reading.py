@@ -14,7 +14,7 @@ _SHAPES = {
 
 @dataclass(frozen=True)
 class Reading:
-    """How a file or an object was read."""
+    """How a file or an object was read, and how many of its rows were dropped."""
 
     format: str = ""
     shape: str | None = None  # of a table: links, matrix, incidence or lists

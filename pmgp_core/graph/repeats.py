@@ -1,6 +1,6 @@
-"""Which pairs are links, by their repeated rows: how many, how strong, and in which directions.
+"""Decides which pairs are links by their repeated rows: how many, how strong, and which way.
 
-Both engines and the check before publishing use these, on any 64-bit ids.
+Both engines and the live check before publishing use this, on any 64-bit ids.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,8 @@ _ROUNDING = 1e-12  # so that 0.7 + 0.1 reaches 0.8, in whatever order it is adde
 
 
 class Rows(NamedTuple):
+    """Pairs of ids as the data gives them, before any rule has made links of them."""
+
     sources: Array
     targets: Array
     weights: Array | None = None  # only if the rule needs them; NaN where a row has none
@@ -25,7 +27,7 @@ def looks_at_repeats(rule: LinkRule) -> bool:
 
 
 def linked(rows: Rows, rule: LinkRule) -> tuple[Array, Array]:
-    """The two ends of each link. All rows of a pair must be among these."""
+    """Return the two ends of each link. All rows of a pair must be among these."""
     if not looks_at_repeats(rule):
         return rows.sources, rows.targets
     if not rule.mutual:
@@ -35,7 +37,7 @@ def linked(rows: Rows, rule: LinkRule) -> tuple[Array, Array]:
 
 
 def strong_pairs(rows: Rows, rule: LinkRule, least_rows: int) -> tuple[Array, Array]:
-    """The ordered pairs that have enough rows and weight: each once, ascending, and no loops."""
+    """Return the ordered pairs that have enough rows and weight, ascending and without loops."""
     ends = rows[:2]
     if any(end.min(initial=0) < 0 or int(end.max(initial=0)) >> 31 for end in ends):
         ids = distinct(*ends)

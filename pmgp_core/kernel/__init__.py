@@ -1,1 +1,1 @@
-"""The compiled search. Kernels hold no GIL and allocate nothing: callers bring the arrays."""
+"""What all kernels share: compiling, bit sets, CSR lists, k-cores and the threads' state."""

@@ -1,7 +1,7 @@
-"""Sets of small numbers, 64 to a word. Only the first `words` words of a set mean anything."""
+"""Sets of small numbers as arrays of 64-bit words. Only the first `words` words of a set count."""
 
 from pmgp_core.kernel.compiler import inline, step
-from pmgp_core.kernel.machine import lowest_bit, popcount, without_lowest_bit
+from pmgp_core.kernel.intrinsics import lowest_bit, popcount, without_lowest_bit
 from pmgp_core.runtime.arrays import Array
 
 NONE = -1
@@ -9,6 +9,7 @@ NONE = -1
 
 @inline
 def words_for(size: int) -> int:
+    """Return the number of words that a set of `size` elements needs."""
     return (size + 63) >> 6
 
 
@@ -74,6 +75,7 @@ def count(bits: Array, words: int) -> int:
 
 @inline
 def first_common(left: Array, right: Array, words: int) -> int:
+    """Return the lowest member of both sets, or NONE."""
     for word in range(words):
         if left[word] & right[word]:
             return (word << 6) + lowest_bit(left[word] & right[word])
@@ -100,7 +102,7 @@ def list_members(bits: Array, words: int, members: Array) -> int:
 
 @inline
 def add_to_members(counts: Array, bits: Array, words: int, amount: int) -> None:
-    """Add `amount` to each member's count. Whole words at a time, which vectorises."""
+    """Add `amount` to each member's count. It goes by whole words, which vectorises."""
     for word in range(words):
         members = bits[word]
         if members:
@@ -111,6 +113,7 @@ def add_to_members(counts: Array, bits: Array, words: int, amount: int) -> None:
 
 @inline
 def _swap_corners(block: Array, width: int, mask: int) -> None:
+    """Swap the two off-diagonal corners of each square of side 2 * `width` on the diagonal."""
     for pair in range(32 // width):
         for offset in range(width):
             upper = 2 * width * pair + offset
@@ -121,7 +124,7 @@ def _swap_corners(block: Array, width: int, mask: int) -> None:
 
 @step
 def transpose(block: Array) -> None:
-    """Transpose 64 x 64 bits by swapping ever smaller corners."""
+    """Transpose 64 x 64 bits by swapping ever smaller corners (Warren, Hacker's Delight)."""
     _swap_corners(block, 32, 0x00000000FFFFFFFF)
     _swap_corners(block, 16, 0x0000FFFF0000FFFF)
     _swap_corners(block, 8, 0x00FF00FF00FF00FF)

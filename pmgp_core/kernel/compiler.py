@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached. All Numba options live here."""
+"""The decorators that compile kernels with Numba, and the folder that caches their code."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,62 +7,53 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from pmgp_core.runtime import folders
+from pmgp_core.runtime import folders, internals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without Numba's runtime (_nrt), passing a tuple of arrays costs no reference counting.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+def cache_key(package: Path) -> str:
+    """Hash the shared kernels and every problem's, with the settings that they are compiled under.
 
-def _cache_folder() -> str:
-    # Numba notices edits to a function's own file only, so key the cache on all the sources.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    Numba notices an edit only in a kernel's own file, and not in the steps that it calls.
+    """
+    shared = [*package.glob("kernel/*.py"), package / "runtime" / "internals.py"]
+    sources = [file.read_bytes() for file in sorted(shared)]
+    others = (file.read_bytes() for file in sorted(package.glob("problems/**/*.py")))
+    sources += [source for source in others if __name__.encode() in source]
     checked = b"checked" if numba.config.BOUNDSCHECK else b""
-    return str(folders.cache() / "kernels" / hashlib.sha256(sources + checked).hexdigest()[:16])
+    return hashlib.sha256(b"".join(sources) + checked).hexdigest()[:16]
 
 
-_CACHE_FOLDER = _cache_folder()
+_CACHE_FOLDER = folders.cache() / "kernels" / cache_key(Path(__file__).parents[1])
+_OPTIONS = {"nogil": True, "error_model": "numpy", **internals.NUMBA_OPTIONS}
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. Its machine code is kept on disk."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    """Compile a kernel that Python calls, and keep its machine code on disk."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE_FOLDER)
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    # Before it loads cached code, Numba imports its whole compiler and SciPy. Ours needs neither.
-    compiled._cache.load_overload = compiled._cache._load_overload
-    return cast(Function, compiled)
+    return cast(Function, internals.load_without_compiler(compiled))
 
 
-def step(function: Function) -> Function:
-    """A part of a kernel, which only compiled code may call."""
-    return _internal(function, forceinline=False)
+def step(function: Function, *, forceinline: bool = False) -> Function:
+    """Compile a part of a kernel, which only compiled code may call."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    return cast(Function, internals.compile_once_for_all_integers(compiled))
 
 
 def inline(function: Function) -> Function:
-    """A step that is copied into its callers, where their constants fold into it."""
-    return _internal(function, forceinline=True)
+    """Compile a step that LLVM copies into its callers, where their constants fold into it."""
+    return step(function, forceinline=True)
 
 
-def pasted(function: Function) -> Function:
-    """A step that is never compiled by itself, only as a part of its callers.
+def always_inlined(function: Function) -> Function:
+    """Mark a step that is never compiled by itself, but only as a part of its callers.
 
-    For one that returns part of an array, which would otherwise need Numba's runtime; and for one
-    with a single caller and much beneath it, since each level compiles all that again.
+    Use it for one that returns a slice of an array, which would otherwise need Numba's runtime. It
+    also suits one with a single caller and much beneath it, since each level compiles that again.
     """
     return cast(Function, numba.njit(inline="always")(function))
-
-
-def _internal(function: Function, *, forceinline: bool) -> Function:
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
-    template_for = compiled.get_call_template
-
-    # Numba would compile a step once for each constant and integer width that it is called with.
-    def widened(kind: Any) -> Any:
-        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
-
-    compiled.get_call_template = lambda args, kws: template_for(tuple(map(widened, args)), kws)
-    return cast(Function, compiled)

@@ -1,6 +1,7 @@
-"""A subgraph as a bit matrix. Its root, being linked to every member, is left out.
+"""A root's subgraph as a bit matrix. The root, being linked to every member, is left out.
 
-Moving 64 x 64 bits at a time keeps both building and renumbering free of work per link.
+A member's row and column are its local index. Moving 64 x 64 bits at a time keeps both building and
+renumbering free of work per link.
 """
 
 from typing import NamedTuple
@@ -9,31 +10,35 @@ import numpy as np
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.compiler import inline, step
-from pmgp_core.kernel.lists import NODE, Lists, list_of, prefetch_list
-from pmgp_core.kernel.machine import lowest_bit, popcount, take_flags, without_lowest_bit
+from pmgp_core.kernel.csr import CSR, NODE, list_of, prefetch_list
+from pmgp_core.kernel.intrinsics import lowest_bit, popcount, take_flags, without_lowest_bit
 from pmgp_core.runtime.arrays import Array
 
 _FEW_LINKS = 48  # fewer are mirrored faster one by one than by a transposition
 
 
 class Subgraph(NamedTuple):
+    """An adjacency matrix whose rows are bit sets."""
+
     rows: Array  # rows[i] is the set of member i's neighbours
     nodes: Array  # nodes[i] is member i's number in the graph that this one was taken from
     block: Array  # 64 words to transpose in
 
 
 class Builder(NamedTuple):
-    slots: Array  # per node of the graph: its place among the members plus one, or zero
+    """One thread's scratch arrays for building matrices."""
+
+    slots: Array  # per node of the graph: its local index plus one, or zero for an outsider
     flags: Array  # one byte per slot
 
 
 def new_sets(count: int, capacity: int) -> Array:
-    """Sets for `capacity` nodes. Pages that stay untouched cost no memory."""
+    """Allocate `count` bit sets of `capacity` nodes. Untouched pages cost no memory."""
     return np.empty((count, capacity // 64 + 1), np.int64)
 
 
 def new_counts(capacity: int) -> Array:
-    """One number per member, padded to whole words."""
+    """Allocate one number for each member, padded to whole words."""
     return np.zeros(capacity + 64, np.int32)
 
 
@@ -46,20 +51,21 @@ def new_builder(nodes: int, capacity: int) -> Builder:
 
 
 @inline
-def seat(members: Array, builder: Builder) -> None:
+def assign_slots(members: Array, builder: Builder) -> None:
+    """Give each member its local index."""
     for place in range(len(members)):
         builder.slots[members[place]] = place + 1
 
 
 @inline
-def unseat(members: Array, builder: Builder) -> None:
+def clear_slots(members: Array, builder: Builder) -> None:
     for member in members:
         builder.slots[member] = 0
 
 
 @inline
 def fill_row(row: Array, words: int, listed: Array, builder: Builder) -> int:
-    """Make the set of the seated members among `listed`, and return its size."""
+    """Make `row` the set of the members among `listed`, and return its size."""
     # Outsiders all raise flag zero, so this loop, the hottest of all, has no branch.
     for other in listed:
         builder.flags[builder.slots[other]] = 1
@@ -71,31 +77,32 @@ def fill_row(row: Array, words: int, listed: Array, builder: Builder) -> int:
 
 
 @inline
-def build(subgraph: Subgraph, members: Array, forward: Lists, builder: Builder) -> None:
+def build(subgraph: Subgraph, members: Array, forward: CSR, builder: Builder) -> None:
     """Fill in the links among `members`, which `forward` lists once each."""
     mirror(subgraph, len(members), fill_rows(subgraph, members, forward, builder)[0])
 
 
 @step
 def fill_rows(
-    subgraph: Subgraph, members: Array, forward: Lists, builder: Builder
+    subgraph: Subgraph, members: Array, forward: CSR, builder: Builder
 ) -> tuple[int, int]:
-    """Each link in one direction. Returns their number, and a bound on the members' cliques."""
+    """Fill in each link in one direction. Returns their number, and a bound on any clique."""
     size, links, longest = len(members), 0, 0
     words = bitsets.words_for(size)
-    seat(members, builder)
+    assign_slots(members, builder)
     for place in range(size):
         subgraph.nodes[place] = members[place]
         prefetch_list(forward, members[place])
     for place in range(size):
         listed = fill_row(subgraph.rows[place], words, list_of(forward, members[place]), builder)
         links, longest = links + listed, max(longest, listed)
-    unseat(members, builder)
+    clear_slots(members, builder)
     return links, longest + 1  # a clique's lowest member lists all the others
 
 
 @step
 def mirror(subgraph: Subgraph, size: int, links: int) -> None:
+    """Make the matrix symmetric, after `fill_rows`."""
     if links < _FEW_LINKS * bitsets.words_for(size) ** 2:
         _mirror_links(subgraph.rows, size)
     else:

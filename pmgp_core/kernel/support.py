@@ -1,15 +1,19 @@
-"""How many common neighbours the two ends of each link have."""
+"""Edge support: how many common neighbours the two ends of each link have.
+
+This is the triangle counting that a k-truss rests on (Cohen, 2008), over forward lists.
+"""
 
 from pmgp_core.kernel.compiler import entry
-from pmgp_core.kernel.lists import Lists, list_of
+from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.runtime.arrays import Array
 
 
 @entry
-def count_support(
-    forward: Lists, backward: Lists, roots: Array, slots: Array, support: Array
-) -> None:
-    """For the roots' entries in `forward`. `support` is shifted by one, and `slots` are zeros."""
+def count_support(forward: CSR, backward: CSR, roots: Array, slots: Array, support: Array) -> None:
+    """Count the support of the roots' links. Entry i of `forward` gets `support[i + 1]`.
+
+    `slots` is scratch space, and must be all zeros.
+    """
     for root in roots:
         for entry_of_root in range(forward.offsets[root], forward.offsets[root + 1]):
             slots[forward.nodes[entry_of_root]] = entry_of_root + 1

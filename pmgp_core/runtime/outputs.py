@@ -11,6 +11,7 @@ from pmgp_core.errors import InputError, PmgpError
 
 
 def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> None:
+    """Refuse an output that cannot be written, or that is the same file as `not_over`."""
     target = Path(path).expanduser()
     if target.is_dir():
         raise InputError(f"{flag}: {path} is a folder. Give the name of a file.")
@@ -31,6 +32,7 @@ def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> N
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[TextIO]:
+    """Yield a draft that takes the file's place on exit, and is removed on an error."""
     target = Path(path).expanduser()
     is_stream = target.exists() and not target.is_file()
     target = target if is_stream else target.resolve()

@@ -1,1 +1,1 @@
-"""One search from end to end: a source opens an engine, which answers a question."""
+"""One search from end to end: a source opens an engine, on which a problem is answered."""

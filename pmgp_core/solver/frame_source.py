@@ -1,4 +1,4 @@
-"""A caller's DataFrame or GraphFrame, numbered for the engine without leaving Spark."""
+"""The source for a caller's DataFrame or GraphFrame, which is numbered without leaving Spark."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,9 +10,9 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.types import IntegralType, NumericType
 
-from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.engines.protocol import Engine, NodeTable
 from pmgp_core.engines.spark import blocks
-from pmgp_core.engines.spark.driver import SparkFigures
+from pmgp_core.engines.spark.engine import SparkTable
 from pmgp_core.engines.spark.links import Links
 from pmgp_core.engines.spark.session import Spark
 from pmgp_core.graph.edge_list import objects
@@ -27,12 +27,14 @@ _MOST_LITERALS = 1000
 
 
 class FrameSource:
+    """A `Source` whose rows, names and metrics all stay on Spark."""
+
     def __init__(self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark) -> None:
         has_vertices = not isinstance(graph, DataFrame)
         table: DataFrame = graph.edges if has_vertices else graph
         if has_vertices and not origin.options.source:
             origin = replace(origin, options=replace(origin.options, source="src", target="dst"))
-        columns, switch = _judge(origin, table)
+        columns, link_flag = _choose_columns(origin, table)
         places = (columns.source, columns.target)[:: -1 if "source" in rule.via else 1]
         # Spark would read a dot in a name as a field of a struct.
         table = table.toDF(*(f"c{place}" for place in range(len(table.columns))))
@@ -40,7 +42,7 @@ class FrameSource:
         links = table.select(
             *ends,
             _weight(table, columns.weight).alias("weight"),
-            _is_link(table, switch).alias("linked"),
+            _is_link(table, link_flag).alias("linked"),
         )
         counts = links.selectExpr(
             "count(*)", "count_if(source IS NULL OR target IS NULL)", "count_if(weight IS NULL)"
@@ -62,7 +64,7 @@ class FrameSource:
             self._names = _numbered(nodes)
         # Below zero, since a thing is no node, even one of the same name.
         self._things = _numbered(things).withColumn("id", -1 - sql.col("id")) if rule.via else None
-        if switch is not None:
+        if link_flag is not None:
             links, lone = links.where("linked"), nodes
         if rule.min_weight is not None:
             rule.check_some_weight(total, missing)
@@ -92,7 +94,7 @@ class FrameSource:
             yield engine
 
     def reading(self, edges: int) -> None:
-        """Counting what was dropped would take another pass over the cluster."""
+        """Return nothing, since counting what was dropped would take another pass."""
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
         if not nodes:
@@ -112,20 +114,20 @@ class FrameSource:
             names = names.where(sql.col("id").isin(wanted))
         return {row.id: row.node for row in names.collect()}
 
-    def frame_of(self, figures: Figures) -> DataFrame:
-        """Checkpointed, so that it outlives the engine's caches."""
-        assert isinstance(figures, SparkFigures)
-        kinds = (f"{name} {'double' if name == 'density' else 'long'}" for name in figures.columns)
-        rows = blocks.as_rows(figures.frame, ", ".join(kinds))
+    def frame_of(self, metrics: NodeTable) -> DataFrame:
+        """Return the metrics by name, checkpointed so that they outlive the engine's caches."""
+        assert isinstance(metrics, SparkTable)
+        kinds = (f"{name} {'double' if name == 'density' else 'long'}" for name in metrics.columns)
+        rows = blocks.as_rows(metrics.frame, ", ".join(kinds))
         if self._is_numbered:
             rows = rows.withColumn("node", sql.col("id").cast(self._kind))
         else:
             rows = self._names.join(rows, "id")
-        return rows.select("node", *figures.columns[1:]).localCheckpoint()
+        return rows.select("node", *metrics.columns[1:]).localCheckpoint()
 
 
-def _judge(origin: Origin, table: DataFrame) -> tuple[Columns, int | None]:
-    """By its first rows: the columns, and the one in which 0 means no link."""
+def _choose_columns(origin: Origin, table: DataFrame) -> tuple[Columns, int | None]:
+    """Choose the columns by the first rows. Also returns the one in which 0 means no link."""
     names = table.columns
     rows = table.take(SAMPLE_ROWS) if len(names) > 2 else []
     sample = TypedTable(names, [objects([row[at] for row in rows]) for at in range(len(names))])
@@ -135,20 +137,20 @@ def _judge(origin: Origin, table: DataFrame) -> tuple[Columns, int | None]:
             f"on Spark a table must have a link in each row, and this seems of the shape "
             f"{reading.shape}. Give its toPandas(), or name its columns with source and target."
         )
-    switch = names.index(reading.linked_if) if reading.linked_if else None
-    return sample.choose_columns(origin), switch
+    link_flag = names.index(reading.linked_if) if reading.linked_if else None
+    return sample.choose_columns(origin), link_flag
 
 
-def _is_link(table: DataFrame, switch: int | None) -> Column:
-    if switch is None:
+def _is_link(table: DataFrame, link_flag: int | None) -> Column:
+    if link_flag is None:
         return sql.lit(True)
-    text = sql.trim(table[switch].cast("string"))
+    text = sql.trim(table[link_flag].cast("string"))
     is_zero = sql.lower(text).isin(*NO_LINK) | (text.try_cast("double") == 0).eqNullSafe(True)
     return ~is_zero
 
 
 def _numbered(nodes: DataFrame) -> DataFrame:
-    """The checkpoint fixes the numbers: computed again, they could come out otherwise."""
+    """Give each distinct node an id. A checkpoint fixes the ids, which could otherwise change."""
     ordered = nodes.distinct().orderBy("node")
     return ordered.withColumn("id", sql.monotonically_increasing_id()).localCheckpoint()
 

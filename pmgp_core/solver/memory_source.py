@@ -1,4 +1,4 @@
-"""A file or an object, as an edge list in this process."""
+"""The source for a file or an object, which is held as an edge list in this process."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,12 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from pmgp_core.engines.local import LocalEngine
-from pmgp_core.engines.protocol import FIGURES, Engine, Figures
+from pmgp_core.engines.protocol import Engine, NodeTable
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.reading import Reading
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.options import SearchOptions
+from pmgp_core.problems.max_clique.metrics import METRICS
 from pmgp_core.runtime.arrays import Array
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class MemorySource:
-    """An edge list in this process. Its nodes' ids are their places in it."""
+    """A `Source` whose nodes' ids are their places in an edge list."""
 
     def __init__(
         self,
@@ -67,11 +68,11 @@ class MemorySource:
         places = list(ids)
         return dict(zip(places, self._shown(self._with_things[places]), strict=True))
 
-    def frame_of(self, figures: Figures) -> Any:
+    def frame_of(self, metrics: NodeTable) -> Any:
         import pandas
 
-        empty = {name: np.empty(0, float if name == "density" else int) for name in FIGURES}
-        rows = pa.concat_tables(list(figures.tables()) or [pa.table(empty)])
+        empty = {name: np.empty(0, float if name == "density" else int) for name in METRICS}
+        rows = pa.concat_tables(list(metrics.pieces()) or [pa.table(empty)])
         order = np.argsort(rows["id"].to_numpy(), kind="stable")
         columns = {name: rows[name].to_numpy()[order] for name in rows.column_names[1:]}
         if self._as_text and self._names.dtype != object:

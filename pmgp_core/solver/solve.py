@@ -1,4 +1,4 @@
-"""One search of a file or an object, from reading it to a result in the caller's own ids."""
+"""Searches a file or an object, from reading it to a result in the caller's own ids."""
 
 import os
 import time
@@ -19,15 +19,16 @@ from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables.columns import via_column
 from pmgp_core.io.write.cover import Cover
-from pmgp_core.io.write.groups_file import groups_file
+from pmgp_core.io.write.tables import groups_file
 from pmgp_core.options import SearchOptions
-from pmgp_core.questions.dispatch import prepare_kernels
-from pmgp_core.questions.terms import Question
+from pmgp_core.problems.registry import PROBLEMS, problem_of
+from pmgp_core.problems.terms import Question
 from pmgp_core.result import Result
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
 from pmgp_core.solver.asking import asking
+from pmgp_core.solver.loading import load_kernels
 from pmgp_core.solver.memory_source import MemorySource
 from pmgp_core.solver.source import Source
 
@@ -43,20 +44,13 @@ def solve(
     report: str | Path | None,
     groups: str | Path | None,
 ) -> Result:
+    """Read the graph, answer the question, and write the files that were asked for."""
     if report:
         check_writable(report, "--report", not_over=graph)
     if groups:
-        require(options.finds_many, "--groups needs --find cliques or --find communities.")
-        check_writable(groups, "--groups", not_over=graph)
-        check_writable(groups, "--groups", not_over=report)
-        require(
-            options.find != "cliques"
-            or not (_is_on_spark(graph) or options.engine_or("local") == "spark"),
-            "On Spark the cliques are counted where they are found, so --groups cannot list them "
-            "all: use --engine local, or raise --keep.",
-        )
-        if options.find == "cliques":
-            options = replace(options, engine="local", master=None, spark_conf=())
+        options = _fit_to_list_all(graph, options)
+        for other in (graph, report):
+            check_writable(groups, "--groups", not_over=other)
     with ExitStack() as resources:
         source, read = _open_source(graph, options, rule, file, resources)
         required = source.ids_of(containing)
@@ -64,12 +58,12 @@ def solve(
             raise InputError(f"--containing: the graph has no node {list_names(unknown)}.")
         question = Question(
             options,
-            needs_figures=subgraphs,
+            needs_metrics=subgraphs,
             required=list(required.values()),
             name_of=lambda node: str(source.names_of([node])[node]),
             sink=resources.enter_context(groups_file(groups, source.names_of)) if groups else None,
         )
-        engine, result, figures = resources.enter_context(
+        engine, result, metrics = resources.enter_context(
             asking(
                 source.open(),
                 question,
@@ -81,8 +75,8 @@ def solve(
         result = replace(result, reading=source.reading(result.edges))
         surroundings = Surroundings.of(engine, result) if report else None
         names = source.names_of(mentioned_nodes(result, surroundings))
-        if figures and subgraphs:
-            result = replace(result, subgraphs=source.frame_of(figures))
+        if metrics and subgraphs:
+            result = replace(result, subgraphs=source.frame_of(metrics))
     if report and surroundings:
         from pmgp_core.io.write.report import write_report
 
@@ -93,6 +87,20 @@ def solve(
     return result.renamed(names.__getitem__)
 
 
+def _fit_to_list_all(graph: Any, options: SearchOptions) -> SearchOptions:
+    """Return options under which every group reaches this process, as `--groups` needs."""
+    listing = " or ".join(f"--find {each.find}" for each in PROBLEMS.values() if each.lists_all)
+    require(options.finds_many, f"--groups needs {listing}.")
+    if not problem_of(options).streams_groups:
+        return options
+    require(
+        not _is_on_spark(graph) and options.engine_or("local") != "spark",
+        f"On Spark the {options.find} are counted where they are found, so --groups cannot list "
+        "them all: use --engine local, or raise --keep.",
+    )
+    return replace(options, engine="local", master=None, spark_conf=())
+
+
 def _is_on_spark(graph: Any) -> bool:
     kinds = ("pyspark.sql", "DataFrame"), ("graphframes", "GraphFrame")
     return any(is_instance(graph, *kind) for kind in kinds)
@@ -101,7 +109,7 @@ def _is_on_spark(graph: Any) -> bool:
 def _open_source(
     graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
 ) -> tuple[Source, float]:
-    """Returns the source and the seconds that reading took, without any start-up."""
+    """Read the graph. Returns its source, and the seconds that took without any start-up."""
     origin = Origin(
         title=f"The {type(graph).__name__}",
         options=file,
@@ -117,7 +125,7 @@ def _open_source(
         session = (
             graph if is_instance(graph, "pyspark.sql", "DataFrame") else graph.edges
         ).sparkSession
-        prepare_kernels(options)
+        load_kernels(options)
         given = resources.enter_context(Spark(options, session))
         with given.session(), stage("Numbering the nodes") as reading:
             source = FrameSource(graph, origin, rule, given)
@@ -142,7 +150,7 @@ def _open_source(
 
         spark = resources.enter_context(Spark(options))
         spark.start()
-    prepare_kernels(options)
+    load_kernels(options)
     if spark is not None:
         spark.wait()
     started = time.perf_counter()

@@ -1,6 +1,6 @@
 """The core's face for a database: edges staged in Parquet go in, and a finding comes out.
 
-Not public. The plugin searches through nothing else. Only a search imports Numba and Spark.
+The plugin searches through nothing else. Only a search imports Numba and Spark.
 """
 
 import math
@@ -9,22 +9,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
 from pmgp_core.engines.choice import choose_engine
-from pmgp_core.engines.protocol import Engine, Figures
+from pmgp_core.engines.protocol import Engine, NodeTable
 from pmgp_core.findings.surroundings import Surroundings
+from pmgp_core.graph.bipartite import Bipartite
 from pmgp_core.graph.link_rule import LinkRule
-from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
 from pmgp_core.graph.repeats import Rows, linked
-from pmgp_core.graph.sharing import Sharing
 from pmgp_core.options import SearchOptions
-from pmgp_core.questions.terms import Question
+from pmgp_core.problems.registry import problem_of
+from pmgp_core.problems.terms import Question
+from pmgp_core.problems.verification import count_links
 from pmgp_core.result import Result
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
@@ -32,16 +33,7 @@ from pmgp_core.runtime.location import Location
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
 
-__all__ = [
-    "Finding",
-    "Question",
-    "Rows",
-    "Searcher",
-    "StagedEdges",
-    "Stager",
-    "communities_of",
-    "links_of",
-]
+__all__ = ["Finding", "Question", "Rows", "Searcher", "StagedEdges", "Stager", "links_of"]
 
 _BLOCKS = pa.schema([("block", pa.binary())])
 _LOOPS_IN_A_BLOCK = 1 << 18
@@ -49,6 +41,8 @@ _LOOPS_IN_A_BLOCK = 1 << 18
 
 @dataclass(frozen=True)
 class StagedEdges:
+    """An exported graph in the staging folder."""
+
     link_file: Location  # packed blocks, in which each node also has a self-loop
     node_file: Location
     nodes: int
@@ -56,7 +50,7 @@ class StagedEdges:
     missing_weights: int | None = None
 
     def node_ids(self) -> Array:
-        """Ascending."""
+        """Read the nodes' ids, which ascend."""
         return np.asarray(_read(self.node_file)["id"].to_numpy())
 
 
@@ -69,12 +63,12 @@ class Stager(ExitStack):
         self._writer, self.links = self.enter_context(_writer(self._links, _BLOCKS)), 0
 
     def add(self, rows: Rows) -> None:
-        """Under `--via`, they lead from nodes to things."""
+        """Stage some rows. Under `--via`, they lead from nodes to things."""
         self._write(rows)
         self.links += len(rows.sources)
 
     def finish(self, nodes: Array, missing_weights: int | None = None) -> StagedEdges:
-        """`nodes` ascend, and include every row's ends that are no things."""
+        """Stage the ascending `nodes`, which must include every row's ends that are no things."""
         for start in range(0, len(nodes), _LOOPS_IN_A_BLOCK):
             self._write(Rows(*[nodes[start : start + _LOOPS_IN_A_BLOCK]] * 2))
         table = pa.table({"id": nodes})
@@ -83,16 +77,18 @@ class Stager(ExitStack):
         return StagedEdges(self._links, self._nodes, len(nodes), self.links, missing_weights)
 
     def _write(self, rows: Rows) -> None:
-        """A row group each, since Spark reads thousands of a group's rows at once."""
+        """Write one block as a row group, since Spark reads thousands of a group's rows at once."""
         self._writer.write_table(pa.table([pack(pair_table(*rows))], schema=_BLOCKS))
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A result in node ids, with all else that a run stores about it."""
+
     result: Result  # in node ids
     surroundings: Surroundings
     densities: Sequence[float] = ()  # of the groups
-    figures: Location | None = None  # a Parquet file; None of a graph with no nodes
+    metrics: Location | None = None  # a Parquet file; None of a graph with no nodes
     subgraphs: dict[int, list[int]] | None = None  # the best ones' members, by root
 
 
@@ -104,37 +100,37 @@ class Searcher(ExitStack):
         self._options, self._choice = options, options.engine_or("spark")
 
     def start_ahead(self) -> None:
-        """Loads the kernels, while Spark starts. Without this or a search, neither is imported."""
+        """Start Spark in the background, and load the kernels meanwhile."""
         if self._choice == "spark":
             self._spark.start()
-        from pmgp_core.questions.dispatch import prepare_kernels
+        from pmgp_core.solver.loading import load_kernels
 
-        prepare_kernels(self._options)
+        load_kernels(self._options)
 
     def search(
         self,
         edges: StagedEdges,
         rule: LinkRule,
-        question: Question,
+        question: Question[SearchOptions],
         *,
-        figures_in: Location | None = None,
+        metrics_in: Location | None = None,
         best_subgraphs: int = 0,
     ) -> Finding:
-        """With `figures_in`, the figures are staged there."""
+        """Answer the question. With `metrics_in`, the per-node metrics are staged there."""
         self.start_ahead()
         from pmgp_core.solver.asking import asking
 
         facts = {"links": rule.in_words(), "missing_weights": edges.missing_weights}
         with (
             self._opening(edges, rule, question) as (opening, read_seconds),
-            asking(opening, question, read_seconds, **facts) as (engine, result, figures),
+            asking(opening, question, read_seconds, **facts) as (engine, result, metrics),
         ):
             finding = Finding(result, Surroundings.of(engine, result), _densities(engine, result))
-            if figures is None or figures_in is None or not engine.nodes:
+            if metrics is None or metrics_in is None or not engine.nodes:
                 return finding
-            file = figures_in / "figures.parquet"
-            best = engine.subgraph_members(_stage_figures(figures, file, best_subgraphs))
-            return replace(finding, figures=file, subgraphs=best)
+            file = metrics_in / "metrics.parquet"
+            best = engine.subgraph_members(_stage_metrics(metrics, file, best_subgraphs))
+            return replace(finding, metrics=file, subgraphs=best)
 
     @cached_property
     def _spark(self) -> "Spark":
@@ -144,9 +140,9 @@ class Searcher(ExitStack):
 
     @contextmanager
     def _opening(
-        self, edges: StagedEdges, rule: LinkRule, question: Question
+        self, edges: StagedEdges, rule: LinkRule, question: Question[SearchOptions]
     ) -> Iterator[tuple[AbstractContextManager[Engine], float]]:
-        """Also yields the seconds that reading took."""
+        """Yield what opens the engine, and the seconds that reading took."""
         if choose_engine(self._choice, rule, edges.nodes, edges.links) == "spark":
             from pmgp_core.engines.spark.diagnosis import read_staged
             from pmgp_core.engines.spark.links import Links
@@ -167,37 +163,26 @@ class Searcher(ExitStack):
 
 
 def links_of(rows: Rows, rule: LinkRule) -> Rows:
-    """For a few rows: the links that a search would make of them, perhaps with repeats."""
-    return Rows(*(Sharing.of(rows, rule).links(rule) if rule.via else linked(rows, rule)))
-
-
-def communities_of(links: Rows, min_size: int) -> list[list[int]]:
-    """All of them, in this process."""
-    from pmgp_core.engines.local import LocalEngine
-    from pmgp_core.questions.communities import answer
-
-    options = SearchOptions(find="communities", min_size=min_size, keep=2**31 - 1)
-    engine = LocalEngine.of(distinct(*links[:2]), links, LinkRule(), options, str)
-    return answer(engine, Question(options)).groups
+    """Return the links that a search would make of a few rows, perhaps with repeats."""
+    return Rows(*(Bipartite.of(rows, rule).links(rule) if rule.via else linked(rows, rule)))
 
 
 def _densities(engine: Engine, result: Result) -> list[float]:
-    from pmgp_core.questions.communities import count_links
-
-    pairs = [math.comb(len(group), 2) for group in result.groups]
-    if result.communities:
-        links = count_links(engine, cast(list[list[int]], result.communities))
+    """Return the share of each group's pairs that are linked."""
+    pairs = [math.comb(group.size, 2) for group in result.found]
+    if problem_of(result).is_dense or not pairs:
+        links = [n - len(group.missing_links) for n, group in zip(pairs, result.found, strict=True)]
     else:
-        links = [count - len(result.missing_links) for count in pairs]
+        links = (count_links(engine, [g.members for g in result.found]).inner_ends // 2).tolist()
     return [count / max(1, most) for count, most in zip(links, pairs, strict=True)]
 
 
-def _stage_figures(figures: Figures, file: Location, count: int) -> list[int]:
-    """Returns the roots of the subgraphs with the largest cliques. Ties go to the lower id."""
+def _stage_metrics(metrics: NodeTable, file: Location, count: int) -> list[int]:
+    """Write the metrics, and return the `count` roots with the largest cliques, lower ids first."""
     roots = sizes = np.empty(0, np.int64)
     with file.writing(), ExitStack() as opened:
         writer = None
-        for table in figures.tables():
+        for table in metrics.pieces():
             writer = writer or opened.enter_context(_writer(file, table.schema))
             writer.write_table(table)
             roots = np.append(roots, table["id"].to_numpy())

@@ -89,6 +89,18 @@ def test_ctrl_c_stops_a_search_that_would_take_years(tmp_path, method):
         assert "Traceback" not in solving.said
 
 
+def test_the_help_has_sections_with_the_common_options_first(pmgp):
+    for command in ("solve", "run"):
+        shown = pmgp(command, "--help").out
+        order = ["What to find:", "--find", "Which links count:", "--via", "Tuning:", "--spbls-t"]
+        assert sorted(order, key=lambda words: shown.index(f"{words} ".replace(": ", ":"))) == order
+
+
+def test_help_loads_no_heavy_library():
+    program = "import sys, pmgp_cli.main; print({'numpy', 'pyarrow', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
 def test_version_and_completion(pmgp):
     assert pmgp("--version").out.startswith("pmgp 0.")
     assert "_PMGP_COMPLETE" in pmgp("completion", "bash").out

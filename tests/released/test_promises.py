@@ -8,7 +8,7 @@ import pytest
 from neo4j.time import DateTime
 
 from tests.database import TestDatabase
-from tests.graphs import cliques_of, expected_figures
+from tests.graphs import cliques_of, expected_metrics
 from tests.released.record import FRIENDS, RUNS, interface, keys_of
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
@@ -126,7 +126,7 @@ def test_its_ready_queries_still_give_their_answers(release, db):
     db.analyse(search={"containing": ("g",), "per_node": True}, **options)
     db("MATCH ()-[r:HATES]->() DELETE r")
     name_of = dict(db("MATCH (n:Person) RETURN id(n), n.name"))
-    figures = {name_of[node]: row for node, row in expected_figures(db.graph()).items()}
+    metrics = {name_of[node]: row for node, row in expected_metrics(db.graph()).items()}
     db(
         "MATCH (f {name: 'f'}), (b {name: 'b'}), (c {name: 'c'}) "
         "CREATE (b)<-[:HATES]-(f)-[:HATES]->(c)"
@@ -137,15 +137,15 @@ def test_its_ready_queries_still_give_their_answers(release, db):
     )
     assert {member["name"] for member, _, _ in clique} == set("abcdg")
     assert len([link for _, link, _ in clique if link is not None]) == 10
-    assert members == [(1, name, figures[name]["size"]) for name in "abcdg"]
+    assert members == [(1, name, metrics[name]["size"]) for name in "abcdg"]
     assert [(name, missing, sorted(others)) for name, missing, others in near] == [
         ("Valjean", 2, ["c", "g"])
     ]
     assert changes == [("joined", "d"), ("joined", "g"), ("left", "Valjean")]
     assert [(number, size) for number, _, size, *_ in history] == [(1, 4), (2, 5)]
-    assert densest == [(name, 1, 5) for name in sorted(figures) if figures[name]["size"] >= 5]
-    by_size = sorted(figures, key=lambda name: (-figures[name]["size"], name))[:10]
-    assert [row[:2] for row in largest] == [(name, figures[name]["size"]) for name in by_size]
+    assert densest == [(name, 1, 5) for name in sorted(metrics) if metrics[name]["size"] >= 5]
+    by_size = sorted(metrics, key=lambda name: (-metrics[name]["size"], name))[:10]
+    assert [row[:2] for row in largest] == [(name, metrics[name]["size"]) for name in by_size]
     [(*own, linked)] = person
     assert (own, sorted(linked)) == (["Valjean", 4, 1, 4, 4], ["Valjean", "a", "b", "d"])
 

@@ -1,1 +1,1 @@
-"""The Spark engine: GraphFrames ranks and orients, and executors run the kernel on shards."""
+"""The Spark engine: executors hold the partitioned adjacency, and run tasks on its shards."""

@@ -1,4 +1,4 @@
-"""The default method's way from links to holdings: three steps, with no join and no jar.
+"""Makes the partitioned adjacency from links, in three steps with no join and no jar.
 
 Each node has an owner, by a hash of its id. A link goes to the owners of both its ends. Each owner
 cleans its nodes' lists, and tells their degrees to the owners of their neighbours. Then each knows
@@ -13,33 +13,36 @@ import pyarrow as pa
 from pyspark.sql import DataFrame
 
 from pmgp_core.engines.spark import blocks
-from pmgp_core.engines.spark.blocks import Note, Parcel, Tables
-from pmgp_core.engines.spark.census import counted_holdings
-from pmgp_core.engines.spark.holdings import as_column, cut, lists_of, reached
+from pmgp_core.engines.spark.blocks import Addressed, Tables, TaskResult
+from pmgp_core.engines.spark.degree_statistics import with_statistics
 from pmgp_core.engines.spark.links import Links
+from pmgp_core.engines.spark.partitions import as_column, cut, lists_of, rows_by_shard
 from pmgp_core.errors import PmgpError
 from pmgp_core.graph.adjacency import lengths
 from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
 from pmgp_core.graph.packing import ends_of, joined, pair_table
 from pmgp_core.graph.repeats import Rows
-from pmgp_core.kernel.lists import Lists
+from pmgp_core.kernel.csr import CSR
 from pmgp_core.runtime.arrays import Array
 
 _MOST_NEIGHBOURS = 100_000_000  # one node's list is never cut, and a block must stay below 2 GB
 
 
 def rank(links: Links, owners: int) -> DataFrame:
-    dealt = links.deal(owners, partial(_to_both_owners, owners))
-    return blocks.step(blocks.exchange(blocks.step(dealt, partial(_clean, owners)), owners), _flag)
+    shuffled = links.shuffle(owners, partial(_to_both_owners, owners))
+    return blocks.step(
+        blocks.exchange(blocks.step(shuffled, partial(_clean, owners)), owners), _flag
+    )
 
 
-def _to_both_owners(owners: int, rows: Rows) -> Iterator[Parcel]:
+def _to_both_owners(owners: int, rows: Rows) -> Iterator[Addressed]:
     sources, targets, _ = rows
     halves = pair_table(np.append(sources, targets), np.append(targets, sources))
-    return blocks.parcels(halves, blocks.shard_of(halves["src"].to_numpy(), owners))
+    return blocks.by_shard(halves, blocks.shard_of(halves["src"].to_numpy(), owners))
 
 
-def _clean(owners: int, tables: Tables) -> Iterator[Parcel]:
+def _clean(owners: int, tables: Tables) -> Iterator[Addressed]:
+    """Build one owner's lists, and address their degrees to the owners of their neighbours."""
     if (halves := joined(tables)) is None:
         return
     ids, neighbours = _sorted_lists(*ends_of(halves))
@@ -54,15 +57,17 @@ def _clean(owners: int, tables: Tables) -> Iterator[Parcel]:
         yield owner, block
         ids, neighbours = block["id"].to_numpy(), lists_of(block["neighbours"])
         degrees = pa.table({"id": ids, "degree": lengths(neighbours).astype(np.uint32)})
-        yield from ((other, degrees.take(rows)) for other, rows in reached(ids, neighbours, owners))
+        yield from (
+            (other, degrees.take(rows)) for other, rows in rows_by_shard(ids, neighbours, owners)
+        )
 
 
-def _sorted_lists(own: Array, others: Array) -> tuple[Array, Lists]:
-    """The distinct `own` ids, and the others of each, without repeats and loops."""
+def _sorted_lists(own: Array, others: Array) -> tuple[Array, CSR]:
+    """Return the distinct `own` ids and the list of each, without repeats and loops."""
     if own.dtype != np.uint32:
         known = distinct(own, others)
         ids, lists = _sorted_lists(places_in(known, own), places_in(known, others))
-        return known[ids], Lists(lists.offsets, known[lists.nodes])
+        return known[ids], CSR(lists.offsets, known[lists.nodes])
     # Sorting whole pairs is vectorised, and beats scattering them into their lists.
     keys = own.astype(np.uint64)
     keys <<= np.uint64(32)
@@ -71,10 +76,11 @@ def _sorted_lists(own: Array, others: Array) -> tuple[Array, Lists]:
     own, others = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
     ids, kept = own[differs_from_previous(own)], differs_from_previous(keys) & (own != others)
     own = own[kept]
-    return ids, Lists(np.append(np.searchsorted(own, ids), len(own)), others[kept])
+    return ids, CSR(np.append(np.searchsorted(own, ids), len(own)), others[kept])
 
 
-def _flag(tables: Tables) -> Iterator[Parcel | Note]:
+def _flag(tables: Tables) -> Iterator[Addressed | TaskResult]:
+    """Flag the neighbours of higher rank, by the degrees that were received."""
     received = list(tables)
     told = joined(table for table in received if "degree" in table.column_names)
     own = joined(table for table in received if "neighbours" in table.column_names)
@@ -84,8 +90,7 @@ def _flag(tables: Tables) -> Iterator[Parcel | Note]:
     theirs = told["degree"].to_numpy().take(places_in(told["id"].to_numpy(), neighbours.nodes))
     counts = lengths(neighbours)
     # Ties of degree go to the higher id.
-    higher = theirs + (neighbours.nodes > ids.repeat(counts)) > counts.astype(np.uint32).repeat(
-        counts
-    )
-    columns = [ids, as_column(neighbours), as_column(Lists(neighbours.offsets, higher))]
-    yield from counted_holdings(pa.table(columns, ["id", "neighbours", "higher"]), False)
+    ours = counts.astype(np.uint32).repeat(counts)
+    higher = theirs + (neighbours.nodes > ids.repeat(counts)) > ours
+    columns = [ids, as_column(neighbours), as_column(CSR(neighbours.offsets, higher))]
+    yield from with_statistics(pa.table(columns, ["id", "neighbours", "higher"]), False)

@@ -1,8 +1,8 @@
 """Moves Arrow tables between tasks, as packed blocks, through Spark's public DataFrame API."""
 
-import json
+import pickle
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,17 +12,21 @@ from pmgp_core.graph.packing import pack, unpack
 from pmgp_core.runtime.arrays import Array
 
 ENTRIES_IN_A_BLOCK = 1 << 20
-DRIVER = -1  # as the address of a parcel
 
-Note = dict[str, Any]  # small, and for the driver
-Parcel = tuple[int, pa.Table]  # a table, and the shard that is to get it
+Addressed = tuple[int, pa.Table]  # a shuffle block: the shard that is to get a table, and the table
 Tables = Iterable[pa.Table]
 
-_SCHEMA = pa.schema([("shard", pa.int32()), ("block", pa.binary()), ("note", pa.string())])
-_SPARK_SCHEMA = "shard int, block binary, note string"
+_SCHEMA = pa.schema([("shard", pa.int32()), ("block", pa.binary()), ("result", pa.binary())])
+_SPARK_SCHEMA = "shard int, block binary, result binary"
 
 
-def step(frame: DataFrame, work: Callable[[Tables], Iterable[Parcel | Note]]) -> DataFrame:
+class TaskResult(NamedTuple):
+    """A small value that a task returns to the driver."""
+
+    value: Any
+
+
+def step(frame: DataFrame, work: Callable[[Tables], Iterable[Addressed | TaskResult]]) -> DataFrame:
     """Run `work` on each partition, be it of blocks or of plain rows."""
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -32,16 +36,17 @@ def step(frame: DataFrame, work: Callable[[Tables], Iterable[Parcel | Note]]) ->
 
 
 def exchange(frame: DataFrame, shards: int) -> DataFrame:
-    """One partition for each shard, with the blocks that were sent to it."""
-    return frame.where("shard >= 0").repartitionById(shards, "shard")
+    """Shuffle the blocks, into one partition for each shard."""
+    return frame.where("shard IS NOT NULL").repartitionById(shards, "shard")
 
 
-def notes(frame: DataFrame) -> list[Note]:
-    return [json.loads(note) for (note,) in frame.select("note").dropna().collect()]
+def results(frame: DataFrame) -> list[Any]:
+    """Run the frame, and return the values of its TaskResults."""
+    return [pickle.loads(value) for (value,) in frame.select("result").dropna().collect()]
 
 
 def as_rows(frame: DataFrame, schema: str, read: Callable[[Tables], Tables] = iter) -> DataFrame:
-    """Unpacked. Integers come as longs, and `schema` names the columns in order."""
+    """Unpack the blocks into plain rows. `schema` names the columns, with integers as longs."""
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for table in read(_tables(batches)):
@@ -52,19 +57,19 @@ def as_rows(frame: DataFrame, schema: str, read: Callable[[Tables], Tables] = it
 
 
 def to_driver(frame: DataFrame, *, at_once: bool) -> Iterator[pa.Table]:
-    """Or else a partition at a time, which is slower."""
+    """Fetch the tables: all at once, or else one partition at a time to save memory."""
     if at_once:
         return _tables(_input(frame).toArrow().to_batches())
     return (unpack(block) for (block,) in _input(frame).toLocalIterator(True) if block)
 
 
 def from_driver(tables: Tables) -> pa.Table:
-    """For `createDataFrame`."""
+    """Pack tables into blocks that `createDataFrame` can take."""
     return pa.Table.from_batches((_as_row((0, table)) for table in tables), _SCHEMA)
 
 
 def shard_of(ids: Array, shards: int) -> Array:
-    """By a multiplicative hash, since ids often come in strides."""
+    """Return each id's shard, by a multiplicative hash, since ids often come in strides."""
     hashed = ids.astype(np.uint64)
     hashed *= np.uint64(0x9E3779B97F4A7C15)
     hashed >>= np.uint64(32)
@@ -73,8 +78,8 @@ def shard_of(ids: Array, shards: int) -> Array:
     return hashed.astype(np.min_scalar_type(shards))
 
 
-def parcels(table: pa.Table, shards: Array) -> Iterator[Parcel]:
-    """The table's rows, by the shard of each."""
+def by_shard(table: pa.Table, shards: Array) -> Iterator[Addressed]:
+    """Split a table's rows into one block for each of their shards."""
     order = np.argsort(shards, kind="stable")
     ordered = pa.table(
         [column.to_numpy().take(order) for column in table.columns], table.column_names
@@ -83,7 +88,7 @@ def parcels(table: pa.Table, shards: Array) -> Iterator[Parcel]:
 
 
 def runs(ascending: Array) -> Iterator[tuple[int, slice]]:
-    """Each value, and where it stands."""
+    """Yield each distinct value with the slice that it fills."""
     ends = [*(np.flatnonzero(ascending[1:] != ascending[:-1]) + 1).tolist(), len(ascending)]
     for start, end in zip([0, *ends], ends, strict=False):
         if start < end:
@@ -91,6 +96,7 @@ def runs(ascending: Array) -> Iterator[tuple[int, slice]]:
 
 
 def in_blocks(table: pa.Table, columns: int = 1) -> Iterator[pa.Table]:
+    """Cut a table of that many columns into blocks of a bounded size."""
     rows = max(1, ENTRIES_IN_A_BLOCK // columns)
     return (table.slice(start, rows) for start in range(0, len(table), rows))
 
@@ -107,8 +113,8 @@ def _tables(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
             yield pa.table(batch)
 
 
-def _as_row(output: Parcel | Note) -> pa.RecordBatch:
-    if isinstance(output, dict):
-        return pa.record_batch([[None], [None], [json.dumps(output)]], _SCHEMA)
+def _as_row(output: Addressed | TaskResult) -> pa.RecordBatch:
+    if isinstance(output, TaskResult):
+        return pa.record_batch([[None], [None], [pickle.dumps(output.value)]], _SCHEMA)
     shard, table = output
     return pa.record_batch([[shard], pack(table), [None]], _SCHEMA)

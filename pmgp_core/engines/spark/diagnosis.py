@@ -1,4 +1,4 @@
-"""What a session and its executors need, and what to say when it is missing."""
+"""Checks what a session and its executors need, and says what is missing."""
 
 import re
 import sys
@@ -12,6 +12,7 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
 from pmgp_core.errors import InputError, PmgpError, SparkFailedError
+from pmgp_core.runtime import internals
 
 GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 SPARK_ERRORS = (PySparkException, Py4JError)
@@ -31,10 +32,9 @@ def check_graphframes(session: SparkSession) -> None:
             "The article's methods need GraphFrames in a classic session, and this one is of "
             "Spark Connect. Use the default method, exact."
         )
-    jvm = session.sparkContext._jvm
-    assert jvm is not None
     try:
-        jvm.Thread.currentThread().getContextClassLoader().loadClass("org.graphframes.GraphFrame")
+        classes = internals.spark_jvm().Thread.currentThread().getContextClassLoader()
+        classes.loadClass("org.graphframes.GraphFrame")
     except Py4JJavaError:
         raise PmgpError(
             "The article's methods need GraphFrames, which this SparkSession lacks. Start it with "
@@ -43,7 +43,7 @@ def check_graphframes(session: SparkSession) -> None:
 
 
 def check_cluster(session: SparkSession) -> None:
-    """Left alone, Spark would wait for executors for ever, and fail only at the last step."""
+    """Check for executors that have our package. Left alone, Spark would wait for ever."""
     if is_local(session):
         return
     if (
@@ -56,7 +56,7 @@ def check_cluster(session: SparkSession) -> None:
 
 
 def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
-    """On a cluster, an executor proves at once that it sees what the driver wrote."""
+    """Open a staged file. On a cluster, an executor proves at once that it can read it."""
     try:
         # Spark reads a path as a pattern.
         staged = session.read.schema(schema).parquet(re.sub(r"[\\*?{}\[\]]", r"\\\g<0>", file))
@@ -71,6 +71,7 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
 
 
 def explain(session: SparkSession, error: Exception) -> PmgpError:
+    """Turn a failure of Spark into an error that names its cause."""
     return _executor_problem(session) or SparkFailedError(
         f"Spark failed: {cause_of(error)} If it ran out of memory, raise spark.driver.memory or "
         "spark.executor.memory with --spark-conf. --verbose shows Spark's log."
@@ -87,8 +88,7 @@ def is_local(session: SparkSession) -> bool:
 
 def _wait_for_an_executor(session: SparkSession) -> None:
     context = session.sparkContext
-    assert context._jvm is not None
-    scala = context._jsc.sc()
+    scala = internals.scala_context(context)
     patience = scala.getConf().getTimeAsSeconds(_PATIENCE, "60s")
     deadline = time.monotonic() + patience
     while scala.getExecutorMemoryStatus().size() < 2:  # the driver counts as one
@@ -102,6 +102,7 @@ def _wait_for_an_executor(session: SparkSession) -> None:
 
 
 def _executor_problem(session: SparkSession) -> PmgpError | None:
+    """Return an error if the executors lack Python or this version of pmgp."""
     if is_local(session) and session.sparkContext.pythonExec == sys.executable:
         return None
     ours = version("pmgp")
@@ -132,7 +133,7 @@ def _executor_problem(session: SparkSession) -> PmgpError | None:
 
 
 def cause_of(error: Exception) -> str:
-    """The one line of a Java or Python trace that says the most."""
+    """Return the one line of a Java or Python trace that says the most."""
     java = getattr(error, "java_exception", None)
     while java is not None and java.getCause() is not None:
         java = java.getCause()

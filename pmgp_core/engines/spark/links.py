@@ -1,4 +1,4 @@
-"""What both plans start from: rows on Spark, and the rule that makes links of them."""
+"""Rows on Spark, and the rule that makes links of them. Both plans start from here."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
 from pmgp_core.engines.spark import blocks
-from pmgp_core.engines.spark.blocks import Parcel, Tables
-from pmgp_core.engines.spark.census import in_waves
+from pmgp_core.engines.spark.blocks import Addressed, Tables
+from pmgp_core.engines.spark.degree_statistics import in_waves
 from pmgp_core.engines.spark.diagnosis import cores_of
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct
@@ -23,16 +23,16 @@ _BLOCKS_IN_A_TASK = 6  # they travel with it, and Spark's messages hold 128 MB
 
 @dataclass(frozen=True)
 class Links:
-    """A node with no other link is given as a self-loop."""
+    """Rows in a DataFrame. A node with no other link is given as a self-loop."""
 
     frame: DataFrame
     count: int  # at most
-    # Makes tables of `src`, `dst` and any `weight` of a partition, in the task that deals them out.
+    # Makes tables of `src`, `dst` and any `weight` of a partition, in the task that shuffles them.
     read: Callable[[Tables], Tables] = iter
 
     @classmethod
     def from_driver(cls, session: SparkSession, nodes: int, rows: Rows) -> Self:
-        """Ids from `nodes` on are those of things."""
+        """Send rows from this process to Spark. Ids from `nodes` on are those of things."""
         lone = np.ones(max(nodes, int(rows.targets.max(initial=0)) + 1), np.bool_)
         lone[rows.sources] = lone[rows.targets] = False
         loops = np.flatnonzero(lone[:nodes])
@@ -42,30 +42,34 @@ class Links:
         tasks = in_waves(len(packed), _BLOCKS_IN_A_TASK, cores_of(session))
         return cls(session.createDataFrame(packed).coalesce(tasks), len(rows.sources) + len(loops))
 
-    def deal(self, shards: int, address: Callable[[Rows], Iterator[Parcel]]) -> DataFrame:
+    def shuffle(self, shards: int, address: Callable[[Rows], Iterator[Addressed]]) -> DataFrame:
+        """Send each row to the shard that `address` chooses for it."""
         read = self.read  # the frame cannot travel
 
-        def work(tables: Tables) -> Iterator[Parcel]:
+        def work(tables: Tables) -> Iterator[Addressed]:
             for table in _evened(read(tables)):
                 yield from address(rows_of(table))
 
         return blocks.exchange(blocks.step(self.frame, work), shards)
 
     def under(self, rule: LinkRule, shards: int, *, keeps_targets: bool = True) -> Self:
-        """Those whose repeats pass. Sources stay nodes, and targets if they are kept."""
+        """Return the pairs whose repeats pass the rule.
 
-        def by_pair(rows: Rows) -> Iterator[Parcel]:
+        Sources stay nodes even if they lose all their links, and so do targets if they are kept.
+        """
+
+        def by_pair(rows: Rows) -> Iterator[Addressed]:
             pairs = rows.sources.astype(np.int64) + rows.targets
-            return blocks.parcels(pair_table(*rows), blocks.shard_of(pairs, shards))
+            return blocks.by_shard(pair_table(*rows), blocks.shard_of(pairs, shards))
 
         if not looks_at_repeats(rule):
             return self
         read = partial(_passing, rule, keeps_targets)
-        return type(self)(self.deal(shards, by_pair), self.count, read)
+        return type(self)(self.shuffle(shards, by_pair), self.count, read)
 
 
 def _evened(tables: Tables) -> Iterator[pa.Table]:
-    """Spark's own batches are too small to be worth a block, and a step's may be too large."""
+    """Regroup tables into blocks: Spark's own batches are too small, and a step's too large."""
     waiting, rows = [], 0
     for table in tables:
         waiting.append(table)

@@ -1,18 +1,17 @@
-"""The caller's SparkSession if there is one, or else our own, started in the background."""
+"""Provides the caller's SparkSession if there is one, and else starts one of our own."""
 
 import re
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import copy_context
 from dataclasses import replace
 from threading import Thread
-from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
+from pmgp_core.engines.options import EngineOptions
 from pmgp_core.engines.spark.diagnosis import (
     SPARK_ERRORS,
     check_cluster,
@@ -21,15 +20,20 @@ from pmgp_core.engines.spark.diagnosis import (
     explain,
     is_local,
 )
-from pmgp_core.engines.spark.launch import OwnSession
+from pmgp_core.engines.spark.jvm.launch import OwnSession
 from pmgp_core.errors import InputError
+from pmgp_core.graph.bipartite import (
+    MOST_PAIRS,
+    MOST_PAIRS_ON_A_CLUSTER,
+    refuse_too_many,
+    rule_for_pairs,
+)
 from pmgp_core.graph.link_rule import LinkRule
-from pmgp_core.graph.sharing import MOST_PAIRS, MOST_PAIRS_ON_A_CLUSTER, of_pairs, refuse_too_many
-from pmgp_core.options import SearchOptions
+from pmgp_core.runtime import internals
 from pmgp_core.runtime.progress import log, stage
 
 if TYPE_CHECKING:  # they load Numba, which the JVM's launch should not wait for
-    from pmgp_core.engines.spark.driver import SparkEngine
+    from pmgp_core.engines.spark.engine import SparkEngine
     from pmgp_core.engines.spark.links import Links
 
 SHARD_MEMORY = "spark.pmgp.shardMemory"
@@ -39,35 +43,33 @@ _LINKS_PER_PARTITION = 2_000_000
 
 
 class Spark:
-    """Starts nothing until asked. On exit, ends the JVM if it is ours."""
+    """A session that starts only when asked to. On exit it is stopped, if it is ours."""
 
-    def __init__(self, options: SearchOptions, session: SparkSession | None = None) -> None:
+    def __init__(self, options: EngineOptions, session: SparkSession | None = None) -> None:
         self.options = options
         self._given = session
         self._own: OwnSession | None = None
         self._starting: Future[SparkSession] | None = None
-        self._has_searched = False
 
-    def start(self) -> None:
-        """Returns at once, so that other work can go on meanwhile."""
+    def start(self) -> Future[SparkSession]:
+        """Start the session in the background, so that other work can go on meanwhile."""
         if self._starting is None:
             self._starting = Future()
             self._given = self._given or SparkSession.getActiveSession()
             Thread(
                 target=copy_context().run, args=(self._open, self._starting), daemon=True
             ).start()
+        return self._starting
 
     def wait(self) -> SparkSession:
-        self.start()
-        assert self._starting is not None
-        if self._starting.done():
-            return self._starting.result()
-        with stage("Starting Spark"):
-            return self._starting.result()
+        """Return the session once it has started."""
+        starting = self.start()
+        with nullcontext() if starting.done() else stage("Starting Spark"):
+            return starting.result()
 
     @contextmanager
     def session(self) -> Iterator[SparkSession]:
-        """Inside, Spark's failures become errors that name their cause."""
+        """Yield the session. Inside, Spark's failures become errors that name their cause."""
         session = self.wait()
         try:
             yield session
@@ -83,62 +85,58 @@ class Spark:
     def engine(
         self, links: "Links", rule: LinkRule, name_of: Callable[[int], str]
     ) -> Iterator["SparkEngine"]:
-        from pmgp_core.engines.spark.census import in_waves
-        from pmgp_core.engines.spark.driver import Means, SparkEngine
-        from pmgp_core.engines.spark.things import SparkSharing
+        """Make the links under the rule, and yield their engine. Its caches go on exit."""
+        from pmgp_core.engines.spark.bipartite import SparkBipartite
+        from pmgp_core.engines.spark.degree_statistics import in_waves
+        from pmgp_core.engines.spark.engine import Resources, SparkEngine
 
-        session = self.wait()
+        session, bipartite = self.wait(), None
         cores = cores_of(session)
         with ExitStack() as caches:
-            means, sharing = (
-                Means(cores, _shard_bytes(session), self.options.time_limit, caches),
-                None,
-            )
+            resources = Resources(cores, _shard_bytes(session), self.options.time_limit, caches)
             with stage("Partitioning on Spark"):
                 if rule.via:
-                    sharing = SparkSharing.of(links, rule, means.owners_for(links), means.cached)
+                    owners = resources.owners_for(links)
+                    bipartite = SparkBipartite.of(links, rule, owners, resources.cached)
                     most = MOST_PAIRS if is_local(session) else MOST_PAIRS_ON_A_CLUSTER
-                    refuse_too_many(sharing.forecasts, most, name_of)
-                    links, rule = sharing.pairs(), of_pairs(rule)
+                    refuse_too_many(bipartite.pair_counts, most, name_of)
+                    links, rule = bipartite.pairs(), rule_for_pairs(rule)
                 # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
                 if self._own and not session.sparkContext.getConf().contains(_PARTITIONS):
-                    session.conf.set(
-                        _PARTITIONS, in_waves(links.count, _LINKS_PER_PARTITION, cores)
-                    )
-                links = links.under(rule, means.owners_for(links))
-                engine = replace(
-                    SparkEngine.of(links, self.options, name_of, means), sharing=sharing
-                )
-            yield engine
-        self._has_searched = True
+                    count = in_waves(links.count, _LINKS_PER_PARTITION, cores)
+                    session.conf.set(_PARTITIONS, count)
+                links = links.under(rule, resources.owners_for(links))
+                engine = SparkEngine.of(links, self.options.partitioning, resources)
+            yield replace(engine, bipartite=bipartite)
+        if self._own:
+            self._own.has_searched = True
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, _error: object, _trace: TracebackType | None
-    ) -> None:
-        is_interrupted = kind is not None and not issubclass(kind, Exception)
-        if self._starting and not is_interrupted:
-            self._starting.exception()
-        if self._own:
-            self._own.end(is_interrupted=is_interrupted, has_searched=self._has_searched)
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self._starting:
+            if kind is None or issubclass(kind, Exception):  # an interrupt waits for nothing
+                wait([self._starting])
+            self._starting.add_done_callback(self._stop)
 
-    def _open(self, starting: "Future[SparkSession]") -> None:
+    def _stop(self, _started: object) -> None:
+        if self._own:
+            self._own.stop()
+
+    def _open(self, starting: Future[SparkSession]) -> None:
         try:
             session = self._given
-            if session is None and SparkContext._active_spark_context is not None:
+            if session is None and internals.has_spark_context():
                 session = SparkSession.builder.getOrCreate()
             if session is None:
                 self._own = OwnSession(self.options)
                 session = self._own.start()
             elif self.options.master or self.options.spark_conf:
                 log.warning("A SparkSession is running, so --master and --spark-conf do not apply")
-            if self.options.method != "exact":
+            if self.options.partitioning.uses_graphframes:
                 check_graphframes(session)
             check_cluster(session)
-            if self._own:
-                self._own.rehearse(session)
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)
@@ -152,6 +150,7 @@ def _shard_bytes(session: SparkSession) -> int:
 
 
 def _interrupt_behind(error: BaseException | None) -> BaseException | None:
+    """Return the interrupt that was being handled when this error was raised, if any."""
     while isinstance(error, Exception):
         error = error.__context__
     return error

@@ -1,11 +1,11 @@
-"""The options that settle doubt about a file."""
+"""The options that say how to read a file whose content leaves that open."""
 
 import codecs
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from dataclasses import dataclass
+from typing import Literal
 
 from pmgp_core.errors import InputError, require
-from pmgp_core.runtime.declarations import about
+from pmgp_core.runtime.declarations import READING, Options, option
 
 Format = Literal[
     "edges", "csv", "tsv", "parquet", "xlsx", "dimacs", "dimacs-binary", "mtx", "metis", "konect",
@@ -15,41 +15,30 @@ Shape = Literal["links", "matrix", "incidence", "lists"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileOptions:
-    format: Format | None = field(
-        default=None, metadata=about("The file's format. Default: told by content and name.")
+class FileOptions(Options):
+    """How a file or a table is read."""
+
+    source: str | None = option(
+        READING, None, "The column of one end, by name or number from 1.", "COLUMN"
     )
-    shape: Shape | None = field(
-        default=None, metadata=about("What the table holds. Default: told by its content.")
+    target: str | None = option(READING, None, "The column of the other end.", "COLUMN")
+    linked_if: str | None = option(
+        READING, None, "The column in which 0 or false means no link.", "COLUMN"
     )
-    source: str | None = field(
-        default=None, metadata=about("The column of one end, by name or number from 1.", "COLUMN")
+    header: bool | None = option(READING, None, "Whether the first row names the columns.")
+    shape: Shape | None = option(
+        READING, None, "What the table holds. Default: told by its content."
     )
-    target: str | None = field(
-        default=None, metadata=about("The column of the other end.", "COLUMN")
+    format: Format | None = option(
+        READING, None, "The file's format. Default: told by content and name."
     )
-    linked_if: str | None = field(
-        default=None, metadata=about("The column in which 0 or false means no link.", "COLUMN")
+    comments: bool | None = option(
+        READING, None, "Whether a line such as `#chess Ada` is a comment."
     )
-    header: bool | None = field(
-        default=None, metadata=about("Whether the first row names the columns.")
-    )
-    comments: bool | None = field(
-        default=None, metadata=about("Whether a line such as `#chess Ada` is a comment.")
-    )
-    encoding: str | None = field(
-        default=None, metadata=about("The text's encoding, such as cp1251.", "NAME")
-    )
+    encoding: str | None = option(READING, None, "The text's encoding, such as cp1251.", "NAME")
 
     def __post_init__(self) -> None:
-        for flag, given, choices in (
-            ("--format", self.format, get_args(Format)),
-            ("--shape", self.shape, get_args(Shape)),
-        ):
-            require(
-                given in (None, *choices),
-                f"{flag} must be one of {', '.join(choices)}; got {given!r}.",
-            )
+        super().__post_init__()
         require(
             self.shape in (None, "links") or not (self.source or self.linked_if),
             f"--source, --target and --linked-if are for links, not for --shape {self.shape}.",

@@ -1,1 +1,1 @@
-"""A result as a table and as a report."""
+"""Writes files for the user: tables in the formats that `formats` lists, and the report."""

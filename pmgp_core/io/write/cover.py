@@ -1,4 +1,4 @@
-"""What a report says beside the result."""
+"""What a report says beside the result: its origin, its date and its history."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from pmgp_core.runtime.words import Fact
 
 
 class PastRun(NamedTuple):
+    """One line of the history."""
+
     number: int
     finished: datetime
     size: int
@@ -17,6 +19,8 @@ class PastRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Cover:
+    """The facts about a search that its result does not hold."""
+
     origin: Fact
     date: datetime
     top: int | None

@@ -1,4 +1,4 @@
-"""Who is in which of the largest groups."""
+"""Works out who is in which of the largest groups, for the report."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,7 +12,7 @@ MOST_GROUPS, MOST_ROWS = 12, 30
 def overlaps(
     groups: list[list[Any]], name_of: Callable[[Any], str]
 ) -> list[tuple[str, tuple[int, ...]]]:
-    """The members who are in just the same groups, in a few words, and those groups' places."""
+    """Return each set of members who are in just the same groups, with those groups' places."""
     places, alike = defaultdict[Any, list[int]](list), defaultdict[tuple[int, ...], list[Any]](list)
     for place, group in enumerate(groups[:MOST_GROUPS]):
         for member in group:

@@ -1,4 +1,4 @@
-"""The report's figures, as SVG."""
+"""Draws the report's pictures as SVG."""
 
 import io
 import warnings
@@ -15,7 +15,8 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from scipy.optimize import linear_sum_assignment
 
 from pmgp_core.io.write.colours import GROUP_COLOUR, MEMBER_COLOUR, OUTSIDER_COLOUR
-from pmgp_core.result import Result, Seconds
+from pmgp_core.problems.terms import Group
+from pmgp_core.result import Seconds
 from pmgp_core.runtime.words import printable
 
 MOST_DRAWN_MEMBERS = 120
@@ -25,6 +26,7 @@ _MOST_LEVEL_LABELS = 16
 
 
 def as_svg(draw: Callable[[Axes], None], width: float, height: float) -> str:
+    """Return what `draw` draws as an SVG element of that size in inches."""
     # Text stays text, in the reader's fonts, and a $ in a name starts no formula.
     style: Any = {"svg.fonttype": "none", "text.parse_math": False, "font.size": 10}
     with (
@@ -40,21 +42,21 @@ def as_svg(draw: Callable[[Axes], None], width: float, height: float) -> str:
     return svg.getvalue()[svg.getvalue().index("<svg") :]
 
 
-def draw_clique(
-    axes: Axes, result: Result, outsiders: dict[int, list[int]], name_of: Callable[[Any], str]
+def draw_ring(
+    axes: Axes, group: Group, outsiders: dict[int, list[int]], name_of: Callable[[Any], str]
 ) -> None:
-    """Members on an inner ring, and each outsider on an outer one, near those it is linked to."""
-    members = result.clique[:MOST_DRAWN_MEMBERS]
+    """Draw the members on an inner ring, and each outsider on an outer one near its links."""
+    members = group.members[:MOST_DRAWN_MEMBERS]
     ring = dict(zip(members, _ring(len(members), 0), strict=True))
     pulls = [sum(ring.get(member, 0) for member in linked) for linked in outsiders.values()]
-    seats = 2.05 * _ring(max(len(outsiders), 8), 0.5)
-    _, chosen = linear_sum_assignment(np.abs(np.subtract.outer(np.array(pulls), seats)) ** 2)
-    outer = dict(zip(outsiders, seats[chosen], strict=True))
+    positions = 2.05 * _ring(max(len(outsiders), 8), 0.5)
+    _, chosen = linear_sum_assignment(np.abs(np.subtract.outer(np.array(pulls), positions)) ** 2)
+    outer = dict(zip(outsiders, positions[chosen], strict=True))
 
     crowding = min(1, 12 / len(members))
     reaching = [(outer[o], ring[m]) for o in outsiders for m in outsiders[o] if m in ring]
     _draw_links(axes, reaching, OUTSIDER_COLOUR, 0.12 + 0.2 * crowding, crowding)
-    missing = set(map(frozenset, result.missing_links))
+    missing = set(map(frozenset, group.missing_links))
     links, gaps = list[Any](), list[Any]()
     for one, other in combinations(ring, 2):
         (gaps if {one, other} in missing else links).append((ring[one], ring[other]))
@@ -73,7 +75,7 @@ def draw_clique(
 
 
 def draw_overlaps(axes: Axes, sizes: list[int], rows: list[tuple[str, tuple[int, ...]]]) -> None:
-    """A column for each group, and a row for the members who are in just the same ones."""
+    """Draw a column for each group, and a row for the members who are in just the same ones."""
     columns = np.arange(len(sizes))
     for row, (_, groups) in enumerate(rows):
         colour = MEMBER_COLOUR if len(groups) > 1 else GROUP_COLOUR
@@ -115,7 +117,7 @@ def draw_times(axes: Axes, seconds: Seconds) -> None:
 
 
 def _ring(count: int, offset: float) -> Any:
-    """Points of the unit circle as complex numbers, clockwise from the top."""
+    """Return points of the unit circle as complex numbers, clockwise from the top."""
     return 1j * np.exp(-2j * np.pi * (np.arange(count) + offset) / count)
 
 
@@ -138,7 +140,7 @@ def _draw_links(
 def _label(
     axes: Axes, ring: dict[Any, complex], name_of: Callable[[Any], str], **font: Any
 ) -> None:
-    """Outside the ring: level where there is room, else along the radius but never upside down."""
+    """Write the names outside the ring: level where there is room, else along the radius."""
     for node, place in ring.items():
         name, start = printable(name_of(node)), place * (1 + 0.1 / abs(place))
         side = 0 if abs(place.real) < 1e-9 else np.sign(place.real)

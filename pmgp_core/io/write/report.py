@@ -1,8 +1,7 @@
-"""Fills in the report's template."""
+"""Writes the report, which is one offline HTML page."""
 
 from base64 import b64encode
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,21 +11,24 @@ from jinja2 import Environment, PackageLoader
 from pmgp_core.findings.surroundings import Surroundings
 from pmgp_core.io.write import plots
 from pmgp_core.io.write.cover import Cover
-from pmgp_core.io.write.figures_csv import members_csv
 from pmgp_core.io.write.overlaps import MOST_GROUPS, overlaps
-from pmgp_core.result import Result, facts, headline
+from pmgp_core.io.write.tables import members_csv
+from pmgp_core.problems.registry import problem_of
+from pmgp_core.result import Result, facts, headline, summary_of
 from pmgp_core.runtime.outputs import replacing
 from pmgp_core.runtime.words import list_names
 
 NameOf = Callable[[Any], str]
 
 _MOST_DRAWN_GROUPS = 7
-_SAID_ELSEWHERE = ("Members", "Links", "Containing", "More", "Clique ", "Community ")
+_SAID_ELSEWHERE = ("Members", "Links", "Containing", "More")
 
 
 def write_report(
     path: str | Path, result: Result, surroundings: Surroundings, name_of: NameOf, cover: Cover
 ) -> None:
+    """Fill in the template with a result in node ids, and write it."""
+    problem = problem_of(result)
     members, outsiders = result.clique, surroundings.shown(result.size)
     groups = [list(map(name_of, group)) for group in result.groups]
     templates = Environment(loader=PackageLoader("pmgp_core.io.write", "."), autoescape=True)
@@ -36,6 +38,7 @@ def write_report(
         question=_question(result, cover, name_of),
         cover=cover,
         result=result,
+        problem=problem,
         groups=groups,
         members_csv=members_csv(groups),
         outsiders=[
@@ -45,9 +48,9 @@ def write_report(
         facts=[
             (title, text)
             for title, text in (*facts(result, name_of), *cover.facts)
-            if not title.startswith(_SAID_ELSEWHERE)
+            if not title.startswith((*_SAID_ELSEWHERE, f"{problem.noun} "))
         ],
-        rings=list(_rings(result, outsiders, name_of)),
+        rings=list(_rings(result, outsiders, name_of)) if problem.is_dense else [],
         figures=_figures(result, surroundings, name_of),
         plots=plots,
         most_listed=MOST_GROUPS,
@@ -57,13 +60,7 @@ def write_report(
 
 
 def _question(result: Result, cover: Cover, name_of: NameOf) -> str:
-    least, spare = result.min_size, result.may_miss
-    question = {
-        "clique": "What is the largest group in which everyone is linked to everyone",
-        "cliques": f"Which groups of {least} or more, all linked, can nobody else join",
-        "communities": f"Which communities are formed by chains of {least} who are all linked",
-        "near-clique": f"What is the largest group whose members each miss at most {spare} of it",
-    }[result.find]
+    question = problem_of(result).question.format(**summary_of(result).parameters)
     holding = f", with {list_names(map(name_of, result.containing))}" if result.containing else ""
     more = f", and what are the next largest without them ({cover.top} in all)" if cover.top else ""
     more += f", and which others are as large (up to {cover.ties} in all)" if cover.ties else ""
@@ -71,15 +68,16 @@ def _question(result: Result, cover: Cover, name_of: NameOf) -> str:
 
 
 def _rings(result: Result, outsiders: dict[int, list[int]], name_of: NameOf) -> Iterator[str]:
-    """Only the first has its outsiders."""
-    for rank, clique in enumerate(result.cliques[:_MOST_DRAWN_GROUPS]):
-        alone, around = replace(result, cliques=[clique]), {} if rank else outsiders
-        side = 8.5 if around else 4.5 if rank else min(8.5, 4 + len(clique) / 8)
-        draw = partial(plots.draw_clique, result=alone, outsiders=around, name_of=name_of)
-        yield plots.as_svg(draw, side, side) if clique else ""
+    """Draw each of the first groups as a ring, and the very first among its outsiders."""
+    for rank, group in enumerate(result.found[:_MOST_DRAWN_GROUPS]):
+        around = {} if rank else outsiders
+        side = 8.5 if around else 4.5 if rank else min(8.5, 4 + group.size / 8)
+        draw = partial(plots.draw_ring, group=group, outsiders=around, name_of=name_of)
+        yield plots.as_svg(draw, side, side) if group.members else ""
 
 
 def _figures(result: Result, surroundings: Surroundings, name_of: NameOf) -> dict[str, str]:
+    """Draw the charts that this result has, by their names in the template."""
     figures = {"times": plots.as_svg(partial(plots.draw_times, seconds=result.seconds), 4.6, 2.6)}
     if counts := result.sizes or surroundings.subgraph_sizes:
         noun = "groups" if result.sizes else "subgraphs"
@@ -95,4 +93,5 @@ def _figures(result: Result, surroundings: Surroundings, name_of: NameOf) -> dic
 
 
 def _download(text: str, kind: str) -> str:
+    """Return a data URL of the text, for a link that saves it."""
     return f"data:{kind};charset=utf-8;base64,{b64encode(text.encode(errors='replace')).decode()}"

@@ -8,15 +8,15 @@ from pyspark.sql import SparkSession
 
 from pmgp_core import PmgpError, max_clique
 from pmgp_core.runtime.processes import free_port
-from tests.graphs import expected_figures
+from tests.graphs import expected_metrics
 
 
 def search(session):
     graph = nx.les_miserables_graph()
     links = session.createDataFrame(list(graph.edges), "src string, dst string")
     result = max_clique(links, subgraphs=True)
-    figures = {row.node: row.asDict() for row in result.subgraphs.collect()}
-    assert figures == {node: {"node": node, **row} for node, row in expected_figures(graph).items()}
+    metrics = {row.node: row.asDict() for row in result.subgraphs.collect()}
+    assert metrics == {node: {"node": node, **row} for node, row in expected_metrics(graph).items()}
     assert (result.size, result.proven_optimal) == (10, True)
     try:
         max_clique(links, method="pmgp-smc")

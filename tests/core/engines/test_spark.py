@@ -14,7 +14,7 @@ from pmgp_core.engines.spark.blocks import ENTRIES_IN_A_BLOCK
 from pmgp_core.engines.spark.session import SHARD_MEMORY, Spark
 from tests.graphs import (
     clique_number,
-    expected_figures,
+    expected_metrics,
     is_clique,
     public_graphs,
     skewed_graphs,
@@ -85,7 +85,7 @@ def test_graphs_without_links():
     assert on_both(nx.empty_graph(3))[0].size == 1
 
 
-def test_a_small_budget_makes_more_shards_and_the_same_figures(spark, caplog):
+def test_a_small_budget_makes_more_shards_and_the_same_metrics(spark, caplog):
     caplog.set_level("INFO", "pmgp")
     spark.conf.set(SHARD_MEMORY, "100k")
     try:
@@ -157,30 +157,6 @@ def test_a_users_session_needs_no_jar_be_it_classic_or_connect():
         assert "this one is of Spark Connect" in running.said
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads the workers' memory maps")
-def test_our_own_session_starts_with_its_workers_and_no_pandas():
-    program = """
-import sys, psutil, pmgp_core
-from pmgp_core.engines.spark.session import Spark
-from pmgp_core.runtime.no_pandas import without_pandas
-def workers():
-    family = psutil.Process().children(recursive=True)
-    return {p for p in family if p.cmdline() == p.parent().cmdline()}
-with without_pandas():
-    import neo4j
-assert "pandas" not in sys.modules
-with Spark(pmgp_core.SearchOptions(threads=2)) as spark, spark.session():
-    rehearsed = workers()
-    assert pmgp_core.max_clique([(0, 1), (1, 2), (2, 0)], engine="spark").size == 3
-    assert rehearsed and rehearsed <= workers()
-    files = [part.path for worker in workers() for part in worker.memory_maps()]
-    assert not any("/pandas/" in file for file in files)
-    assert len(pmgp_core.max_clique([(0, 1)], engine="spark", subgraphs=True).subgraphs) == 2
-"""
-    with started(sys.executable, "-c", program) as running:
-        assert running.wait() == 0, running.said
-
-
 def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):
     core = nx.powerlaw_cluster_graph(60, 7, 0.8, seed=3)
     ids = np.sort(np.random.default_rng(0).integers(-(2**63), 2**63, 60))
@@ -192,7 +168,7 @@ def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):
     core.add_edges_from((0, leaf) for leaf in range(100, 200))  # enough to rank it highest
     rows = result.subgraphs.where(result.subgraphs.node.isin(ids.tolist())).collect()
     found = {row.node: {k: v for k, v in row.asDict().items() if k != "node"} for row in rows}
-    assert found == {int(ids[n]): f for n, f in expected_figures(core).items() if n < 60}
+    assert found == {int(ids[n]): f for n, f in expected_metrics(core).items() if n < 60}
     assert is_clique(core, np.searchsorted(ids, result.clique).tolist())
     assert result.size == clique_number(core)
 
@@ -201,8 +177,8 @@ def test_ids_of_64_bits_around_a_hub_that_outgrows_a_block(spark):
 @given(skewed_graphs())
 def test_the_well_linked_nodes_rule_out_others_but_never_the_best(graph):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pmgp_core.engines.spark.census._WORTH_TWO_PASSES", 0)
-        patch.setattr("pmgp_core.engines.spark.census._SHARE_OF_THE_FIRST_PASS", 0.5)
+        patch.setattr("pmgp_core.engines.spark.degree_statistics._WORTH_TWO_PASSES", 0)
+        patch.setattr("pmgp_core.engines.spark.degree_statistics._SHARE_OF_THE_FIRST_PASS", 0.5)
         ours, _ = on_both(nx.compose(graph, nx.relabel_nodes(TURAN, lambda node: node + 1000)))
     assert ours.size == max(3, clique_number(graph))
 

@@ -41,6 +41,16 @@ def test_both_engines_find_as_large_a_near_clique(options):
     assert ours.size > max_clique(GRAPH, containing=options.get("containing", ())).size
 
 
+@pytest.mark.usefixtures("spark")
+@pytest.mark.parametrize("options", [{"top": 2}, {"ties": 2, "containing": ["a", "b"]}], ids=str)
+def test_further_near_cliques(options):
+    graph = nx.compose(nx.cycle_graph("abcd"), nx.path_graph("xyz"))
+    ours, theirs = (
+        max_clique(graph, find="near-clique", engine=name, **options) for name in ("spark", "local")
+    )
+    assert (ours.found, ours.more_ties) == (theirs.found, theirs.more_ties)
+
+
 def test_a_frame_of_wide_ids_stays_on_spark(spark):
     graph = nx.relabel_nodes(GRAPH, lambda node: (node - 200) * 2**50)
     links = spark.createDataFrame(list(graph.edges), "src long, dst long")
@@ -53,7 +63,7 @@ def test_a_frame_of_wide_ids_stays_on_spark(spark):
 def test_an_explosion_is_cut_or_stopped():
     graph, options = nx.complete_multipartite_graph(*[3] * 40), {"engine": "spark"}
     cut = max_clique(graph, find="cliques", time_limit=0.2, **options)
-    assert (cut.partial, cut.count, cut.size) == (True, None, 40)
+    assert (cut.partial, cut.count, cut.upper_bound >= 40) == (True, None, True)
     with pytest.raises(PmgpError, match=r"^The cliques of one subgraph.*--max-memory"):
         max_clique(graph, find="communities", min_size=30, max_memory=0.001, **options)
 

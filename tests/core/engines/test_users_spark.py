@@ -8,7 +8,7 @@ import pytest
 from pyarrow import fs
 
 from pmgp_core import SearchOptions
-from pmgp_core.engines.spark.settings import session_settings
+from pmgp_core.engines.spark.jvm.settings import session_settings
 from pmgp_core.runtime.jars import fetch_jars
 from pmgp_core.runtime.processes import free_port
 from tests.graphs import worked_example

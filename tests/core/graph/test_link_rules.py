@@ -8,10 +8,10 @@ import pandas
 import pytest
 
 from pmgp_core import InputError, max_clique
-from pmgp_core.graph import sharing
+from pmgp_core.graph import bipartite
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.repeats import Rows, linked
-from tests.graphs import clique_number, cliques_of, expected_figures, figures_of, is_clique
+from tests.graphs import clique_number, cliques_of, expected_metrics, is_clique, metrics_of
 from tests.rules import every_rule, graph_under
 
 CAST = "actor,film\nann,Up\nbo,Up\ncy,Up\nann,Jaws\nbo,Jaws\ndi,Jaws\ncy,Big\ndi,Big\n"
@@ -37,14 +37,14 @@ def assert_answers(result, graph):
 
 @pytest.mark.parametrize("rule", every_rule(), ids=str)
 def test_a_table_under_every_rule(rule, monkeypatch):
-    monkeypatch.setattr(sharing, "_PAIRS_AT_ONCE", 7)
+    monkeypatch.setattr(bipartite, "_PAIRS_AT_ONCE", 7)
     for seed in range(5):
         rows, graph, options = case(seed, rule)
         result = max_clique(
             pandas.DataFrame(rows, columns=["a", "b", "w"]), subgraphs=True, **options
         )
         assert_answers(result, graph)
-        assert figures_of(result) == expected_figures(graph)
+        assert metrics_of(result) == expected_metrics(graph)
 
 
 @pytest.mark.parametrize("turn", [5, 10, 15, 23])

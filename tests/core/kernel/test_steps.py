@@ -7,11 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pmgp_core.graph.adjacency import Graph, listed
-from pmgp_core.kernel import bitsets, branching, enumeration, exact, peeling, reductions, subgraph
-from pmgp_core.kernel.board import new_board
-from pmgp_core.kernel.lists import NODE
-from pmgp_core.kernel.workspace import new_workspace
-from pmgp_core.search.dense_core import find_core
+from pmgp_core.graph.k_core import find_core
+from pmgp_core.kernel import bitsets, cores, ordering, subgraph
+from pmgp_core.kernel.csr import NODE
+from pmgp_core.kernel.shared_state import new_shared_state
+from pmgp_core.problems.article import enumeration
+from pmgp_core.problems.max_clique.kernel import branching, exact, reductions
+from pmgp_core.problems.max_clique.kernel.workspace import new_workspace
 from tests.graphs import clique_number, is_clique, skewed_graphs, small_graphs
 
 graphs = small_graphs(30).filter(len)
@@ -24,10 +26,10 @@ sparse_graphs = st.builds(
 
 # Steps can be called only from compiled code.
 build = numba.njit(lambda *args: subgraph.build(*args))
-peel = numba.njit(lambda *args: peeling.peel(*args))
+peel = numba.njit(lambda *args: cores.peel(*args))
 fill = numba.njit(lambda *args: bitsets.fill(*args))
 reduce = numba.njit(lambda *args: reductions.reduce(*args))
-order_by_degeneracy = numba.njit(lambda *args: reductions.order_by_degeneracy(*args))
+order_by_degeneracy = numba.njit(lambda *args: ordering.order_by_degeneracy(*args))
 count_colours = numba.njit(lambda *args: exact.count_colours(*args))
 next_clique = numba.njit(lambda *args: branching.next_clique(*args))
 enumerate_maximal = numba.njit(lambda *args: enumeration.enumerate_maximal(*args))
@@ -76,42 +78,45 @@ def test_an_induced_graph_keeps_the_links_among_its_nodes(graph, data):
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.integers(0, 6))
 def test_peeling_gives_core_numbers(graph, lowest):
-    order, _, cores = peeled = peeling.new_peeled(len(graph))
+    order, _, numbers = peeled = cores.new_peeling(len(graph))
     peel(cleaned(graph).lists, lowest, peeled, np.empty(len(graph) + 1, NODE))
-    assert dict(enumerate(cores.tolist())) == {
+    assert dict(enumerate(numbers.tolist())) == {
         node: max(core, lowest) for node, core in nx.core_number(graph).items()
     }
     assert sorted(order) == sorted(graph)
-    assert list(cores[order]) == sorted(cores, reverse=True)
+    assert list(numbers[order]) == sorted(numbers, reverse=True)
 
 
 @given(graphs | sparse_graphs | skewed_graphs(), st.none() | st.integers(-2, 9))
 def test_the_core_keeps_every_clique_that_is_wanted(graph, at_least):
-    core = find_core(cleaned(graph), 1, at_least)
-    assert is_clique(graph, core.clique)
+    core = find_core(cleaned(graph), at_least)
+    assert is_clique(graph, core.clique.tolist())
     place = {node: number for number, node in enumerate(core.nodes.tolist())}
-    bounds = dict(zip(core.shard.roots.tolist(), core.bounds.tolist(), strict=True))
+    bounds = dict(zip(core.roots.tolist(), core.bounds.tolist(), strict=True))
     for clique in nx.find_cliques(graph):
         if len(clique) >= (at_least or len(core.clique) + 1):
             *others, root = sorted(place[node] for node in clique)
             assert bounds[root] >= len(clique)
-            assert set(others) <= set(listed(core.shard.forward, root).tolist())
+            assert set(others) <= set(listed(core.forward, root).tolist())
 
 
 def test_a_clique_outside_the_deepest_core_is_searched_first():
     graph = nx.disjoint_union(nx.gnp_random_graph(400, 0.15, seed=1), nx.complete_graph(20))
-    core = find_core(cleaned(graph), 1)
+    core = find_core(cleaned(graph))
     assert len(core.clique) < 20
-    assert core.nodes[core.shard.roots[0]] >= 400
+    assert core.nodes[core.roots[0]] >= 400
     assert core.bounds[0] == 20
 
 
 @given(graphs | sparse_graphs, st.integers(1, 4))
 def test_reductions_keep_the_clique_number(graph, margin):
     (work, rows, words), truth = prepared(graph), clique_number(graph)
-    held = reduce(rows, work.candidates, words, work.cliques.held, 0, truth - margin)
+    taken = reduce(rows, work.candidates, words, work.cliques.current, 0, truth - margin)
     rest = graph.subgraph(members(work.candidates, len(graph)))
-    best = [*work.cliques.held[:held].tolist(), *max(nx.find_cliques(rest), key=len, default=[])]
+    best = [
+        *work.cliques.current[:taken].tolist(),
+        *max(nx.find_cliques(rest), key=len, default=[]),
+    ]
     assert is_clique(graph, best)
     assert len(best) == truth
 
@@ -129,8 +134,8 @@ def test_degeneracy_order(graph):
 @given(graphs | sparse_graphs)
 def test_the_colouring_is_proper(graph):
     work, rows, words = prepared(graph)
-    colours = count_colours(rows, work.candidates, words, work.tree.classes)
-    classes = [members(bits, len(graph)) for bits in work.tree.classes[:colours]]
+    colours = count_colours(rows, work.candidates, words, work.stack.classes)
+    classes = [members(bits, len(graph)) for bits in work.stack.classes[:colours]]
     assert sorted(node for nodes in classes for node in nodes) == sorted(graph)
     assert not any(graph.subgraph(nodes).number_of_edges() for nodes in classes)
 
@@ -139,14 +144,14 @@ def test_the_colouring_is_proper(graph):
 def test_branching_prunes_no_maximum_clique(graph):
     (work, rows, _), truth = prepared(graph), clique_number(graph)
     found, last = [], 0
-    while last := next_clique(rows, len(graph), work.tree, last, truth - 1, new_board()):
-        found.append(sorted(work.tree.path[:last].tolist()))
+    while last := next_clique(rows, len(graph), work.stack, last, truth - 1, new_shared_state()):
+        found.append(sorted(work.stack.path[:last].tolist()))
     assert sorted(found) == sorted(sorted(c) for c in nx.find_cliques(graph) if len(c) == truth)
 
 
 @given(graphs | sparse_graphs)
 def test_enumeration_meets_every_maximal_clique(graph):
     work, rows, _ = prepared(graph)
-    size, count = enumerate_maximal(rows, len(graph), work.tree, work.counts, new_board())
+    size, count = enumerate_maximal(rows, len(graph), work.stack, work.counts, new_shared_state())
     assert (size, count) == (clique_number(graph), len(list(nx.find_cliques(graph))))
     assert is_clique(graph, work.counts[:size].tolist())

@@ -6,7 +6,7 @@ from itertools import combinations
 import pandas
 import pytest
 
-from pmgp_core.io.write.figures_csv import write_subgraphs_csv
+from pmgp_core.io.write.tables import write_metrics
 from tests.graphs import AWKWARD_NAMES
 
 
@@ -54,7 +54,7 @@ def test_the_csv_is_spelt_as_pandas_would(tmp_path):
     frame = pandas.DataFrame(
         {"node": names, "size": range(7), "density": [1, 0, 1e-7, 1 / 3] + [0.5] * 3}
     )
-    write_subgraphs_csv(tmp_path / "out.csv", frame)
+    write_metrics(tmp_path / "out.csv", frame)
     assert (tmp_path / "out.csv").read_bytes() == frame.to_csv(
         index=False, lineterminator="\n"
     ).encode()

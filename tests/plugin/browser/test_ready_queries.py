@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import pytest
 
-from tests.graphs import as_sets, cliques_of, expected_figures, maximal_cliques
+from tests.graphs import as_sets, cliques_of, expected_metrics, maximal_cliques
 
 CASTS = {
     "Up": "abcd",
@@ -54,7 +54,7 @@ def test_each_query(db, rule):
     graph = cliques_of(*CASTS.values(), "eg")
     [best] = maximal_cliques(graph, 6)
     ids = dict(db("MATCH (n:Person) RETURN n.name, id(n)"))
-    by_id = expected_figures(nx.relabel_nodes(graph, ids))
+    by_id = expected_metrics(nx.relabel_nodes(graph, ids))
     metrics = {called(name): by_id[node] for name, node in ids.items()}
 
     drawn = {

@@ -16,7 +16,7 @@ from neo4j_plugin.pipeline.run import open_run
 from neo4j_plugin.store import subgraph_rows
 from pmgp_core import SearchOptions
 from pmgp_core.errors import SparkFailedError
-from tests.graphs import cliques_of, expected_figures
+from tests.graphs import cliques_of, expected_metrics
 from tests.processes import wait_for
 
 LOCAL = Request(search=SearchOptions(engine="local"))
@@ -128,7 +128,7 @@ def test_neo4j_does_reuse_ids_when_no_run_holds_them(db):
 def test_no_metric_lands_on_a_node_that_reused_an_id(db):
     db.put(cliques_of("abcd"))
     db.put(nx.path_graph(300), "Doomed")
-    expected, reused = expected_figures(db.graph()), []
+    expected, reused = expected_metrics(db.graph()), []
     run_with_pause(Database(db.driver), lambda: reused.append(replace_nodes(db)))
     assert reused == [False]
     assert db.one("MATCH (:Newcomer)-[r]-() RETURN count(r)") == 0

@@ -132,3 +132,18 @@ def test_a_cut_count_is_stored_as_partial_and_cut_communities_not_at_all(db, pmg
     result = db.analyse(search={"find": "communities", "min_size": 14, "time_limit": 0.001})
     assert (result.partial, result.run_id, result.left) == (True, None, [])
     assert db.everything() == before
+
+
+def test_several_near_cliques_keep_their_own_missing_links_and_values(db, pmgp):
+    db.put(nx.compose(cliques_of("abcd", "bcde"), nx.cycle_graph("wxyz")))
+    result = db.analyse(search={"find": "near-clique", "top": 2})
+    expected = [("abcde", 5, ["ae"]), ("wxyz", 4, ["wy", "xz"])]
+    for found in (result.to_dict()["found"], pmgp("show", "--json").json["found"]):
+        assert [(set(g["members"]), g["value"], as_sets(g["missing_links"])) for g in found] == [
+            (set(members), value, as_sets(missing)) for members, value, missing in expected
+        ]
+    assert as_sets(db.ready("missing-links")) == as_sets(["ae", "wy", "xz"])
+    assert result.renamed(result.names.__getitem__).groups == [g.members for g in result.found]
+    db("MATCH (n {name: 'b'}) DETACH DELETE n")
+    shown = pmgp("show", "--json").json
+    assert (shown["value"], shown["proven_optimal"]) == (4, False)

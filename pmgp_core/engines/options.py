@@ -1,0 +1,68 @@
+"""The options that say where a search runs, and for how long."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pmgp_core.errors import require
+from pmgp_core.runtime.declarations import ENGINE, QUESTION, Options, option
+
+EngineName = Literal["spark", "local"]
+EngineChoice = Literal["spark", "local", "auto"]
+
+
+class Partitioning(NamedTuple):
+    """How an engine gives each node its subgraph."""
+
+    keeps_all_neighbours: bool = False  # as SGP does; MGP keeps those of higher rank
+    uses_graphframes: bool = False  # on Spark, instead of packed blocks
+
+
+@dataclass(frozen=True, kw_only=True)
+class EngineOptions(Options):
+    """Where a search runs."""
+
+    time_limit: float | None = option(
+        QUESTION,
+        None,
+        "Stop searching after this long, with the best so far.",
+        "SECONDS",
+        title="Time limit (seconds)",
+        positive=True,
+    )
+    engine: EngineChoice | None = option(
+        ENGINE,
+        None,
+        "Where to search; auto is local if the graph fits in memory. Default: spark for a "
+        "database, local for a file.",
+    )
+    threads: int | None = option(
+        ENGINE, None, "Cores to use on this machine. Default: all.", "N", positive=True
+    )
+    master: str | None = option(ENGINE, None, "A Spark cluster, such as spark://host:7077.", "URL")
+    spark_conf: tuple[str, ...] = option(
+        ENGINE, (), "A setting for the Spark session that we start.", "KEY=VALUE"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(
+            all("=" in setting[1:] for setting in self.spark_conf),
+            "--spark-conf takes KEY=VALUE, such as spark.executor.memory=4g.",
+        )
+        require(
+            self.engine != "local" or not (self.master or self.spark_conf),
+            "--master and --spark-conf are for Spark: drop them, or use --engine spark.",
+        )
+        require(
+            not (self.master and self.threads),
+            "--threads sets the cores of this machine, but --master decides those of Spark: "
+            "drop --threads, or use --spark-conf spark.cores.max=N.",
+        )
+
+    @property
+    def partitioning(self) -> Partitioning:
+        return Partitioning()
+
+    def engine_or(self, default: EngineName) -> EngineChoice:
+        """Return the engine that was chosen, or that the settings for Spark imply."""
+        return self.engine or ("spark" if self.master or self.spark_conf else default)

@@ -1,0 +1,217 @@
+"""The driver's side of the Spark engine. It sees counts and groups, and never the edges."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import pyarrow as pa
+from pyspark.sql import DataFrame
+
+from pmgp_core.engines.options import EngineName, Partitioning
+from pmgp_core.engines.protocol import ANY_DEGREE, Halo, NodeCounts, TableTask, Task
+from pmgp_core.engines.shard import Shard
+from pmgp_core.engines.spark import block_plan, blocks, partitions, two_steps
+from pmgp_core.engines.spark.bipartite import SparkBipartite
+from pmgp_core.engines.spark.blocks import Addressed, Tables, TaskResult
+from pmgp_core.engines.spark.degree_statistics import DegreeStatistics, in_waves
+from pmgp_core.engines.spark.links import Links
+from pmgp_core.engines.spark.tasks import ShardResult, ShardRunner, merge_rows, without_tables
+from pmgp_core.errors import PmgpError
+from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.scanning import Adjacency, Done
+from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words import counted
+
+_FEW_NODES = 4_000_000
+_WORTH_PRUNING, _SHARE_THAT_PAYS = 1_000_000, 0.8  # edges, and the share of them that is left
+_BYTES_PER_ENTRY = 64  # of a list, through all its copies from Spark's rows to the kernel
+
+
+@dataclass(frozen=True)
+class SparkTable:
+    """A `NodeTable` as blocks on the executors."""
+
+    frame: DataFrame
+    columns: list[str]
+    rows: int
+
+    def pieces(self) -> Iterator[pa.Table]:
+        return blocks.to_driver(self.frame, at_once=self.rows <= _FEW_NODES)
+
+    def with_column(self, name: str, counts: NodeCounts) -> Self:
+        def extend(tables: Tables) -> Iterator[Addressed]:
+            return ((0, counts.add_to(table, name)) for table in tables)
+
+        return replace(self, frame=blocks.step(self.frame, extend), columns=[*self.columns, name])
+
+
+@dataclass
+class Resources:
+    """The cores, memory, time and caches that an engine shares with those made from it."""
+
+    cores: int
+    shard_bytes: int
+    seconds_left: float | None  # only the executors' searching counts against the time limit
+    caches: ExitStack
+
+    @property
+    def entries_per_shard(self) -> int:
+        return max(1, self.shard_bytes // _BYTES_PER_ENTRY)
+
+    def owners_for(self, links: Links) -> int:
+        """Return how many partitions to shuffle these links into."""
+        return in_waves(2 * links.count, self.entries_per_shard, self.cores)
+
+    def spend(self, took: list[float]) -> None:
+        """Take the time of one job, given as each shard's seconds, from the time that is left."""
+        if self.seconds_left is not None:
+            self.seconds_left = max(0, self.seconds_left - max(0, sum(took) / self.cores, *took))
+
+    def cached(self, frame: DataFrame) -> DataFrame:
+        """Persist a frame until the engine is closed."""
+        self.caches.callback(frame.unpersist)
+        return frame.persist()
+
+
+@dataclass(frozen=True)
+class SparkEngine:
+    """The `Engine` of a cluster. It ranks by degree, which needs no view of the whole graph."""
+
+    adjacency: DataFrame  # of partitions
+    statistics: DegreeStatistics
+    partitioning: Partitioning
+    resources: Resources
+    bipartite: SparkBipartite | None = None
+    name: ClassVar[EngineName] = "spark"
+    tasks_are_cheap: ClassVar[bool] = False
+
+    @classmethod
+    def of(cls, links: Links, partitioning: Partitioning, resources: Resources) -> Self:
+        """Clean and rank the links, and keep them on the executors."""
+        with ExitStack() as interim:
+            if partitioning.uses_graphframes:
+                from pmgp_core.engines.spark import graphframes_plan
+
+                ranked = graphframes_plan.rank(links, partitioning.keeps_all_neighbours, interim)
+            else:
+                ranked = block_plan.rank(links, resources.owners_for(links))
+            statistics = DegreeStatistics.of(resources.cached(ranked))
+        return cls(ranked, statistics, partitioning, resources)
+
+    @property
+    def nodes(self) -> int:
+        return self.statistics.sizes.total()
+
+    @property
+    def edges(self) -> int:
+        return self.statistics.edges_by_band.total()
+
+    @property
+    def hub_degree(self) -> int:
+        return self.statistics.hub_degree()
+
+    def map(self, task: Task[Done], halo: Halo, share: float = 1) -> list[Done]:
+        engine = self._pruned(halo) if halo.reach == "two steps" else self
+        run = partial(engine._runner(share).run, partial(without_tables, task))
+        return self._results(blocks.step(engine._shards_of(halo), run))
+
+    def map_two_rounds(
+        self, send: TableTask[bool], receive: Callable[[pa.Table, Shard], Done], halo: Halo
+    ) -> list[Done] | None:
+        sent = blocks.step(self._shards_of(halo), partial(self._runner().run, send))
+        if not all(self._results(self.resources.cached(sent))):
+            return None
+        shipped = blocks.exchange(self._ship(halo).union(sent), self._shards)
+        return self._results(blocks.step(shipped, partial(self._runner().receive, receive)))
+
+    def tabulate(
+        self, task: TableTask[Done], columns: list[str], *, overlaps: bool
+    ) -> tuple[list[Done], SparkTable]:
+        run = partial(replace(self._runner(), by_rank=False).run, task)
+        rows = self.resources.cached(blocks.step(self._shards_of(Halo()), run))
+        results = self._results(rows)
+        if overlaps:
+            rows = blocks.step(blocks.exchange(rows, self._shards), partial(merge_rows, columns))
+        return results, SparkTable(rows, columns, self.nodes)
+
+    def scan(
+        self, task: Callable[[Adjacency], Done], nodes: Sequence[int] | None = None
+    ) -> list[Done]:
+        def read(partition: pa.Table) -> list[Done]:
+            ids, neighbours, _ = partitions.columns_of(partition)
+            return Adjacency(ids, *neighbours).scan(task, nodes)
+
+        return self._gather(read)
+
+    def without(self, nodes: Sequence[int]) -> Self:
+        read = partial(partitions.links_without, list(nodes))
+        return self._rebuilt(Links(self.adjacency, self.nodes + self.edges, read))
+
+    def common_neighbours(self, nodes: Sequence[int]) -> Self:
+        read = partial(partitions.links_from_common_neighbours, list(nodes))
+        links = Links(self.adjacency, self.nodes + 2 * self.edges, read)
+        owners = self.resources.owners_for(links)
+        return self._rebuilt(links.under(LinkRule(mutual=True), owners, keeps_targets=False))
+
+    def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
+        keeps_all = self.partitioning.keeps_all_neighbours
+        read = partial(partitions.members_of, roots=list(roots), keeps_all=keeps_all)
+        return {members[0]: members for members in self._gather(read)}
+
+    def subgraph_sizes(self) -> dict[int, int]:
+        return dict(sorted(self.statistics.sizes.items()))
+
+    @property
+    def _shards(self) -> int:
+        return self.statistics.shards_for(self.resources.cores, self.resources.entries_per_shard)
+
+    def _rebuilt(self, links: Links) -> Self:
+        return self.of(links, self.partitioning, self.resources)
+
+    def _runner(self, share: float = 1) -> ShardRunner:
+        """Divide that share of the time that is left among the waves of shards."""
+        left, waves = self.resources.seconds_left, -(-self._shards // self.resources.cores)
+        return ShardRunner(None if left is None else left * share / waves, self._shards)
+
+    def _shards_of(self, halo: Halo) -> DataFrame:
+        return blocks.exchange(self._ship(halo), self._shards)
+
+    def _ship(self, halo: Halo) -> DataFrame:
+        """Address to each shard the lists that its halo needs."""
+        shards, keeps_all = self._shards, self.partitioning.keeps_all_neighbours
+        if halo.reach != "two steps":
+            ship = partial(partitions.ship, halo=halo, shards=shards, keeps_all=keeps_all)
+            return blocks.step(self.adjacency, ship)
+        asked = blocks.step(self.adjacency, partial(two_steps.ask_for_lists, halo, shards))
+        send = partial(two_steps.send_lists, halo, shards)
+        return blocks.step(blocks.exchange(asked, shards), send)
+
+    def _pruned(self, halo: Halo) -> Self:
+        """Prune the graph by degree and by common neighbours, again and again while that pays."""
+        wide = Halo(reach="neighbours", degrees=range(halo.min_degree, ANY_DEGREE))
+        strong = blocks.step(self._shards_of(wide), partial(two_steps.strong_links, halo))
+        pruned = self._rebuilt(Links(strong, self.edges))
+        log.info("Pruned to %s, %s", counted(pruned.nodes, "node"), counted(pruned.edges, "edge"))
+        pays = _WORTH_PRUNING < pruned.edges < _SHARE_THAT_PAYS * self.edges
+        return pruned._pruned(halo) if pays else pruned
+
+    def _results(self, frame: DataFrame) -> list[Any]:
+        """Run the shards' tasks, count their time, and return their values or raise their error."""
+        results: list[ShardResult] = blocks.results(frame)
+        executors = counted(len({result.executor for result in results}), "executor")
+        log.info("Searched %s on %s", counted(len(results), "shard"), executors)
+        self.resources.spend([result.seconds for result in results])
+        for result in results:
+            if isinstance(result.value, PmgpError):
+                raise result.value
+        return [result.value for result in results]
+
+    def _gather(self, read: Callable[[pa.Table], list[Done]]) -> list[Done]:
+        """Return all the values that `read` makes of the partitions."""
+
+        def work(tables: Tables) -> Iterator[TaskResult]:
+            return (TaskResult(value) for table in tables for value in read(table))
+
+        return blocks.results(blocks.step(self.adjacency, work))

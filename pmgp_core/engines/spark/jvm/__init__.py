@@ -1,0 +1,1 @@
+"""A Spark session of our own: its settings, its JVM, and the class archive that starts it."""

@@ -1,0 +1,64 @@
+"""A graph read as plain adjacency lists, block by block, with no kernel involved.
+
+The verifiers and the findings read a graph this way, so each is written once for both engines and
+for the live check of a database.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from pmgp_core.runtime.arrays import Array
+
+Done = TypeVar("Done")
+
+_ENTRIES_IN_A_BLOCK = 1 << 22
+
+
+class Adjacency(NamedTuple):
+    """Some nodes of a graph, each with the ids of all its neighbours in ascending order."""
+
+    ids: Array
+    offsets: Array
+    neighbours: Array
+
+    @classmethod
+    def of_links(cls, ids: Array, sources: Array, targets: Array) -> Self:
+        """Build the lists of the ascending `ids` from links among them, which may repeat."""
+        ends = np.searchsorted(ids, [np.append(sources, targets), np.append(targets, sources)])
+        own, others = np.divmod(np.unique(ends[0] * len(ids) + ends[1]), len(ids))
+        own, others = own[own != others], others[own != others]
+        return cls(ids, np.searchsorted(own, np.arange(len(ids) + 1)), ids[others])
+
+    def row(self, place: int) -> Array:
+        return self.neighbours[self.offsets[place] : self.offsets[place + 1]]
+
+    def only(self, nodes: Sequence[int]) -> Self:
+        """Return the lists of those of the nodes that are here."""
+        places = np.flatnonzero(np.isin(self.ids, nodes))
+        lengths = self.offsets[places + 1] - self.offsets[places]
+        neighbours = np.concatenate([self.neighbours[:0], *map(self.row, places.tolist())])
+        return type(self)(self.ids[places], np.append(0, lengths.cumsum()), neighbours)
+
+    def blocks(self) -> Iterator[Self]:
+        """Cut the lists into blocks of a bounded size, between one node and the next."""
+        cuts = np.searchsorted(self.offsets, np.arange(0, self.offsets[-1], _ENTRIES_IN_A_BLOCK))
+        for first, last in pairwise(sorted({0, *cuts.tolist(), len(self.ids)})):
+            offsets = self.offsets[first : last + 1]
+            neighbours = self.neighbours[offsets[0] : offsets[-1]]
+            yield type(self)(self.ids[first:last], offsets - offsets[0], neighbours)
+
+    def scan(self, task: Callable[[Self], Done], nodes: Sequence[int] | None = None) -> list[Done]:
+        """Run the task on each block of these lists, as `Scannable` describes."""
+        return list(map(task, (self if nodes is None else self.only(nodes)).blocks()))
+
+
+class Scannable(Protocol):
+    """A graph whose adjacency lists can be read where they lie."""
+
+    def scan(
+        self, task: Callable[[Adjacency], Done], nodes: Sequence[int] | None = None
+    ) -> list[Done]:
+        """Run the task on blocks that together hold each node's list once, or only these nodes'."""

@@ -1,0 +1,71 @@
+"""Runs a kernel on several threads, and stops it at a deadline or on Ctrl-C."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+from pmgp_core.kernel.shared_state import MAX_ROOTS, NEXT_ROOT, STOP
+from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.progress import tell
+
+Outcome = TypeVar("Outcome")
+
+_SECONDS_BETWEEN_SIGNAL_CHECKS = 0.2
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A moment on the monotonic clock, which by default never comes."""
+
+    at: float = math.inf
+
+    @classmethod
+    def after(cls, seconds: float | None) -> Self:
+        return cls() if seconds is None else cls(time.monotonic() + seconds)
+
+    @property
+    def left(self) -> float:
+        """The seconds until the deadline, or 0 once it has passed."""
+        return max(0.0, self.at - time.monotonic())
+
+    def share(self, fraction: float) -> Self:
+        """Return an earlier deadline, after that fraction of the time that is left."""
+        return self.after(self.left * fraction)
+
+
+NEVER = Deadline()
+
+
+def run_on_threads(
+    jobs: Sequence[Callable[[], Outcome]],
+    shared: Array,
+    deadline: Deadline,
+    pause: Deadline = NEVER,
+    progress: Callable[[], str] | None = None,
+) -> list[Outcome]:
+    """Run each job on a thread. Afterwards `shared[STOP]` says whether the deadline cut them.
+
+    At `pause` the jobs get no more roots, but finish those that they have, so no work is lost.
+    Compiled code is deaf to signals, so even a single job leaves this thread free to hear them.
+    """
+    shared[NEXT_ROOT], shared[STOP] = 0, deadline.left == 0
+    with ThreadPoolExecutor(len(jobs), "pmgp") as threads:
+        try:
+            running = [threads.submit(job) for job in jobs]
+            while not shared[STOP]:
+                seconds = min(deadline.left, pause.left, _SECONDS_BETWEEN_SIGNAL_CHECKS)
+                done, waiting = wait(running, seconds)
+                if not waiting:
+                    break
+                if progress:
+                    tell(progress())
+                if pause.left == 0:
+                    shared[NEXT_ROOT], pause = MAX_ROOTS, NEVER
+                shared[STOP] = deadline.left == 0 or any(job.exception() for job in done)
+            return [job.result() for job in running]
+        except BaseException:
+            shared[STOP] = True
+            raise

@@ -1,0 +1,1 @@
+"""One folder for each problem. `problem` says what one provides, and `registry` lists them."""

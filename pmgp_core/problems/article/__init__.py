@@ -1,0 +1,52 @@
+"""The three systems of Gu and others (2018) for the maximum clique, to repeat their results."""
+
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar
+
+from pmgp_core.engines.options import Partitioning
+from pmgp_core.errors import require
+from pmgp_core.problems.max_clique import MaxClique
+from pmgp_core.problems.options import ProblemOptions
+from pmgp_core.problems.terms import Answer, Question
+
+if TYPE_CHECKING:
+    from pmgp_core.engines.protocol import Engine
+
+
+class PmgpSmc(MaxClique):
+    """The article's own system: the multi-layer partition, and SPBLS in each part."""
+
+    method = "pmgp-smc"
+    partitioning = Partitioning(uses_graphframes=True)
+    is_exact = False
+    fixed_steps: ClassVar[int] = 0  # of the local search; with 0, SPBLS scales them
+
+    def check(self, options: ProblemOptions) -> None:
+        require(
+            self.is_exact
+            or not (options.ties or options.top or options.containing or options.per_node),
+            "--ties, --top, --containing and --per-node give exact answers, which --method "
+            f"{self.method} cannot: use --method exact.",
+        )
+
+    def search(self, engine: "Engine", question: Question[ProblemOptions]) -> Answer:
+        from pmgp_core.problems.article.search import search_every_subgraph
+        from pmgp_core.problems.containing import search_containing
+
+        search = partial(search_every_subgraph, self.is_exact, self.fixed_steps)
+        return search_containing(search, engine, question)
+
+
+class PsgpSmc(PmgpSmc):
+    """Its first baseline: the single-layer partition, and PBLS in each subgraph."""
+
+    method = "psgp-smc"
+    partitioning = Partitioning(keeps_all_neighbours=True, uses_graphframes=True)
+    fixed_steps = 20
+
+
+class PmgpMce(PmgpSmc):
+    """Its second baseline: the multi-layer partition, and every maximal clique of each part."""
+
+    method = "pmgp-mce"
+    is_exact = True

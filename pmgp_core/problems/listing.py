@@ -1,0 +1,60 @@
+"""What the problems share that count all of their groups, and keep the largest."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pmgp_core.errors import require
+from pmgp_core.problems.options import ProblemOptions
+from pmgp_core.problems.problem import Problem
+from pmgp_core.problems.terms import Group, Summary
+from pmgp_core.runtime.declarations import QUESTION, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListingOptions(ProblemOptions):
+    """Which groups are counted, and how many are kept."""
+
+    min_size: int | None = option(
+        QUESTION,
+        None,
+        "The fewest members of a clique, or of those that form communities. Default: 3.",
+        "S",
+        positive=True,
+    )
+    keep: int = option(
+        QUESTION, 1000, "Keep the N largest cliques or communities.", "N", positive=True
+    )
+
+    @property
+    def least_size(self) -> int:
+        return int(self.min_size or 3)
+
+
+class ListingProblem(Problem[ListingOptions]):
+    """A problem whose answer is a count of groups, and a list of the largest."""
+
+    options = ListingOptions
+    lists_all = True
+
+    def check(self, options: ListingOptions) -> None:
+        require(
+            not (options.ties or options.top),
+            "--ties and --top are for the maximum clique and other best groups, but --find "
+            f"{self.find} lists them all: use --keep instead.",
+        )
+
+    def parameters(self, options: ListingOptions) -> dict[str, Any]:
+        return {"min_size": options.least_size}
+
+
+def ranked(groups: Iterable[list[int]], previous: Sequence[int]) -> list[Group]:
+    """Put the largest first. Among equals, the previous first leads and ids order the rest."""
+    first = sorted(previous)
+    by_size = map(Group.by_size, groups)
+    return sorted(by_size, key=lambda group: (-group.size, group.members != first, group.members))
+
+
+def and_the_largest(summary: Summary) -> str:
+    """Return the end of a headline."""
+    return f"; the largest has {summary.size:,}" if summary.size else ""

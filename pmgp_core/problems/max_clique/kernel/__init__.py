@@ -1,0 +1,1 @@
+"""The compiled search for a maximum clique. Start at `sweep.py`."""

@@ -1,0 +1,120 @@
+"""The problem: one object that holds all that differs from one question to another."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from pmgp_core.engines.options import Partitioning
+from pmgp_core.problems.options import ProblemOptions
+from pmgp_core.problems.terms import Answer, Group, Question, Summary
+from pmgp_core.runtime.words import counted
+
+if TYPE_CHECKING:
+    from pmgp_core.engines.protocol import Engine
+    from pmgp_core.graph.scanning import Adjacency, Scannable
+
+Options = TypeVar("Options", bound=ProblemOptions)
+
+
+class Problem(ABC, Generic[Options]):
+    """A question that pmgp can answer, with its options, search, verifier and words.
+
+    A problem imports its search and its verifier only when they are called, so that `--help` and
+    `pmgp show` load no compiler.
+
+    Attributes:
+        find: Its name for `--find`.
+        method: Its name for `--method`, which tells apart the problems of one `find`.
+        options: The class that declares its options.
+        description: What it finds, for `--help`.
+        noun: What the summary calls one of its groups.
+        question: The report's question, into which its parameters are formatted.
+        partitioning: How the engine makes the subgraphs.
+        is_exact: Its search proves its answer, given the time.
+        lists_all: It counts all groups and keeps the best, and so has no ties and no top.
+        streams_groups: Its tasks write to `--groups` as they go, which they cannot on Spark.
+        kind: The `kind` of its :PmgpGroup nodes, or None if its groups are stored as cliques.
+        is_dense: Nearly all members are linked. So a group is small, and can be drawn as a ring
+            among its nearest outsiders, and kept in the history.
+        lists_missing_links: Its groups say which of their members are not linked.
+        most_checked_members: The live check of a database fetches the links of at most so many.
+    """
+
+    find: ClassVar[str]
+    method: ClassVar[str] = "exact"
+    options: ClassVar[type[ProblemOptions]] = ProblemOptions
+    description: ClassVar[str]
+    noun: ClassVar[str]
+    question: ClassVar[str]
+    partitioning: ClassVar[Partitioning] = Partitioning()
+    is_exact: ClassVar[bool] = True
+    lists_all: ClassVar[bool] = False
+    streams_groups: ClassVar[bool] = False
+    kind: ClassVar[str | None] = None
+    is_dense: ClassVar[bool] = True
+    lists_missing_links: ClassVar[bool] = False
+    most_checked_members: ClassVar[float] = float("inf")
+
+    def check(self, options: Options) -> None:
+        """Refuse options that do not fit this problem."""
+
+    def parameters(self, options: Options) -> dict[str, Any]:
+        """Return those of its own options that define the question, with defaults filled in."""
+        return {}
+
+    @abstractmethod
+    def search(self, engine: "Engine", question: Question[Options]) -> Answer:
+        """Find a best group that holds the required nodes or, if it `lists_all`, all groups."""
+
+    @abstractmethod
+    def evaluate(
+        self, graph: "Scannable", groups: list[list[int]], options: Options
+    ) -> list[Group | None]:
+        """Work out from the graph alone what each set of nodes is worth, or None if it is no group.
+
+        This is the verifier, so it must share no code with the search.
+        """
+
+    def still_holds(self, links: "Adjacency", groups: list[Group], options: Options) -> bool:
+        """Return whether the groups stand in a database that now has these links among them."""
+        return self.evaluate(links, [group.members for group in groups], options) == groups
+
+    def list_ties(
+        self, engine: "Engine", question: Question[Options], best: Group, most: int
+    ) -> tuple[list[Group], bool]:
+        """Find up to `most` other groups of the best value. Also returns whether time ran out.
+
+        This is Lawler's method (1972), which needs only `search`. Any other group lacks a first
+        member of a known one, so each member in turn is left out, and those before it required.
+        """
+        ties, pending = list[Group](), [(best, list(question.required), list[int]())]
+        while pending:
+            group, required, excluded = pending.pop()
+            for member in sorted(set(group.members).difference(required)):
+                narrowed = Question(question.options, required=required, min_value=best.value)
+                answer = self.search(engine.without([*excluded, member]), narrowed)
+                if answer.groups and answer.groups[0].value == best.value:
+                    ties.append(answer.groups[0])
+                    pending.append((answer.groups[0], required, [*excluded, member]))
+                if len(ties) == most or answer.timed_out:
+                    return ties, len(ties) < most
+                required = sorted([*required, member])
+        return ties, False
+
+    def finds_tie(self, engine: "Engine", question: Question[Options], answer: Answer) -> bool:
+        """Return whether a short look, if any is cheap, shows another group as good as the best."""
+        return False
+
+    def headline(self, summary: Summary) -> str:
+        """Say in one line what was found."""
+        group = f"{summary.scope}: {self.describe(summary)}"
+        if summary.is_proven:
+            return f"Maximum {self.find}{group}, proven"
+        return f"Largest {self.find} found{group}; none has more than {summary.bound}"
+
+    def describe(self, summary: Summary) -> str:
+        """Describe the best group, for the headline."""
+        return counted(summary.size, "member")
+
+    def advice(self, summary: Summary) -> list[str]:
+        """Return advice for someone whose question, on plain links, may not be what they meant."""
+        return []

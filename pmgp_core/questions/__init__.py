@@ -1,1 +1,0 @@
-"""One question to a file, each written once for both engines. `dispatch` chooses."""

@@ -1,1 +1,0 @@
-"""Runs the kernels on threads over one shard of roots. Both engines search through here."""

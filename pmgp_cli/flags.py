@@ -10,14 +10,8 @@ import click
 from neo4j_plugin.options import DEFAULT_ANALYSIS, Projection, Request, WriteOptions
 from pmgp_cli.terminal import show_logs
 from pmgp_core.options import SearchOptions
-from pmgp_core.runtime.declarations import (
-    OUTPUT,
-    SECTIONS,
-    choices_of,
-    flag_of,
-    in_sections,
-    type_of,
-)
+from pmgp_core.runtime import declarations
+from pmgp_core.runtime.declarations import OUTPUT, SECTIONS
 
 Command = Callable[..., Any]
 
@@ -62,9 +56,6 @@ report_flag = in_section(
 env_file_flag = click.option(
     "--env-file", metavar="FILE", help="A dotenv file with the NEO4J_* settings."
 )
-block_flag = click.option(
-    "--block", metavar="NAME", help="Take the connection from this Prefect credentials block."
-)
 verbose_flag = click.option(
     "--verbose",
     "-v",
@@ -76,6 +67,12 @@ verbose_flag = click.option(
 )
 
 
+def database_flags(command: Command) -> Command:
+    """Give a command the two ways to name a database, as `env_file` and `block`."""
+    block = "Take the connection from this Prefect credentials block."
+    return env_file_flag(click.option("--block", metavar="NAME", help=block)(command))
+
+
 def flags_of(group: Any, argument: str) -> Callable[[Command], Command]:
     """Give a command a flag for each option of `group`, and pass it the filled-in group."""
 
@@ -85,7 +82,7 @@ def flags_of(group: Any, argument: str) -> Callable[[Command], Command]:
             filled = group(**{field.name: values.pop(field.name) for field in fields(group)})
             return command(**values, **{argument: filled})
 
-        for field in reversed(in_sections(group)):
+        for field in reversed(declarations.in_sections(group)):
             _flag_for(field)(with_group)
         return with_group
 
@@ -108,7 +105,7 @@ def request_flags(command: Command) -> Command:
 
 
 def _flag_for(field: Field[Any]) -> Callable[[Command], Command]:
-    flag, kind, declared = flag_of(field), type_of(field), field.metadata
+    flag, kind, declared = declarations.flag_of(field), declarations.type_of(field), field.metadata
     settings = {"default": field.default, "help": declared["description"]}
     if kind is bool:
         flag += "" if field.default is False else f"/--no-{flag[2:]}"
@@ -116,7 +113,9 @@ def _flag_for(field: Field[Any]) -> Callable[[Command], Command]:
     elif get_origin(kind) is tuple:
         settings |= {"multiple": True, "help": f"{settings['help']} Repeatable."}
     else:
-        settings["type"] = click.Choice(choices_of(field)) if choices_of(field) else kind
+        settings["type"] = (
+            click.Choice(declarations.choices_of(field)) if declarations.choices_of(field) else kind
+        )
         settings["show_default"] = field.default is not None
     return in_section(
         declared["section"], flag, field.name, metavar=declared["metavar"], **settings

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from neo4j_plugin.options import DEFAULT_ANALYSIS
-from pmgp_cli.flags import block_flag, env_file_flag, verbose_flag
+from pmgp_cli.flags import database_flags, verbose_flag
 from pmgp_cli.terminal import print_facts
 
 
@@ -17,8 +17,7 @@ from pmgp_cli.terminal import print_facts
     metavar="NAME",
     help="Put this into the queries, for $analysis.",
 )
-@env_file_flag
-@block_flag
+@database_flags
 @verbose_flag
 def browser(folder: Path, analysis: str, env_file: str | None, block: str | None) -> None:
     """Write the guide, style and queries for Neo4j Browser.

@@ -2,7 +2,7 @@
 
 import click
 
-from pmgp_cli.flags import analysis_flag, block_flag, env_file_flag, verbose_flag
+from pmgp_cli.flags import analysis_flag, database_flags, verbose_flag
 from pmgp_cli.terminal import other_analyses
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names, printable
@@ -11,8 +11,7 @@ from pmgp_core.runtime.words import list_names, printable
 @click.command()
 @analysis_flag
 @click.option("--all", "everything", is_flag=True, help="Every analysis.")
-@env_file_flag
-@block_flag
+@database_flags
 @verbose_flag
 def clear(analysis: str, everything: bool, env_file: str | None, block: str | None) -> None:
     """Remove what pmgp wrote. Your own data stays."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from pmgp_cli.flags import block_flag, env_file_flag, json_flag, verbose_flag
+from pmgp_cli.flags import database_flags, json_flag, verbose_flag
 from pmgp_cli.terminal import print_json
 from pmgp_core.errors import PmgpError
 from pmgp_core.options import SearchOptions
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 @click.option("--master", metavar="URL", help="Check this Spark cluster.")
 @click.option("--spark-conf", multiple=True, metavar="KEY=VALUE", help="As for `pmgp run`.")
 @click.option("--staging", metavar="URI", help="Check this staging folder.")
-@env_file_flag
-@block_flag
+@database_flags
 @json_flag
 @verbose_flag
 def doctor(

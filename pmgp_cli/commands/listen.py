@@ -5,7 +5,7 @@ from functools import partial
 import click
 
 from neo4j_plugin.options import ListenOptions
-from pmgp_cli.flags import block_flag, env_file_flag, flags_of, verbose_flag
+from pmgp_cli.flags import database_flags, flags_of, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.terminal import print_facts
 from pmgp_core.runtime.progress import stage
@@ -13,8 +13,7 @@ from pmgp_core.runtime.progress import stage
 
 @click.command()
 @flags_of(ListenOptions, "options")
-@env_file_flag
-@block_flag
+@database_flags
 @verbose_flag
 def listen(options: ListenOptions, env_file: str | None, block: str | None) -> None:
     """Answer questions that are asked in Cypher, until stopped.

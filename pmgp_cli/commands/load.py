@@ -5,16 +5,8 @@ from dataclasses import asdict
 import click
 
 from neo4j_plugin.options import check_name
-from pmgp_cli.flags import (
-    SectionedCommand,
-    block_flag,
-    env_file_flag,
-    file_argument,
-    flags_of,
-    in_section,
-    json_flag,
-    verbose_flag,
-)
+from pmgp_cli import flags
+from pmgp_cli.flags import SectionedCommand, flags_of, in_section
 from pmgp_cli.terminal import print_json
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.read.origin import ALL_COLUMNS
@@ -24,7 +16,7 @@ from pmgp_core.runtime.words import counted, printable
 
 
 @click.command(cls=SectionedCommand)
-@file_argument
+@flags.file_argument
 @in_section(OUTPUT, "--label", default="Person", show_default=True, help="The nodes' label.")
 @in_section(
     OUTPUT, "--type", "kind", default="KNOWS", show_default=True, help="The relationships' type."
@@ -45,10 +37,9 @@ from pmgp_core.runtime.words import counted, printable
     OUTPUT, "--repeats", is_flag=True, help="Make a relationship of each row of a repeated link."
 )
 @flags_of(FileOptions, "reading")
-@env_file_flag
-@block_flag
-@json_flag
-@verbose_flag
+@flags.database_flags
+@flags.json_flag
+@flags.verbose_flag
 def load(
     file: str,
     label: str,

@@ -3,22 +3,14 @@
 import click
 
 from neo4j_plugin.options import Request
-from pmgp_cli.flags import (
-    SectionedCommand,
-    block_flag,
-    env_file_flag,
-    json_flag,
-    request_flags,
-    verbose_flag,
-)
+from pmgp_cli.flags import SectionedCommand, database_flags, json_flag, request_flags, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
 
 
 @click.command(cls=SectionedCommand)
 @request_flags
-@env_file_flag
-@block_flag
+@database_flags
 @json_flag
 @verbose_flag
 def run(request: Request, env_file: str | None, block: str | None, as_json: bool) -> None:

@@ -5,15 +5,8 @@ import re
 import click
 
 from neo4j_plugin.options import Request
-from pmgp_cli.flags import (
-    WHEN,
-    SectionedCommand,
-    block_flag,
-    env_file_flag,
-    in_section,
-    request_flags,
-    verbose_flag,
-)
+from pmgp_cli import flags
+from pmgp_cli.flags import WHEN, SectionedCommand, in_section
 from pmgp_cli.signals import stop_watching
 from pmgp_cli.terminal import print_facts, show_prefects_log
 from pmgp_core.errors import require
@@ -23,10 +16,9 @@ from pmgp_core.errors import require
 @in_section(WHEN, "--cron", metavar="EXPR", help="When to run, such as '0 3 * * *'.")
 @in_section(WHEN, "--interval", type=float, metavar="SECONDS", help="Or how often.")
 @in_section(WHEN, "--timezone", metavar="NAME", help="For --cron. Default: UTC.")
-@request_flags
-@env_file_flag
-@block_flag
-@verbose_flag
+@flags.request_flags
+@flags.database_flags
+@flags.verbose_flag
 def serve(
     cron: str | None,
     interval: float | None,

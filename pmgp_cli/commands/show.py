@@ -2,14 +2,7 @@
 
 import click
 
-from pmgp_cli.flags import (
-    analysis_flag,
-    block_flag,
-    env_file_flag,
-    json_flag,
-    report_flag,
-    verbose_flag,
-)
+from pmgp_cli.flags import analysis_flag, database_flags, json_flag, report_flag, verbose_flag
 from pmgp_cli.run_flow import print_result
 from pmgp_cli.terminal import other_analyses
 from pmgp_core.errors import InputError
@@ -19,8 +12,7 @@ from pmgp_core.runtime.outputs import check_writable
 @click.command()
 @analysis_flag
 @report_flag
-@env_file_flag
-@block_flag
+@database_flags
 @json_flag
 @verbose_flag
 def show(

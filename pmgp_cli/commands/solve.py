@@ -5,15 +5,8 @@ from dataclasses import replace
 
 import click
 
-from pmgp_cli.flags import (
-    SectionedCommand,
-    file_argument,
-    flags_of,
-    in_section,
-    json_flag,
-    report_flag,
-    verbose_flag,
-)
+from pmgp_cli import flags
+from pmgp_cli.flags import SectionedCommand, flags_of, in_section
 from pmgp_cli.terminal import print_facts, print_json
 from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
@@ -25,15 +18,15 @@ from pmgp_core.runtime.outputs import check_writable
 
 
 @click.command(cls=SectionedCommand)
-@file_argument
+@flags.file_argument
 @in_section(OUTPUT, "--subgraphs", metavar="FILE", help="Write each node's subgraph metrics.")
 @in_section(OUTPUT, "--groups", metavar="FILE", help="Write all cliques or communities.")
-@report_flag
+@flags.report_flag
 @flags_of(SearchOptions, "search")
 @flags_of(LinkRule, "rule")
 @flags_of(FileOptions, "reading")
-@json_flag
-@verbose_flag
+@flags.json_flag
+@flags.verbose_flag
 def solve(
     file: str,
     subgraphs: str | None,

@@ -7,19 +7,8 @@ from typing import Self
 import numpy as np
 
 from pmgp_core.errors import InputError
-from pmgp_core.kernel.csr import (
-    CSR,
-    NODE,
-    choose_nodes,
-    count_nodes,
-    keep_chosen,
-    keep_higher_ranked,
-    new_chosen,
-    new_csr,
-    scatter,
-    sort_and_clean,
-    transpose,
-)
+from pmgp_core.kernel import csr
+from pmgp_core.kernel.csr import CSR, NODE
 from pmgp_core.runtime.arrays import Array
 
 _MOST_NODES = 2**31 - 1
@@ -37,13 +26,13 @@ class Graph:
         if nodes > _MOST_NODES:
             raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
-        raw, clean = new_csr(nodes, 2 * len(sources)), new_csr(nodes, 2 * len(sources))
+        raw, clean = csr.new_csr(nodes, 2 * len(sources)), csr.new_csr(nodes, 2 * len(sources))
         degrees = np.zeros(nodes, np.int64)
-        count_nodes(sources, degrees)
-        count_nodes(targets, degrees)
+        csr.count_nodes(sources, degrees)
+        csr.count_nodes(targets, degrees)
         np.cumsum(degrees, out=raw.offsets[1:])
-        scatter(sources, targets, raw.offsets.copy(), raw)
-        sort_and_clean(raw, raw.offsets.copy(), clean)
+        csr.scatter(sources, targets, raw.offsets.copy(), raw)
+        csr.sort_and_clean(raw, raw.offsets.copy(), clean)
         return cls(CSR(clean.offsets, clean.nodes[: clean.offsets[-1]]))
 
     @property
@@ -66,16 +55,16 @@ class Graph:
     @cached_property
     def forward(self) -> CSR:
         """Each node's neighbours of higher rank by (degree, number): its MGP subgraph."""
-        forward = new_csr(self.nodes, self.edges)
-        keep_higher_ranked(self.lists, self.degrees, forward)
+        forward = csr.new_csr(self.nodes, self.edges)
+        csr.keep_higher_ranked(self.lists, self.degrees, forward)
         return forward
 
     def induced(self, is_kept: Array) -> Self:
         """Return the graph of the flagged nodes, renumbered in order."""
         count = int(np.count_nonzero(is_kept))
-        chosen = new_chosen(count, self.nodes)
-        lists = new_csr(*choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
-        keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
+        chosen = csr.new_chosen(count, self.nodes)
+        lists = csr.new_csr(*csr.choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
+        csr.keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
         return type(self)(CSR(lists.offsets, lists.nodes[: lists.offsets[-1]]))
 
 
@@ -91,10 +80,10 @@ def listed(lists: CSR, node: int) -> Array:
 def transposed(lists: CSR) -> CSR:
     """Return for each node those whose lists hold it, in ascending order."""
     count, entries = len(lists.offsets) - 1, lists.offsets[-1]
-    transposed = new_csr(count, entries)
-    count_nodes(lists.nodes[:entries], transposed.offsets[1:])
+    transposed = csr.new_csr(count, entries)
+    csr.count_nodes(lists.nodes[:entries], transposed.offsets[1:])
     np.cumsum(transposed.offsets, out=transposed.offsets)
-    transpose(lists, transposed.offsets.copy(), transposed)
+    csr.transpose(lists, transposed.offsets.copy(), transposed)
     return transposed
 
 

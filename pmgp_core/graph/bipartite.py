@@ -15,7 +15,6 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import list_names
 
 MOST_PAIRS = 50_000_000  # on one machine, where they take some 3 GB
-MOST_PAIRS_ON_A_CLUSTER = 100 * MOST_PAIRS
 
 _PAIRS_AT_ONCE = 1 << 20
 _NAMED = 5

@@ -1,10 +1,22 @@
 """Sets of small numbers as arrays of 64-bit words. Only the first `words` words of a set count."""
 
+import numpy as np
+
 from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.intrinsics import lowest_bit, popcount, without_lowest_bit
 from pmgp_core.runtime.arrays import Array
 
 NONE = -1
+
+
+def new_sets(count: int, capacity: int) -> Array:
+    """Allocate `count` bit sets of `capacity` nodes. Untouched pages cost no memory."""
+    return np.empty((count, capacity // 64 + 1), np.int64)
+
+
+def new_counts(capacity: int) -> Array:
+    """Allocate one number for each member, padded to whole words."""
+    return np.zeros(capacity + 64, np.int32)
 
 
 @inline

@@ -9,21 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmgp_core.kernel import cores
+from pmgp_core.kernel import cores, csr
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.compiler import always_inlined, entry, step
 from pmgp_core.kernel.cores import Peeling, clear_marks, new_peeling, new_scratch
-from pmgp_core.kernel.csr import (
-    CSR,
-    NODE,
-    Chosen,
-    choose_nodes,
-    count_at_least,
-    keep_chosen,
-    length_of,
-    new_chosen,
-    new_csr,
-)
+from pmgp_core.kernel.csr import CSR, NODE, Chosen
 from pmgp_core.runtime.arrays import Array
 
 _WORTH_A_COPY = 0.5  # the share of the work that is left
@@ -57,10 +47,10 @@ def new_reduction(graph: CSR) -> Reduction:
         graph,
         well_linked=degree if degree <= _LIKELY_SIZE or nodes >= _WORTH_TWO_ROUNDS else 0,
         degrees=np.empty(nodes, np.int32),
-        chosen=new_chosen(nodes, nodes),
-        copy=new_csr(nodes, entries),
+        chosen=csr.new_chosen(nodes, nodes),
+        copy=csr.new_csr(nodes, entries),
         peeling=new_peeling(nodes),
-        forward=new_csr(nodes, entries // 2),
+        forward=csr.new_csr(nodes, entries // 2),
         roots=np.empty(nodes, np.int64),
         bounds=np.empty(nodes, np.int32),
         clique=np.empty(nodes, NODE),
@@ -75,11 +65,11 @@ def _copy_nodes(work: Reduction, least_degree: int) -> tuple[int, bool]:
     Returns the number of nodes to peel, and whether they were copied.
     """
     nodes = len(work.degrees)
-    count, entries = choose_nodes(work.graph, work.degrees, least_degree, work.chosen)
+    count, entries = csr.choose_nodes(work.graph, work.degrees, least_degree, work.chosen)
     whole = work.graph.offsets[nodes] + _ENTRIES_PER_NODE * (nodes - count)
     if entries >= _WORTH_A_COPY * whole:
         return nodes, False
-    keep_chosen(work.graph, work.chosen.nodes[:count], work.chosen, work.copy)
+    csr.keep_chosen(work.graph, work.chosen.nodes[:count], work.chosen, work.copy)
     return count, True
 
 
@@ -91,7 +81,9 @@ def _first_floor(work: Reduction, least_degree: int) -> int:
     their clique is better, and may leave no other node to look at.
     """
     floor = work.well_linked
-    are_few = 2 * count_at_least(work.degrees, floor) < count_at_least(work.degrees, least_degree)
+    are_few = 2 * csr.count_at_least(work.degrees, floor) < csr.count_at_least(
+        work.degrees, least_degree
+    )
     return floor if are_few else 0
 
 
@@ -111,7 +103,7 @@ def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
     """
     scratch, (order, depths, core_numbers) = work.scratch, work.peeling
     for node in range(len(order)):
-        work.degrees[node] = length_of(work.graph, node)
+        work.degrees[node] = csr.length_of(work.graph, node)
     clear_marks(scratch, len(order))
     size = cores.clique_of_hubs(work.graph, work.degrees, work.clique, scratch)
     least_degree = size if min_size == NONE else min_size - 1
@@ -130,7 +122,7 @@ def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
             break
         floor = 0
     clear_marks(scratch, count)
-    kept = count_at_least(peeling.cores, least_degree)
+    kept = csr.count_at_least(peeling.cores, least_degree)
     forward = CSR(work.forward.offsets[: kept + 1], work.forward.nodes)
     cores.orient(dense, order[:kept], peeling.depths, forward)
     roots = cores.colour(forward, least_degree, work.roots, work.bounds, scratch)

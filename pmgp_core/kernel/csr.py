@@ -115,13 +115,9 @@ def sort_and_clean(raw: CSR, ends: Array, clean: CSR) -> None:
 
     `ends` starts as a copy of the raw offsets.
     """
-    count = len(raw.offsets) - 1
-    owners = raw.nodes[: raw.offsets[count]]
-    for node in range(count):
-        for place in range(raw.offsets[node], raw.offsets[node + 1]):
-            _append(clean, ends, owners, place, node)
+    transpose(raw, ends, clean)
     filled = 0
-    for node in range(count):
+    for node in range(len(raw.offsets) - 1):
         previous = node
         for other in clean.nodes[raw.offsets[node] : raw.offsets[node + 1]]:
             filled = put_if((other != node) & (other != previous), other, clean.nodes, filled)

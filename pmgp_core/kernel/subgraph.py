@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
+from pmgp_core.kernel.bitsets import new_counts, new_sets
 from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.csr import CSR, NODE, list_of, prefetch_list
 from pmgp_core.kernel.intrinsics import lowest_bit, popcount, take_flags, without_lowest_bit
@@ -30,16 +31,6 @@ class Builder(NamedTuple):
 
     slots: Array  # per node of the graph: its local index plus one, or zero for an outsider
     flags: Array  # one byte per slot
-
-
-def new_sets(count: int, capacity: int) -> Array:
-    """Allocate `count` bit sets of `capacity` nodes. Untouched pages cost no memory."""
-    return np.empty((count, capacity // 64 + 1), np.int64)
-
-
-def new_counts(capacity: int) -> Array:
-    """Allocate one number for each member, padded to whole words."""
-    return np.zeros(capacity + 64, np.int32)
 
 
 def new_subgraph(capacity: int) -> Subgraph:

@@ -26,10 +26,7 @@ def fetch_jars(coordinate: str, title: str) -> list[Path]:
     if not cached_jars(coordinate):
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
-            with (
-                stage(f"Downloading {title} (once)") as progress,
-                FileLock(f"{folder}.lock"),
-            ):
+            with stage(f"Downloading {title} (once)") as progress, FileLock(f"{folder}.lock"):
                 if not cached_jars(coordinate):
                     _download(coordinate, folder, progress)
         except (OSError, RuntimeError, ValueError, SyntaxError) as error:

@@ -12,22 +12,10 @@ from typing import TYPE_CHECKING, Self
 from pyspark.sql import SparkSession
 
 from pmgp_core.engines.options import EngineOptions
-from pmgp_core.engines.spark.diagnosis import (
-    SPARK_ERRORS,
-    check_cluster,
-    check_graphframes,
-    cores_of,
-    explain,
-    is_local,
-)
+from pmgp_core.engines.spark import diagnosis
 from pmgp_core.engines.spark.jvm.launch import OwnSession
 from pmgp_core.errors import InputError
-from pmgp_core.graph.bipartite import (
-    MOST_PAIRS,
-    MOST_PAIRS_ON_A_CLUSTER,
-    refuse_too_many,
-    rule_for_pairs,
-)
+from pmgp_core.graph.bipartite import MOST_PAIRS, refuse_too_many, rule_for_pairs
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.runtime import internals
 from pmgp_core.runtime.progress import log, stage
@@ -40,6 +28,7 @@ SHARD_MEMORY = "spark.pmgp.shardMemory"
 
 _PARTITIONS = "spark.sql.shuffle.partitions"
 _LINKS_PER_PARTITION = 2_000_000
+_MOST_PAIRS_ON_A_CLUSTER = 100 * MOST_PAIRS
 
 
 class Spark:
@@ -77,8 +66,8 @@ class Spark:
             # An interrupt can break Py4J in mid-call, and then hides behind the error that causes.
             if interrupt := _interrupt_behind(error):
                 raise interrupt from None
-            if isinstance(error, SPARK_ERRORS):
-                raise explain(session, error) from error
+            if isinstance(error, diagnosis.SPARK_ERRORS):
+                raise diagnosis.explain(session, error) from error
             raise
 
     @contextmanager
@@ -91,14 +80,14 @@ class Spark:
         from pmgp_core.engines.spark.engine import Resources, SparkEngine
 
         session, bipartite = self.wait(), None
-        cores = cores_of(session)
+        cores = diagnosis.cores_of(session)
         with ExitStack() as caches:
             resources = Resources(cores, _shard_bytes(session), self.options.time_limit, caches)
             with stage("Partitioning on Spark"):
                 if rule.via:
                     owners = resources.owners_for(links)
                     bipartite = SparkBipartite.of(links, rule, owners, resources.cached)
-                    most = MOST_PAIRS if is_local(session) else MOST_PAIRS_ON_A_CLUSTER
+                    most = MOST_PAIRS if diagnosis.is_local(session) else _MOST_PAIRS_ON_A_CLUSTER
                     refuse_too_many(bipartite.pair_counts, most, name_of)
                     links, rule = bipartite.pairs(), rule_for_pairs(rule)
                 # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
@@ -135,8 +124,8 @@ class Spark:
             elif self.options.master or self.options.spark_conf:
                 log.warning("A SparkSession is running, so --master and --spark-conf do not apply")
             if self.options.partitioning.uses_graphframes:
-                check_graphframes(session)
-            check_cluster(session)
+                diagnosis.check_graphframes(session)
+            diagnosis.check_cluster(session)
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)

@@ -11,50 +11,34 @@ from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.kernel.shared_state import claim_root, stopped
 from pmgp_core.kernel.subgraph import extract, fill_rows, mirror
 from pmgp_core.problems.article.enumeration import enumerate_maximal
+from pmgp_core.problems.max_clique.kernel import sweep
 from pmgp_core.problems.max_clique.kernel.exact import count_colours, keep_if_larger
-from pmgp_core.problems.max_clique.kernel.layers import Layers, first_part, next_part
-from pmgp_core.problems.max_clique.kernel.local_search import (
-    LocalSearch,
-    breakout_search,
-    max_steps,
-)
-from pmgp_core.problems.max_clique.kernel.sweep import (
-    Plan,
-    RootTable,
-    offer_incumbent,
-    record_metrics,
-    take_prefix,
-)
+from pmgp_core.problems.max_clique.kernel.layers import first_part, next_part
+from pmgp_core.problems.max_clique.kernel.local_search import breakout_search, max_steps
+from pmgp_core.problems.max_clique.kernel.sweep import Plan, RootTable
 from pmgp_core.problems.max_clique.kernel.workspace import Workspace
 from pmgp_core.runtime.arrays import Array
 
 
 @always_inlined
 def _search_every_part(
-    size: int,
-    seed: int,
-    plan: Plan,
-    work: Workspace,
-    layers: Layers,
-    walk: LocalSearch,
-    shared: Array,
+    size: int, seed: int, plan: Plan, work: Workspace, shared: Array
 ) -> tuple[int, int]:
     """Search each part of one subgraph. Returns the best size and a bound."""
-    whole, words, best = work.subgraph, bitsets.words_for(size), 0
+    whole, layers, words, best = work.subgraph, work.layers, bitsets.words_for(size), 0
     depth = first_part(whole.rows, size, layers)
     while depth != NONE and not stopped(shared):
-        take_prefix(work, layers, depth, words)
+        sweep.take_prefix(work, depth, words)
         left, found, rows = bitsets.list_members(layers.part, words, work.part.nodes), 0, whole.rows
         if depth:
             extract(work.part, left, whole, layers.part, words, work.counts)
             rows = work.part.rows
         if left and plan.is_exhaustive:
-            found, _ = enumerate_maximal(rows, left, work.stack, walk.best, shared)
+            found, _ = enumerate_maximal(rows, left, work.stack, work.walk.best, shared)
         elif left:
-            found = breakout_search(
-                rows, left, walk, max_steps(plan.budget, left + 1), seed, shared
-            )
-        best = keep_if_larger(work.cliques, depth, work.part.nodes, walk.best, found, best)
+            steps = max_steps(plan.budget, left + 1)
+            found = breakout_search(rows, left, work.walk, steps, seed, shared)
+        best = keep_if_larger(work.cliques, depth, work.part.nodes, work.walk.best, found, best)
         depth = next_part(whole.rows, size, layers, depth)
     if plan.is_exhaustive and not stopped(shared):
         return best, best
@@ -64,14 +48,7 @@ def _search_every_part(
 
 @entry
 def sweep_every_part(
-    members_of: CSR,
-    forward: CSR,
-    roots: RootTable,
-    plan: Plan,
-    work: Workspace,
-    layers: Layers,
-    walk: LocalSearch,
-    shared: Array,
+    members_of: CSR, forward: CSR, roots: RootTable, plan: Plan, work: Workspace, shared: Array
 ) -> None:
     """Search every root's subgraph: by enumeration if the plan is exhaustive, else by PBLS."""
     while not stopped(shared):
@@ -84,9 +61,9 @@ def sweep_every_part(
         mirror(work.subgraph, size, links)
         # Drawn from the subgraph alone, the seed is the same on every engine and thread.
         seed = plan.seed ^ (size << 40) ^ (links << 8)
-        best, bound = _search_every_part(size, seed, plan, work, layers, walk, shared)
+        best, bound = _search_every_part(size, seed, plan, work, shared)
         found = work.cliques.found[:best]
-        offer_incumbent(roots.nodes[index], members, found, index, work.incumbent, shared)
-        record_metrics(roots, index, work.subgraph.rows, size, links, best, layers)
+        sweep.offer_incumbent(roots.nodes[index], members, found, index, work.incumbent, shared)
+        sweep.record_metrics(roots, index, work.subgraph.rows, size, links, best, work.layers)
         roots.bounds[index] = min(roots.bounds[index], bound + 1)
         roots.done[index] = not stopped(shared)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_sets
 from pmgp_core.kernel.compiler import entry, inline, step
 from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.kernel.intrinsics import lowest_bit, popcount, without_lowest_bit
@@ -27,7 +27,6 @@ from pmgp_core.kernel.subgraph import (
     build,
     clear_slots,
     new_builder,
-    new_sets,
     new_subgraph,
 )
 from pmgp_core.runtime.arrays import Array

@@ -16,16 +16,7 @@ from pmgp_core.engines.shard import Shard, largest_first
 from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
 from pmgp_core.kernel.shared_state import NEXT_ROOT, STOP, new_shared_state
 from pmgp_core.kernel.threads import run_on_threads
-from pmgp_core.problems.communities.kernel import (
-    CLASS,
-    MEMBERS,
-    SENDER,
-    SENT,
-    TREE_IS_FULL,
-    new_percolator,
-    new_tree,
-    percolate,
-)
+from pmgp_core.problems.communities import kernel
 from pmgp_core.problems.listing import ListingOptions
 from pmgp_core.runtime.arrays import Array
 
@@ -50,15 +41,19 @@ def send_subcliques(options: ListingOptions, shard: Shard) -> tuple[bool, list[p
 
     Returns whether it finished in time, and the messages.
     """
-    none = np.empty((0, MEMBERS + options.least_size - 1), np.uint32)
+    none = np.empty((0, kernel.MEMBERS + options.least_size - 1), np.uint32)
     subcliques = _percolate(options, shard, largest_first(shard.roots, shard.sizes), none)
     if subcliques is None:
         return False, []
-    columns = {"to": shard.ids[subcliques[:, MEMBERS]], "sender": shard.ids[subcliques[:, SENDER]]}
-    others = {
-        f"m{at}": shard.ids[subcliques[:, at]] for at in range(MEMBERS + 1, subcliques.shape[1])
+    columns = {
+        "to": shard.ids[subcliques[:, kernel.MEMBERS]],
+        "sender": shard.ids[subcliques[:, kernel.SENDER]],
     }
-    return True, [pa.table(columns | {"class": subcliques[:, CLASS].copy()} | others)]
+    others = {
+        f"m{at}": shard.ids[subcliques[:, at]]
+        for at in range(kernel.MEMBERS + 1, subcliques.shape[1])
+    }
+    return True, [pa.table(columns | {"class": subcliques[:, kernel.CLASS].copy()} | others)]
 
 
 def join_subcliques(options: ListingOptions, messages: pa.Table, shard: Shard) -> Fragments | None:
@@ -68,27 +63,32 @@ def join_subcliques(options: ListingOptions, messages: pa.Table, shard: Shard) -
     """
     if not len(messages):
         return Fragments(*[_NOTHING] * 5)
-    _check_memory(options, len(messages), messages.num_columns - MEMBERS)
+    _check_memory(options, len(messages), messages.num_columns - kernel.MEMBERS)
     to = shard.nodes_of(messages["to"].to_numpy())
     order = np.argsort(to.astype(np.int64) << 32 | np.arange(len(to)))
     subcliques = np.zeros((len(messages), messages.num_columns), np.uint32)
-    for place, column in enumerate([messages["to"], *messages.columns[MEMBERS + 1 :]], MEMBERS):
+    for place, column in enumerate(
+        [messages["to"], *messages.columns[kernel.MEMBERS + 1 :]], kernel.MEMBERS
+    ):
         subcliques[:, place] = shard.nodes_of(column.to_numpy())[order]
     starts = np.append(
-        np.flatnonzero(differs_from_previous(subcliques[:, MEMBERS])), len(subcliques)
+        np.flatnonzero(differs_from_previous(subcliques[:, kernel.MEMBERS])), len(subcliques)
     )
     roots, found = (
-        subcliques[starts[:-1], MEMBERS].astype(np.int64),
+        subcliques[starts[:-1], kernel.MEMBERS].astype(np.int64),
         np.empty(len(subcliques), np.int64),
     )
     if _percolate(options, shard, roots, subcliques, starts, found) is None:
         return None
     senders, their_classes = (messages[name].to_numpy()[order] for name in ("sender", "class"))
-    ends = np.append(senders, shard.ids[subcliques[:, MEMBERS]]), np.append(their_classes, found)
+    ends = (
+        np.append(senders, shard.ids[subcliques[:, kernel.MEMBERS]]),
+        np.append(their_classes, found),
+    )
     roots, classes, numbers = _numbered(*ends)
     fragments = _components(len(roots), *np.split(numbers, 2))
     # A member that roots no class is in a subclique that has no k-clique under its own root.
-    last = subcliques[found < 0, MEMBERS:]
+    last = subcliques[found < 0, kernel.MEMBERS :]
     fragments_of_last = fragments[numbers[: len(subcliques)][found < 0]].astype(np.int64)
     pairs = distinct((fragments_of_last[:, None] << 32 | last).ravel())
     named = classes >= 0
@@ -131,23 +131,23 @@ def _percolate(
     out.
     """
     shared, width = new_shared_state(), given.shape[1]
-    works = [new_percolator(shard.nodes, shard.capacity) for _ in range(shard.threads)]
+    works = [kernel.new_percolator(shard.nodes, shard.capacity) for _ in range(shard.threads)]
 
     def job(thread: int) -> Array:
-        work, tree = works[thread], new_tree(_FIRST_CAPACITY, shard.capacity)
+        work, tree = works[thread], kernel.new_tree(_FIRST_CAPACITY, shard.capacity)
         subcliques = given if len(starts) else np.empty((_FIRST_CAPACITY, width), np.uint32)
-        while full := percolate(
+        while full := kernel.percolate(
             shard.forward, roots, starts, subcliques, classes, work, tree, shared
         ):
-            if full == TREE_IS_FULL:
+            if full == kernel.TREE_IS_FULL:
                 needed = 2 * shard.threads * sum(array.nbytes for array in tree)
                 options.check_memory(needed, "The cliques of one subgraph", "Lower --min-size")
-                tree = new_tree(2 * len(tree.nodes), shard.capacity)
+                tree = kernel.new_tree(2 * len(tree.nodes), shard.capacity)
             else:
-                others = sum(other.state[SENT] for other in works if other is not work)
-                _check_memory(options, len(subcliques) + others, width - MEMBERS)
+                others = sum(other.state[kernel.SENT] for other in works if other is not work)
+                _check_memory(options, len(subcliques) + others, width - kernel.MEMBERS)
                 subcliques = np.concatenate([subcliques, np.empty_like(subcliques)])
-        return subcliques[: work.state[SENT]]
+        return subcliques[: work.state[kernel.SENT]]
 
     def progress() -> str:
         done = f"{min(shared[NEXT_ROOT], len(roots)):,} of {len(roots):,} subgraphs"

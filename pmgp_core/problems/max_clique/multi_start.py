@@ -8,7 +8,6 @@ from pmgp_core.graph.adjacency import listed
 from pmgp_core.kernel.csr import CSR, NODE
 from pmgp_core.kernel.shared_state import new_shared_state
 from pmgp_core.kernel.threads import Deadline, run_on_threads
-from pmgp_core.problems.max_clique.kernel.local_search import new_local_search
 from pmgp_core.problems.max_clique.kernel.multi_start import multi_start_search
 from pmgp_core.problems.max_clique.kernel.workspace import new_workspace
 from pmgp_core.problems.max_clique.sweeps import Sweeps
@@ -35,18 +34,8 @@ def search_locally(sweeps: Sweeps, deadline: Deadline) -> list[int]:
     shared, capacity = new_shared_state(), max(sizes)
     workspaces = [new_workspace(shard.nodes, capacity) for _ in range(sweeps.threads)]
     seed = sweeps.options.seed + (sweeps.open_roots << 32)
-    jobs = [
-        partial(
-            multi_start_search,
-            lists,
-            shard.forward,
-            seed,
-            workspace,
-            new_local_search(capacity),
-            shared,
-        )
-        for workspace in workspaces
-    ]
+    search = partial(multi_start_search, lists, shard.forward, seed)
+    jobs = [partial(search, workspace, shared) for workspace in workspaces]
     found = run_on_threads(jobs, shared, deadline)
     cliques = [work.incumbent[:size].tolist() for work, size in zip(workspaces, found, strict=True)]
     return list(max(cliques, key=len))

@@ -10,7 +10,7 @@ from pmgp_core.engines.shard import Shard
 from pmgp_core.kernel.shared_state import INCUMBENT, MAX_ROOTS, new_shared_state
 from pmgp_core.kernel.threads import NEVER, Deadline, run_on_threads
 from pmgp_core.problems.max_clique.kernel.layers import new_layers
-from pmgp_core.problems.max_clique.kernel.local_search import StepBudget, new_local_search
+from pmgp_core.problems.max_clique.kernel.local_search import StepBudget
 from pmgp_core.problems.max_clique.kernel.sweep import Plan, RootTable, sweep
 from pmgp_core.problems.max_clique.kernel.work_stealing import new_shared_branches
 from pmgp_core.problems.max_clique.kernel.workspace import new_workspace
@@ -70,10 +70,12 @@ class Sweeps:
         searching, all_done = set(range(self.threads)), Event()
 
         def job(thread: int) -> Array:
-            work = new_workspace(shard.nodes, shard.capacity, stealing)
             layers = new_layers(shard.capacity, int(options.split_above), int(options.max_layers))
-            tools = work, layers, new_local_search(shard.capacity), shared
-            search = partial(kernel, shard.members, shard.forward, self.roots, self.plan, *tools)
+            work = new_workspace(shard.nodes, shard.capacity)
+            work = work._replace(layers=layers, stealing=stealing)
+            search = partial(
+                kernel, shard.members, shard.forward, self.roots, self.plan, work, shared
+            )
             try:
                 search()
             finally:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_counts, new_sets
 from pmgp_core.kernel.compiler import entry, inline, step
 from pmgp_core.kernel.csr import CSR, length_of, list_of, new_csr, prefetch_lists
 from pmgp_core.kernel.intrinsics import lowest_bit, without_lowest_bit
@@ -24,8 +24,6 @@ from pmgp_core.kernel.subgraph import (
     clear_slots,
     fill_row,
     new_builder,
-    new_counts,
-    new_sets,
     new_subgraph,
 )
 from pmgp_core.runtime.arrays import Array

@@ -10,29 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_counts, new_sets
 from pmgp_core.kernel.compiler import entry, inline, step
 from pmgp_core.kernel.csr import CSR, NODE, list_of, put_if
 from pmgp_core.kernel.intrinsics import atomic_max, lowest_bit, without_lowest_bit
 from pmgp_core.kernel.ordering import order_by_degeneracy
 from pmgp_core.kernel.shared_state import INCUMBENT, claim_root, lower_bound_for, score, stopped
-from pmgp_core.kernel.subgraph import (
-    Builder,
-    Subgraph,
-    build,
-    extract,
-    new_builder,
-    new_counts,
-    new_sets,
-    new_subgraph,
-)
-from pmgp_core.problems.near_clique.branching import (
-    PlexStack,
-    begin,
-    extend_greedily,
-    extend_to,
-    new_plex_stack,
-)
+from pmgp_core.kernel.subgraph import Builder, Subgraph, build, extract, new_builder, new_subgraph
+from pmgp_core.problems.near_clique import branching
 from pmgp_core.runtime.arrays import Array
 
 _NEVER = -(1 << 30)
@@ -66,7 +51,7 @@ class Workspace(NamedTuple):
     part: Subgraph  # what is left of it, its densest nodes first
     alive: Array
     counts: Array
-    plex: PlexStack
+    plex: branching.PlexStack
 
 
 def new_gatherer(nodes: int) -> Gatherer:
@@ -81,7 +66,7 @@ def new_workspace(nodes: int, capacity: int, may_miss: int, largest: int) -> Wor
         part=new_subgraph(capacity),
         alive=new_sets(1, capacity)[0],
         counts=new_counts(capacity),
-        plex=new_plex_stack(may_miss, capacity, largest),
+        plex=branching.new_plex_stack(may_miss, capacity, largest),
     )
 
 
@@ -212,7 +197,9 @@ def _begin(root: int, size: int, required: Array, work: Workspace) -> bool:
         if is_fixed:
             bitsets.add(fixed, place)
             found += 1
-    return found == max(1, len(required)) and begin(work.part.rows, size, work.plex, fixed)
+    return found == max(1, len(required)) and branching.begin(
+        work.part.rows, size, work.plex, fixed
+    )
 
 
 @entry
@@ -241,10 +228,10 @@ def find_near_cliques(
             size = _reduce(size, target, proves, work, shared)
         is_open = size >= target and _begin(root, size, graph.required, work)
         if is_open and proves:
-            is_open = extend_to(work.part.rows, size, work.plex, target, shared)
+            is_open = branching.extend_to(work.part.rows, size, work.plex, target, shared)
             found = target * is_open
         elif is_open:
-            found = extend_greedily(work.part.rows, size, work.plex)
+            found = branching.extend_greedily(work.part.rows, size, work.plex)
         if found >= target:
             gatherer.incumbent[0] = score(found, index)
             for place in range(found):

@@ -9,11 +9,10 @@ Quan's MaxCLQ, 2010). The search has a stack of its own, so that depth costs no 
 from typing import NamedTuple
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_counts, new_sets
 from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.intrinsics import atomic_read, lowest_bit, without_lowest_bit
 from pmgp_core.kernel.shared_state import IDLE, stopped
-from pmgp_core.kernel.subgraph import new_counts, new_sets
 from pmgp_core.runtime.arrays import Array
 
 BACK_AT_ROOT = 1  # as after a clique of one node, the search goes on at depth 0

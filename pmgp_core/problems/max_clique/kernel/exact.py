@@ -11,13 +11,9 @@ from pmgp_core.kernel.intrinsics import atomic_read
 from pmgp_core.kernel.ordering import order_by_degeneracy
 from pmgp_core.kernel.shared_state import IDLE
 from pmgp_core.kernel.subgraph import extract
+from pmgp_core.problems.max_clique.kernel import work_stealing
 from pmgp_core.problems.max_clique.kernel.branching import BACK_AT_ROOT, colour, next_clique
 from pmgp_core.problems.max_clique.kernel.reductions import reduce
-from pmgp_core.problems.max_clique.kernel.work_stealing import (
-    skip_ruled_out,
-    stop_sharing,
-    try_to_share,
-)
 from pmgp_core.problems.max_clique.kernel.workspace import Cliques, Workspace
 from pmgp_core.runtime.arrays import Array
 
@@ -104,11 +100,11 @@ def branch(
             break
         best = keep_if_larger(work.cliques, taken, part.nodes, work.stack.path, last, best)
         if last == BACK_AT_ROOT and atomic_read(shared, IDLE):
-            is_shared = is_shared or try_to_share(
+            is_shared = is_shared or work_stealing.try_to_share(
                 work.stealing, part.rows, size, work.stack, best - taken
             )
             if is_shared:
-                skip_ruled_out(work.stealing, work.stack, best - taken)
+                work_stealing.skip_ruled_out(work.stealing, work.stack, best - taken)
     if is_shared:
-        stop_sharing(work.stealing)
+        work_stealing.stop_sharing(work.stealing)
     return best

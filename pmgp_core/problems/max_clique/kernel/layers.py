@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_counts, new_sets
 from pmgp_core.kernel.compiler import step
-from pmgp_core.kernel.subgraph import new_counts, new_sets
 from pmgp_core.runtime.arrays import Array
 
 

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_counts, new_sets
 from pmgp_core.kernel.compiler import inline, step
 from pmgp_core.kernel.csr import put_if
 from pmgp_core.kernel.intrinsics import take_flags
 from pmgp_core.kernel.shared_state import stopped
-from pmgp_core.kernel.subgraph import new_counts, new_sets
 from pmgp_core.runtime.arrays import Array
 
 TABU_MOVES = 7  # phi

@@ -5,7 +5,7 @@ from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.kernel.intrinsics import atomic_add
 from pmgp_core.kernel.shared_state import NEXT_ROOT, stopped
 from pmgp_core.kernel.subgraph import build
-from pmgp_core.problems.max_clique.kernel.local_search import LocalSearch, breakout_search
+from pmgp_core.problems.max_clique.kernel.local_search import breakout_search
 from pmgp_core.problems.max_clique.kernel.workspace import Workspace
 from pmgp_core.runtime.arrays import Array
 
@@ -14,13 +14,13 @@ _STEPS_PER_NODE = 20  # then a fresh start, which forgets the penalties
 
 @entry
 def multi_start_search(
-    regions: CSR, forward: CSR, seed: int, work: Workspace, walk: LocalSearch, shared: Array
+    regions: CSR, forward: CSR, seed: int, work: Workspace, shared: Array
 ) -> int:
     """Run PBLS in one region after another until told to stop.
 
     Returns the size of the best clique, which is left in `work.incumbent`.
     """
-    best = 0
+    best, walk = 0, work.walk
     while not stopped(shared):
         start = atomic_add(shared, NEXT_ROOT, 1)
         nodes = list_of(regions, start % (len(regions.offsets) - 1))

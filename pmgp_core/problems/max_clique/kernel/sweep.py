@@ -6,32 +6,16 @@ best over all roots is a maximum clique.
 
 from typing import NamedTuple
 
-from pmgp_core.kernel import bitsets
+from pmgp_core.kernel import bitsets, shared_state
 from pmgp_core.kernel.bitsets import NONE
 from pmgp_core.kernel.compiler import always_inlined, entry, inline, step
 from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.kernel.intrinsics import atomic_max
-from pmgp_core.kernel.shared_state import (
-    IDLE,
-    INCUMBENT,
-    claim_roots,
-    lower_bound_for,
-    score,
-    stopped,
-)
+from pmgp_core.kernel.shared_state import IDLE, INCUMBENT, stopped
 from pmgp_core.kernel.subgraph import fill_rows, mirror
-from pmgp_core.problems.max_clique.kernel.exact import (
-    branch,
-    keep_if_larger,
-    reduce_and_bound,
-)
+from pmgp_core.problems.max_clique.kernel.exact import branch, keep_if_larger, reduce_and_bound
 from pmgp_core.problems.max_clique.kernel.layers import Layers, count_layers, first_part, next_part
-from pmgp_core.problems.max_clique.kernel.local_search import (
-    LocalSearch,
-    StepBudget,
-    breakout_search,
-    max_steps,
-)
+from pmgp_core.problems.max_clique.kernel.local_search import StepBudget, breakout_search, max_steps
 from pmgp_core.problems.max_clique.kernel.work_stealing import steal_branches
 from pmgp_core.problems.max_clique.kernel.workspace import Workspace
 from pmgp_core.runtime.arrays import Array
@@ -61,25 +45,18 @@ class RootTable(NamedTuple):
 
 
 @inline
-def take_prefix(work: Workspace, layers: Layers, depth: int, words: int) -> None:
+def take_prefix(work: Workspace, depth: int, words: int) -> None:
     """Make the current part's prefix the current clique, and its nodes the candidates."""
-    bitsets.copy(work.cliques.current, layers.prefix, depth)
-    bitsets.copy(work.candidates, layers.part, words)
+    bitsets.copy(work.cliques.current, work.layers.prefix, depth)
+    bitsets.copy(work.candidates, work.layers.part, words)
 
 
 @always_inlined
 def _prove(
-    size: int,
-    best: int,
-    at_most: int,
-    plan: Plan,
-    work: Workspace,
-    layers: Layers,
-    walk: LocalSearch,
-    shared: Array,
+    size: int, best: int, at_most: int, plan: Plan, work: Workspace, shared: Array
 ) -> tuple[int, int]:
     """Search one subgraph. Returns its best size and a bound, which meet unless it is cut."""
-    rows, words, part = work.subgraph.rows, bitsets.words_for(size), work.part
+    rows, words, part, layers = work.subgraph.rows, bitsets.words_for(size), work.part, work.layers
     bitsets.fill(work.candidates, size)
     taken, left, best, bound = reduce_and_bound(work, words, 0, best)
     bound = min(bound, at_most)
@@ -87,13 +64,13 @@ def _prove(
         return best, bound
     if left > _WORTH_A_LOCAL_SEARCH:
         steps = max_steps(plan.budget, left + 1)
-        found = breakout_search(part.rows, left, walk, steps, plan.seed, shared)
-        best = keep_if_larger(work.cliques, taken, part.nodes, walk.best, found, best)
+        found = breakout_search(part.rows, left, work.walk, steps, plan.seed, shared)
+        best = keep_if_larger(work.cliques, taken, part.nodes, work.walk.best, found, best)
     depth = first_part(rows, size, layers) if left >= layers.split_above else 0
     while depth != NONE and best < bound and not stopped(shared):
         upper_bound = bound
         if depth:
-            take_prefix(work, layers, depth, words)
+            take_prefix(work, depth, words)
             taken, left, best, upper_bound = reduce_and_bound(work, words, depth, best)
         best = branch(work, taken, left, best, min(upper_bound, bound), shared)
         depth = next_part(rows, size, layers, depth)
@@ -102,13 +79,7 @@ def _prove(
 
 @always_inlined
 def _prove_repeatably(
-    size: int,
-    best: int,
-    plan: Plan,
-    work: Workspace,
-    layers: Layers,
-    walk: LocalSearch,
-    shared: Array,
+    size: int, best: int, plan: Plan, work: Workspace, shared: Array
 ) -> tuple[int, int]:
     """Search as `_prove` does, but end on the clique that a search for just its size meets first.
 
@@ -116,7 +87,7 @@ def _prove_repeatably(
     """
     floor, bound = best, plan.upper_bound - 1
     while True:
-        found, bound = _prove(size, floor, bound, plan, work, layers, walk, shared)
+        found, bound = _prove(size, floor, bound, plan, work, shared)
         best = max(best, found)
         if plan.every_root or best <= floor + 1:
             return best, bound
@@ -128,7 +99,7 @@ def offer_incumbent(
     root: int, members: Array, found: Array, index: int, incumbent: Array, shared: Array
 ) -> None:
     """Make the root and `members[found]` the incumbent, if they score higher than it."""
-    points = score(len(found) + 1, index)
+    points = shared_state.score(len(found) + 1, index)
     if points > incumbent[0]:
         incumbent[0], incumbent[1] = points, root
         for place in range(len(found)):
@@ -148,26 +119,19 @@ def record_metrics(
 
 @entry
 def sweep(
-    members_of: CSR,
-    forward: CSR,
-    roots: RootTable,
-    plan: Plan,
-    work: Workspace,
-    layers: Layers,
-    walk: LocalSearch,
-    shared: Array,
+    members_of: CSR, forward: CSR, roots: RootTable, plan: Plan, work: Workspace, shared: Array
 ) -> None:
     """Search the roots that are not done, and then steal branches from other threads."""
     index = end = 0
     while not stopped(shared):
         index += 1
         if index >= end:
-            index, end = claim_roots(shared, len(roots.nodes))
+            index, end = shared_state.claim_roots(shared, len(roots.nodes))
             if index >= end:
                 atomic_max(shared, IDLE, True)
                 steal_branches(work.stealing, work.stack)
                 return
-        lower_bound = 0 if plan.every_root else lower_bound_for(shared, index)
+        lower_bound = 0 if plan.every_root else shared_state.lower_bound_for(shared, index)
         if roots.done[index] or min(roots.bounds[index], plan.upper_bound) <= lower_bound:
             roots.done[index] = True
             continue
@@ -178,11 +142,11 @@ def sweep(
             roots.bounds[index], roots.done[index] = bound + 1, True
             continue
         mirror(work.subgraph, size, links)
-        best, bound = _prove_repeatably(size, lower_bound - 1, plan, work, layers, walk, shared)
+        best, bound = _prove_repeatably(size, lower_bound - 1, plan, work, shared)
         if best >= lower_bound:
             found = work.cliques.found[:best]
             offer_incumbent(roots.nodes[index], members, found, index, work.incumbent, shared)
         if plan.every_root:
-            record_metrics(roots, index, work.subgraph.rows, size, links, best, layers)
+            record_metrics(roots, index, work.subgraph.rows, size, links, best, work.layers)
         roots.bounds[index] = min(roots.bounds[index], bound + 1)
         roots.done[index] = not stopped(shared)

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.bitsets import NONE
+from pmgp_core.kernel.bitsets import NONE, new_sets
 from pmgp_core.kernel.compiler import always_inlined, step
 from pmgp_core.kernel.intrinsics import atomic_add, atomic_max, atomic_read
 from pmgp_core.kernel.shared_state import STOP, new_shared_state, stopped
-from pmgp_core.kernel.subgraph import new_sets
 from pmgp_core.problems.max_clique.kernel.branching import BACK_AT_ROOT, SearchStack, next_clique
 from pmgp_core.runtime.arrays import Array
 

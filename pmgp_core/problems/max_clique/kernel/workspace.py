@@ -4,15 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmgp_core.kernel.subgraph import (
-    Builder,
-    Subgraph,
-    new_builder,
-    new_counts,
-    new_sets,
-    new_subgraph,
-)
+from pmgp_core.kernel.bitsets import new_counts, new_sets
+from pmgp_core.kernel.subgraph import Builder, Subgraph, new_builder, new_subgraph
 from pmgp_core.problems.max_clique.kernel.branching import SearchStack, new_stack
+from pmgp_core.problems.max_clique.kernel.layers import Layers, new_layers
+from pmgp_core.problems.max_clique.kernel.local_search import LocalSearch, new_local_search
 from pmgp_core.problems.max_clique.kernel.work_stealing import SharedBranches, new_shared_branches
 from pmgp_core.runtime.arrays import Array
 
@@ -34,11 +30,13 @@ class Workspace(NamedTuple):
     counts: Array
     cliques: Cliques
     stack: SearchStack
+    layers: Layers
+    walk: LocalSearch
     incumbent: Array  # this thread's best score, then that clique as nodes of the graph
     stealing: SharedBranches  # one for all threads of a sweep
 
 
-def new_workspace(nodes: int, capacity: int, stealing: SharedBranches | None = None) -> Workspace:
+def new_workspace(nodes: int, capacity: int) -> Workspace:
     return Workspace(
         builder=new_builder(nodes, capacity),
         subgraph=new_subgraph(capacity),
@@ -47,6 +45,8 @@ def new_workspace(nodes: int, capacity: int, stealing: SharedBranches | None = N
         counts=new_counts(capacity),
         cliques=Cliques(new_counts(capacity), new_counts(capacity)),
         stack=new_stack(capacity),
+        layers=new_layers(capacity, split_above=capacity, max_layers=1),
+        walk=new_local_search(capacity),
         incumbent=np.zeros(capacity + 2, np.int64),
-        stealing=stealing or new_shared_branches(capacity),
+        stealing=new_shared_branches(capacity),
     )

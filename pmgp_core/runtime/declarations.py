@@ -55,7 +55,7 @@ class Options:
     def __post_init__(self) -> None:
         for declared in fields(self):
             value = getattr(self, declared.name)
-            if value is not declared.default:
+            if value is not declared.default and declared.metadata:  # a caller's subclass has none
                 _check(declared, value)
 
 

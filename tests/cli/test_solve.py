@@ -77,7 +77,7 @@ def test_the_input_is_never_overwritten(pmgp, file):
     assert file.read_text() == before
 
 
-@pytest.mark.parametrize("method", ["exact", "pmgp-mce"])
+@pytest.mark.parametrize("method", ["exact", pytest.param("pmgp-mce", marks=pytest.mark.slow)])
 def test_ctrl_c_stops_a_search_that_would_take_years(tmp_path, method):
     nx.write_edgelist(nx.gnp_random_graph(700, 0.9, seed=1), tmp_path / "hard.txt")
     with started_pmgp("solve", tmp_path / "hard.txt", "--method", method) as solving:

@@ -149,6 +149,7 @@ def test_an_interrupt_is_not_taken_for_a_failure_of_spark(spark):
         interrupted_then_broken()
 
 
+@pytest.mark.slow
 def test_a_users_session_needs_no_jar_be_it_classic_or_connect():
     program = (sys.executable, "-m", "tests.core.engines.bare_session")
     with started(*program, SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable) as running:

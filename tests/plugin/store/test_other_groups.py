@@ -123,6 +123,7 @@ def test_communities_through_shared_things_on_spark(db):
     assert db.analyse(projection=walks, dry_run=True).edges == 9
 
 
+@pytest.mark.slow
 def test_a_cut_count_is_stored_as_partial_and_cut_communities_not_at_all(db, pmgp):
     db.put(nx.complete_multipartite_graph(*[3] * 25))
     db.analyse(search={"find": "cliques", "time_limit": 0.05, "keep": 3})

@@ -93,6 +93,12 @@ def pmgp(capsys):
     return call
 
 
+@pytest.fixture
+def always_on_threads(monkeypatch):
+    """Even a brief search, which the calling thread would make alone, is shared."""
+    monkeypatch.setattr("pmgp_core.problems.max_clique.sweeps._BRIEF_CAPACITY", 0)
+
+
 @pytest.fixture(scope="session")
 def spark():
     from pmgp_core import SearchOptions

@@ -18,6 +18,9 @@ from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.runtime.arrays import Array
 
 _SECONDS_BETWEEN_STEALS = 5e-4
+# So few and small subgraphs are proved in milliseconds at worst, and mostly before a new thread
+# would have started. So the calling thread proves them, though it is deaf to signals meanwhile.
+_BRIEF_CAPACITY, _BRIEF_TOTAL_SIZE = 64, 10_000
 
 
 class Sweeps:
@@ -67,7 +70,9 @@ class Sweeps:
         shard, options, shared = self.shard, self.options, new_shared_state()
         shared[INCUMBENT] = self._score
         stealing = new_shared_branches(shard.capacity)
-        searching, all_done = set(range(self.threads)), Event()
+        is_small = shard.capacity <= _BRIEF_CAPACITY and shard.sizes.sum() <= _BRIEF_TOTAL_SIZE
+        is_brief = is_small and kernel is sweep and deadline.left > 0
+        searching, all_done = set(range(1 if is_brief else self.threads)), Event()
 
         def job(thread: int) -> Array:
             layers = new_layers(shard.capacity, int(options.split_above), int(options.max_layers))
@@ -87,8 +92,8 @@ class Sweeps:
                 search()
             return work.incumbent
 
-        jobs = [partial(job, thread) for thread in range(self.threads)]
-        incumbents = run_on_threads(jobs, shared, deadline, pause)
+        jobs = [partial(job, thread) for thread in searching]
+        incumbents = [job(0)] if is_brief else run_on_threads(jobs, shared, deadline, pause)
         self._score = int(shared[INCUMBENT])
         for incumbent in incumbents:
             if incumbent[0] == self._score > 0:

@@ -17,6 +17,8 @@ from pmgp_core.problems.max_clique import sweeps as sweeping
 from pmgp_core.problems.max_clique.kernel import work_stealing
 from tests.graphs import is_clique
 
+pytestmark = pytest.mark.usefixtures("always_on_threads")
+
 
 def heaviest_root(nodes, density, seed):
     """A random graph, and a shard of its largest subgraph."""

@@ -57,6 +57,7 @@ def test_subgraphs_on_both_sides_of_a_word(graph, split_above):
 
 
 @settings(max_examples=300)
+@pytest.mark.usefixtures("always_on_threads")
 @given(graph=small_graphs(45), layering=layerings, threads=st.integers(1, 3))
 def test_the_pruned_search(graph, layering, threads):
     result = max_clique(graph, threads=threads, **layering)
@@ -77,6 +78,7 @@ def test_nearly_complete_graphs(nodes, split_above):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("always_on_threads")
 def test_threads_change_neither_members_nor_metrics(method, seed):
     graph = nx.gnp_random_graph(150, 0.45, seed=seed)
     runs = [max_clique(graph, method=method, threads=n, subgraphs=True) for n in (1, 4, 4, 7)]

@@ -90,10 +90,9 @@ def rules(folder: Path, versions: Versions) -> None:
         "--where": (*ours, "run", "--where", "r.book = 1"),
         "--min-count": (*ours, "run", "--min-count", "2"),
         "--via": (*ours, "run", "--via", "KNOWS"),
+        "--cypher": (*ours, "run", "--cypher", stored),
+        "--via as --cypher": (*ours, "run", "--cypher", shared),
     }
-    for name, command in versions.items():
-        asked[f"--cypher, {name}"] = (*command, "run", "--cypher", stored)
-        asked[f"--via as --cypher, {name}"] = (*command, "run", "--cypher", shared)
     rows = []
     with loaded(file, folder / "uses", "--column", "book"):
         quick = ("--engine", "local", "--no-subgraphs", "--dry-run", "--json")

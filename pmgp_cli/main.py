@@ -31,8 +31,10 @@ for module in iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Prefect and Spark bring many objects, which Python would walk again and again as they
+    # load and as it exits. docs/benchmarks.md says what this gains.
+    gc.set_threshold(100_000)
     status = invoke(sys.argv[1:])
-    # Otherwise Python walks all of Prefect's and Spark's objects several times on its way out.
     gc.freeze()
     sys.exit(status)
 

@@ -27,7 +27,7 @@ _MOST_LITERALS = 1000
 
 
 class FrameSource:
-    """A `Source` whose rows, names and metrics all stay on Spark."""
+    """Does what `MemorySource` does, for rows, names and metrics that all stay on Spark."""
 
     def __init__(self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark) -> None:
         has_vertices = not isinstance(graph, DataFrame)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class MemorySource:
-    """A `Source` whose nodes' ids are their places in an edge list."""
+    """A caller's graph that opens an engine. A node's id is its place in the edge list."""
 
     def __init__(
         self,
@@ -56,10 +56,12 @@ class MemorySource:
                 yield engine
 
     def reading(self, edges: int) -> Reading:
+        """Say how the graph was read, given how many edges the engine found."""
         is_plain = self._rule == LinkRule()
         return self._given.counted_reading(edges if is_plain else None)
 
     def ids_of(self, nodes: Sequence[Hashable]) -> dict[Hashable, int]:
+        """Return the ids of those of the nodes that are in the graph."""
         wanted = {str(node) if self._as_text else node: node for node in nodes}
         names = self._shown(self._names) if wanted else []
         return {wanted[name]: place for place, name in enumerate(names) if name in wanted}
@@ -69,6 +71,7 @@ class MemorySource:
         return dict(zip(places, self._shown(self._with_things[places]), strict=True))
 
     def frame_of(self, metrics: NodeTable) -> Any:
+        """Return the metrics as a pandas table whose first column is `node`."""
         import pandas
 
         empty = {name: np.empty(0, float if name == "density" else int) for name in METRICS}

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pmgp_core.engines.choice import choose_engine
 from pmgp_core.errors import InputError, require
@@ -30,7 +30,9 @@ from pmgp_core.runtime.words import list_names
 from pmgp_core.solver.asking import asking
 from pmgp_core.solver.loading import load_kernels
 from pmgp_core.solver.memory_source import MemorySource
-from pmgp_core.solver.source import Source
+
+if TYPE_CHECKING:
+    from pmgp_core.solver.frame_source import FrameSource
 
 
 def solve(
@@ -108,7 +110,7 @@ def _is_on_spark(graph: Any) -> bool:
 
 def _open_source(
     graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
-) -> tuple[Source, float]:
+) -> "tuple[MemorySource | FrameSource, float]":
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     origin = Origin(
         title=f"The {type(graph).__name__}",

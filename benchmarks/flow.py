@@ -49,7 +49,7 @@ def large(folder: Path, versions: Versions) -> None:
     with loaded(write_social_graph(folder, 10**7), folder / "large"):
         cold = measure(*PMGP, "run").seconds  # or only the first version would meet a cold Neo4j
         print(f"The first run after Neo4j's start took {cold:.0f} s", flush=True)
-        compare("10 million relationships", versions, rounds=1, watch_memory=True)
+        compare("10 million relationships", versions, rounds=3, watch_memory=True)
 
 
 def compare(title: str, versions: Versions, rounds: int, *, watch_memory: bool = False) -> None:

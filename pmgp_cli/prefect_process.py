@@ -5,6 +5,7 @@ the parent has sent it the path of its log, since the parent may yet find that t
 server.
 """
 
+import gc
 import os
 import signal
 import socket
@@ -62,4 +63,5 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # as in the command
     main(schedules="schedules" in sys.argv)

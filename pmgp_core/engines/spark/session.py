@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from contextvars import copy_context
 from dataclasses import replace
 from threading import Thread
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Self
 from pyspark.sql import SparkSession
 
 from pmgp_core.engines.options import EngineOptions
-from pmgp_core.engines.spark import diagnosis
+from pmgp_core.engines.spark import blocks, diagnosis
 from pmgp_core.engines.spark.jvm.launch import OwnSession
 from pmgp_core.errors import InputError
 from pmgp_core.graph.bipartite import MOST_PAIRS, refuse_too_many, rule_for_pairs
@@ -126,9 +126,23 @@ class Spark:
             if self.options.partitioning.uses_graphframes:
                 diagnosis.check_graphframes(session)
             diagnosis.check_cluster(session)
+            if self._own and diagnosis.is_local(session):
+                _warm_up(session)
             starting.set_result(session)
         except BaseException as error:
             starting.set_exception(error)
+
+
+def _warm_up(session: SparkSession) -> None:
+    """Run an empty shuffle, so that Java's classes and the workers load during an export."""
+
+    def read_all(tables: blocks.Tables) -> list[blocks.TaskResult]:
+        return [blocks.TaskResult(None) for _ in tables]  # Spark ends a worker that reads less
+
+    cores = diagnosis.cores_of(session)
+    shuffled = blocks.exchange(blocks.step(session.range(cores), read_all), cores)
+    with suppress(*diagnosis.SPARK_ERRORS):  # the search will meet the fault, and explain it
+        blocks.results(blocks.step(shuffled, read_all))
 
 
 def _shard_bytes(session: SparkSession) -> int:

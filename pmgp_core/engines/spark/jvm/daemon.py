@@ -4,6 +4,7 @@ Spark puts a zip of PySpark first on a worker's path. Python keeps no bytecode f
 its index again before every task. `docs/benchmarks.md` says what leaving it out gains.
 """
 
+import gc
 import runpy
 import sys
 from importlib import import_module
@@ -15,4 +16,5 @@ if __name__ == "__main__":
     # Workers are forked from the daemon, so what it has imported they need not.
     import_module("pandas")
     import_module("pmgp_core.engines.spark.engine")
+    gc.freeze()  # Spark collects garbage after each task
     runpy.run_module("pyspark.daemon", run_name="__main__")

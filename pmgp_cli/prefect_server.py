@@ -44,6 +44,13 @@ class PrefectServer(ExitStack):
             self.enter_context(self._process)
             self.callback(self._end)
 
+    @property
+    def is_starting(self) -> bool:
+        """Whether `use` will have to wait for a server of ours."""
+        from prefect.settings import get_current_settings
+
+        return not get_current_settings().api.url
+
     def use(self) -> str:
         """Wait until the server answers, point Prefect at it, and return the API's address."""
         from prefect import settings

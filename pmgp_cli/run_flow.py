@@ -25,7 +25,9 @@ def run_flow(
     """Check the request against the database, and carry it out as a run of the flow.
 
     If a search is certain, Spark starts first, and so side by side with Prefect and its server.
+    The export does not wait for a server of ours either.
     """
+    from neo4j_plugin.pipeline.export_stage import export_ahead
     from neo4j_plugin.pipeline.run import must_search, open_run
     from neo4j_plugin.store.read_back import read_stored
 
@@ -34,6 +36,8 @@ def run_flow(
             run.searcher.start_ahead()
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow
+        if prefect.is_starting:
+            export_ahead(run)
         prefect.use()
         return continue_as_flow(run, block, env_file)
 

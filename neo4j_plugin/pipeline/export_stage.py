@@ -1,6 +1,8 @@
 """The first stage of a run, which copies the graph out of Neo4j."""
 
+from concurrent.futures import Future
 from dataclasses import dataclass
+from typing import cast
 
 from neo4j_plugin.export.to_parquet import export
 from neo4j_plugin.pipeline.run import Run, must_search
@@ -21,8 +23,21 @@ class Exported:
     seconds: float
 
 
+def export_ahead(run: Run) -> None:
+    """Export while the caller waits for Prefect. The next `export_graph` takes over the outcome."""
+    outcome = Future[Exported]()
+    try:
+        outcome.set_result(export_graph(run))
+    except Exception as error:
+        outcome.set_exception(error)
+    run.exported_ahead = outcome
+
+
 def export_graph(run: Run) -> Exported:
     """Copy the projection to the staging folder, and tell whether anything has changed."""
+    if ahead := run.exported_ahead:
+        run.exported_ahead = None
+        return cast(Exported, ahead.result())
     database, projection, write = run.database, run.checked.projection, run.request.write
     run.exports += 1
     if run.exports > 1:

@@ -2,8 +2,10 @@
 
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.id_reservation import IdReservation
@@ -35,6 +37,7 @@ class Run:
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     required: list[int] = field(default_factory=list)  # the nodes of --containing
     exports: int = 0  # how many times the graph has been exported
+    exported_ahead: Future[Any] | None = None  # until the export task takes it over
 
     def hold_ids(self) -> None:
         """Reserve the node ids anew, and look up the nodes of --containing.

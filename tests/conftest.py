@@ -42,9 +42,10 @@ settings.load_profile("seeded")
 
 
 def pytest_itemcollected(item):
-    """One worker takes the shared Neo4j, so that it starts once and serves one test at a time."""
+    """One worker takes the shared Neo4j, and one Spark. Whichever is free takes any other test."""
     uses_neo4j = "server" in item.fixturenames
-    item.add_marker(pytest.mark.xdist_group("neo4j" if uses_neo4j else "others"))
+    if uses_neo4j or "spark" in item.fixturenames:
+        item.add_marker(pytest.mark.xdist_group("neo4j" if uses_neo4j else "spark"))
     if uses_neo4j and not item.get_closest_marker("slow"):
         item.add_marker("database")
     if SERVICES.intersection(item.fixturenames):

@@ -72,6 +72,7 @@ def test_every_key_of_the_json_is_still_there(release, db, pmgp, tmp_path, monke
 
 
 @pytest.mark.usefixtures("prefect_api")
+@pytest.mark.services
 def test_what_it_stored_is_shown_repeated_and_cleared(release, pmgp, tmp_path, monkeypatch):
     stored = recorded(release)
     monkeypatch.setenv("PMGP_HOME", str(tmp_path))

@@ -49,10 +49,11 @@ def test_sigkill(outdated, text, turn, rows):
     ("ending", "moment"),
     [
         (signal.SIGINT, "Searching"),
-        pytest.param(signal.SIGINT, "Starting Spark", marks=pytest.mark.slow),
-        pytest.param(signal.SIGKILL, "Searching", marks=pytest.mark.slow),
+        (signal.SIGINT, "Starting Spark"),
+        (signal.SIGKILL, "Searching"),
     ],
 )
+@pytest.mark.slow
 def test_no_process_outlives_a_run_with_its_own_spark_and_prefect(db, tmp_path, ending, moment):
     db.put(nx.complete_graph("abc"))
     db.analyse()

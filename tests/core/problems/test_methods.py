@@ -1,5 +1,7 @@
 """Every method against NetworkX."""
 
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -88,11 +90,16 @@ def test_threads_change_neither_members_nor_metrics(method, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_pauses_for_local_search_do_not_change_the_members(monkeypatch, seed):
-    graph, found = nx.gnp_random_graph(110, 0.7, seed=seed), []
+    graph, found, run = nx.gnp_random_graph(110, 0.7, seed=seed), [], proof.Sweeps.run
 
     def search_long_enough(sweeps, _deadline):
         found.append(search_locally(sweeps, Deadline.after(0.02)))
         return found[-1]
+
+    def pause_at_once(sweeps, *_, **__):
+        """By the clock alone, a proof could end before its first pause."""
+        sweeps.run = partial(run, sweeps)
+        return False
 
     monkeypatch.setattr(proof, "search_locally", search_long_enough)
     monkeypatch.setattr(proof, "_PATIENCE_PER_LINK", 0)
@@ -100,10 +107,11 @@ def test_pauses_for_local_search_do_not_change_the_members(monkeypatch, seed):
     unpaused = max_clique(graph, threads=1)
     assert unpaused.size == nx.max_weight_clique(graph, None)[1]
     monkeypatch.setattr(proof, "_PATIENCE", 1e-9)
+    monkeypatch.setattr(proof.Sweeps, "run", pause_at_once)
     for threads in (1, 2, 3) * 3:
         paused = max_clique(graph, threads=threads)
         assert (paused.clique, paused.proven_optimal) == (unpaused.clique, True)
-    assert any(found)
+    assert len(found) >= 9
 
 
 def test_a_shard_answers_for_its_own_roots_alone(monkeypatch):

@@ -10,6 +10,7 @@ from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.declarations import ENGINE, GRAPH, OUTPUT, QUESTION, Options, option
 from pmgp_core.runtime.outputs import check_writable
+from pmgp_core.runtime.words.callers import say
 
 DEFAULT_ANALYSIS = "default"
 DEFAULT_LABEL = "MaxClique"
@@ -59,23 +60,29 @@ class Projection(LinkRule):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.check_via()
-        for flag, names in (("--label", self.labels), ("--type", self.types), ("--via", self.via)):
+        for flag, names in (
+            (say("--label"), self.labels),
+            (say("--type"), self.types),
+            (say("--via"), self.via),
+        ):
             require(not isinstance(names, str), f"{flag} takes a list of names, not one string.")
             for name in names:
                 check_name(flag, name)
-        require(self.key, "--key needs a name.")
+        require(self.key, say("--key needs a name."))
         for name in CYPHER_FIELDS:
             text = getattr(self, name)
-            require(text is None or text.strip(), f"{flag_of(name)} needs some Cypher.")
+            require(text is None or text.strip(), f"{say(flag_of(name))} needs some Cypher.")
         others = self.types, self.weight, self.via, self.where, self.filter, self.time
         require(
             not (self.cypher and any(others)),
-            "--cypher decides which links count, so --type, --via, --where, --filter, --time and "
-            "--weight do not apply: put those conditions in the query.",
+            say(
+                "--cypher decides which links count, so --type, --via, --where, --filter, --time "
+                "and --weight do not apply: put those conditions in the query."
+            ),
         )
         require(
             not (self.via and self.types),
-            "--via names the relationships to the things, so --type does not apply: drop it.",
+            say("--via names the relationships to the things, so --type does not apply: drop it."),
         )
 
     def in_words(self, links: str = "") -> str:
@@ -116,16 +123,16 @@ class WriteOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_name("--analysis", self.analysis)
+        check_name(say("--analysis"), self.analysis)
         if self.result_label is not None:
-            check_name("--result-label", self.result_label)
-        require(self.keep_runs >= 1, f"--keep-runs must be at least 1; got {self.keep_runs}.")
-        require(self.linked_subgraphs >= 0, "--linked-subgraphs must not be negative.")
+            check_name(say("--result-label"), self.result_label)
+        require(self.keep_runs >= 1, say("--keep-runs must be at least 1; got {}.", self.keep_runs))
+        require(self.linked_subgraphs >= 0, say("--linked-subgraphs must not be negative."))
 
     def check_report(self, env_file: str | None = None) -> None:
         """Refuse a report that cannot be written, or that would overwrite the login."""
         if self.report:
-            check_writable(self.report, "--report", not_over=env_file)
+            check_writable(self.report, say("--report"), not_over=env_file)
 
 
 @dataclass(frozen=True)
@@ -145,8 +152,10 @@ class Request:
         self.search.check_rule(self.projection)
         require(
             self.write.subgraphs or not self.search.per_node,
-            "--per-node writes its metric on the subgraph rows, which --no-subgraphs leaves out: "
-            "choose one.",
+            say(
+                "--per-node writes its metric on the subgraph rows, which --no-subgraphs leaves "
+                "out: choose one."
+            ),
         )
 
 

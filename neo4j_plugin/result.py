@@ -8,6 +8,7 @@ from pmgp_core.findings.wording import change_facts, moment, tally_of
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.result import Result
 from pmgp_core.runtime.words import Fact, counted, list_names
+from pmgp_core.runtime.words.callers import say
 
 Compared = Literal["last run", "first run", "new question", "unchanged", "partial", "older release"]
 
@@ -133,10 +134,10 @@ def run_facts(result: RunResult) -> list[Fact]:
         return [*found, ("Written", f"nothing{reason}")]
     if result.replaces is not None:
         old = f"the answer to another question (links: {result.replaces})"
-        found.append(("Replaces", f"{old}. To keep both, give each its own --analysis NAME"))
+        found.append(("Replaces", say("{}. To keep both, give each its own --analysis NAME", old)))
     written = f"analysis {result.analysis}" + (f", label {result.label}" if result.label else "")
     if result.unchanged:
-        written += "; nothing has changed since the last run (--force searches anyway)"
+        written += say("; nothing has changed since the last run[ (--force searches anyway)]")
     elif result.rows_written or result.rows_removed:
         written += f"; {counted(result.rows_written, 'subgraph row')} written"
         written += f", {result.rows_removed:,} removed"

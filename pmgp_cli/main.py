@@ -14,6 +14,7 @@ from pmgp_cli.terminal import print_error
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.io.read.ambiguity import AmbiguityError
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import COMMAND, speaking_to
 
 FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
 
@@ -43,7 +44,7 @@ def main() -> None:
 def invoke(arguments: list[str]) -> int:
     """Run the command with these arguments, print any error, and return the exit status."""
     try:
-        with interruptible():
+        with interruptible(), speaking_to(COMMAND):
             return int(pmgp.main(arguments, "pmgp", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()

@@ -7,6 +7,7 @@ from pmgp_core.errors import InputError, require
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.problems.registry import PROBLEMS, EveryProblemsOptions, problem_of
 from pmgp_core.runtime.declarations import QUESTION, TUNING, flag_of, option
+from pmgp_core.runtime.words.callers import say
 
 _FINDS = {find: each.description for (find, method), each in PROBLEMS.items() if method == "exact"}
 
@@ -34,7 +35,7 @@ class SearchOptions(EveryProblemsOptions):
         super().__post_init__()
         require(
             (self.find, self.method) in PROBLEMS,
-            f"--method {self.method} cannot answer --find {self.find}: drop one of them.",
+            say("--method {} cannot answer --find {}: drop one of them.", self.method, self.find),
         )
         self._refuse_options_of_other_problems()
         problem_of(self).check(self)
@@ -59,8 +60,12 @@ class SearchOptions(EveryProblemsOptions):
             if is_given and not hasattr(problem_of(self).options, declared.name):
                 finds = (p.find for p in PROBLEMS.values() if hasattr(p.options, declared.name))
                 raise InputError(
-                    f"{flag_of(declared)} needs --find {' or '.join(finds)}, and not --find "
-                    f"{self.find}."
+                    say(
+                        "{} needs --find {}, and not --find {}.",
+                        say(flag_of(declared)),
+                        " or ".join(finds),
+                        self.find,
+                    )
                 )
 
     def check_rule(self, rule: LinkRule) -> None:
@@ -68,23 +73,31 @@ class SearchOptions(EveryProblemsOptions):
         if self.per_node:
             self.check_metrics(rule)
         if self.partitioning.is_two_sided:
-            asked = f"--find {self.find} searches the nodes and their things"
-            require(rule.via, f"{asked}, so it needs --via to say what the things are.")
+            asked = say("--find {} searches the nodes and their things", self.find)
+            require(rule.via, say("{}, so it needs --via to say what the things are.", asked))
             require(
                 rule.min_count == 1 and rule.min_jaccard is None,
-                f"{asked}, and makes no pairs for --min-count or --min-jaccard to test. Ask for "
-                "more things with --min-things instead.",
+                say(
+                    "{}, and makes no pairs for --min-count or --min-jaccard to test. Ask for "
+                    "more things with --min-things instead.",
+                    asked,
+                ),
             )
 
     def check_metrics(self, rule: LinkRule) -> None:
         """Refuse to give per-node metrics where there is not just one graph of links to measure."""
         cause = (
-            "--by makes many graphs" if rule.by else f"--find {self.find} links no pairs of nodes"
+            say("--by makes many graphs")
+            if rule.by
+            else say("--find {} links no pairs of nodes", self.find)
         )
         require(
             self.has_metrics(rule),
-            f"{cause}, so there are no subgraphs for --subgraphs or --per-node to measure. Ask for "
-            "those in a command of their own.",
+            say(
+                "{}, so there are no subgraphs for [--subgraphs or ]--per-node to measure. Ask "
+                "for those in a [command: command|question] of their own.",
+                cause,
+            ),
         )
 
     def has_metrics(self, rule: LinkRule) -> bool:

@@ -12,6 +12,7 @@ from pmgp_core.graph.reading import Reading
 from pmgp_core.problems.registry import PROBLEMS, problem_of
 from pmgp_core.problems.terms import Group, Partition, Summary
 from pmgp_core.runtime.words import Fact, counted, list_names
+from pmgp_core.runtime.words.callers import say
 
 _MOST_OF_THE_BEST, _MOST_OF_ALL = 20, 5  # groups in a summary
 
@@ -274,7 +275,7 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     if result.more_ties is not None:
         found.append(("Ties", "there are others" if result.more_ties else "there are no others"))
     elif result.tied:
-        found.append(("Ties", "another group is as large; --ties N lists them"))
+        found.append(("Ties", say("another group is as large; --ties N lists them")))
     found += _evidence_facts(result)
     found += [] if result.periods is None else wording.period_facts(result.periods, name_of)
     found.append(("Graph", f"{counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"))
@@ -304,8 +305,12 @@ def _group_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
         if result.found[1:] and (evidence := wording.evidence_in_brief(result.found[rank - 1])):
             found.append((f"Evidence {rank}", evidence))
     if unseen := len(result.groups[shown:]):
-        kept = f"{counted(len(result.groups), 'group')} kept; --json lists those"
-        further = f"{counted(unseen, 'further ' + noun.lower())}; --json lists all"
+        kept = say(
+            "{} kept; [--json|`Result.groups`] lists those", counted(len(result.groups), "group")
+        )
+        further = say(
+            "{}; [--json|`Result.groups`] lists all", counted(unseen, "further " + noun.lower())
+        )
         found.append(("More", kept if problem.lists_all else further))
     if result.sizes:
         by_size = (f"{count:,} of size {size:,}" for size, count in reversed(result.sizes.items()))
@@ -328,5 +333,5 @@ def _evidence_facts(result: Result) -> list[Fact]:
         found.append(("Chance", wording.against_chance(result.chance, first)))
         found.append(("Copies keep", result.chance.keeps))
     elif result.via and result.via.things and problem_of(result).can_shuffle:
-        found.append(("Chance", wording.UNTESTED))
+        found.append(("Chance", wording.untested()))
     return found

@@ -10,6 +10,7 @@ from pydantic import Field, SecretStr
 
 from neo4j_plugin.bolt.credentials import Credentials
 from pmgp_core.errors import InputError
+from pmgp_core.runtime.words.callers import say
 
 
 class Neo4jCredentials(Block):
@@ -41,8 +42,11 @@ def load_credentials(name: str) -> Credentials:
         block = cast(Neo4jCredentials, Neo4jCredentials.load(name))
     except ValueError:
         raise InputError(
-            f"Prefect has no pmgp credentials block {name!r}. Save one with "
-            "`pmgp save-credentials NAME`."
+            say(
+                "Prefect has no pmgp credentials block {!r}. Save one with [`pmgp "
+                "save-credentials NAME`|`Neo4jCredentials(...).save(NAME)`].",
+                name,
+            )
         ) from None
     password = block.password.get_secret_value() if block.password else None
     return Credentials(block.uri, block.username, password, block.database)

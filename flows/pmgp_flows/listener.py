@@ -12,12 +12,13 @@ from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.options import ListenOptions
 from neo4j_plugin.pipeline.run import open_run
 from neo4j_plugin.requests.queue import Queue, Taken
-from neo4j_plugin.requests.reading import read_request
+from neo4j_plugin.requests.reading import REQUEST, read_request
 from pmgp_core.errors import PmgpError
 from pmgp_core.findings.wording import against_chance
 from pmgp_core.result import headline
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import speaking_to
 from pmgp_flows.flow import continue_as_flow
 
 _SECONDS_BETWEEN_POLLS, _SECONDS_WHILE_BUSY = 0.5, 0.05
@@ -41,7 +42,7 @@ def listen(
     while True:
         try:
             while taken := queue.take():
-                with _last_resort(queue, taken, options, restart):
+                with _last_resort(queue, taken, options, restart), speaking_to(REQUEST):
                     message, run_id, failed = _answer(queue, taken, options)
                 log.info("%s: %s", "Failed" if failed else "Done", message)
                 queue.finish(taken.ticket, message, failed=failed, run_id=run_id)
@@ -76,7 +77,7 @@ def _last_resort(
 
 def _too_long(options: ListenOptions) -> str:
     limit = f"the listener's limit of {options.time_limit:g} seconds"
-    return f"The request took longer than {limit}. Narrow it, or use `pmgp run`."
+    return f"The request took longer than {limit}. Narrow it, or ask an operator."
 
 
 def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, str | None, bool]:

@@ -12,6 +12,7 @@ from dotenv import dotenv_values
 
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.encodings import as_utf8
+from pmgp_core.runtime.words.callers import say
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Credentials:
             text = as_utf8(Path(path).expanduser().read_bytes(), str(path)).decode()
         except OSError as error:
             raise InputError(
-                f"--env-file: there is no file {path} to read ({error.strerror})."
+                say("--env-file: there is no file {} to read ({}).", path, error.strerror)
             ) from None
         # Not interpolated: a password may hold a dollar sign.
         values = dotenv_values(stream=io.StringIO(text, newline=None), interpolate=False)

@@ -20,6 +20,7 @@ from neo4j_plugin.bolt.credentials import Credentials
 from neo4j_plugin.bolt.session import Session
 from neo4j_plugin.errors import ForbiddenError, LimitError, QueryError, UnavailableError
 from pmgp_core.errors import InputError, PmgpError
+from pmgp_core.runtime.words.callers import say
 
 Outcome = TypeVar("Outcome")
 
@@ -172,9 +173,14 @@ class Database:
             )
         if kind in _NOT_WRITABLE:
             return ForbiddenError(
-                f"The database is read-only, or this user lacks a right ({said}). Use a login with "
-                "the rights that `pmgp doctor --privileges` lists, or search without writing by "
-                f"`pmgp run --dry-run`.{'' if self._is_routed else f' {_ROUTE}'}"
+                say(
+                    "The database is read-only, or this user lacks a right ({}). [Use a login "
+                    "with the rights that `pmgp doctor --privileges` lists, or search without "
+                    "writing by `pmgp run --dry-run`|Use a login that may write, or search "
+                    "without writing by --dry-run|Tell the operator].{}",
+                    said,
+                    "" if self._is_routed else f" {_ROUTE}",
+                )
             )
         if setting := _limit_behind(error):
             return LimitError(

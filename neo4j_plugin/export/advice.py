@@ -10,6 +10,7 @@ from neo4j_plugin.export.vocabulary import LABEL, TYPE
 from neo4j_plugin.options import Projection
 from pmgp_core.result import Result
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import say
 
 _SAMPLE = 20_000
 
@@ -24,8 +25,12 @@ def advise(database: Database, checked: Checked, result: Result) -> list[str]:
     is_mixed = len(names[LABEL]) > 1 or len(names[TYPE]) > 1
     if is_mixed and not (projection.labels or projection.types):
         notes.append(
-            f"This graph mixes all labels ({list_names(names[LABEL])}) and all relationship types "
-            f"({list_names(names[TYPE])}). Choose with --label, and --type or --via."
+            say(
+                "This graph mixes all labels ({}) and all relationship types ({}). Choose with "
+                "--label, and --type or --via.",
+                list_names(names[LABEL]),
+                list_names(names[TYPE]),
+            )
         )
     if result.size <= 2 and result.proven_optimal and not result.containing:
         notes += _two_kinds(database, checked)
@@ -41,9 +46,12 @@ def _nodes_as_things(database: Database, projection: Projection) -> list[str]:
     ):
         return []
     return [
-        f"--via finds the graph's nodes at both ends of {' or '.join(projection.via)}, so a group "
-        "may be one of things. If the things are of another kind, give them a label of their own, "
-        "as `pmgp load --target-label` does."
+        say(
+            "--via finds the graph's nodes at both ends of {}, so a group may be one of things. "
+            "If the things are of another kind, give them a label of their own[, as `pmgp load "
+            "--target-label` does].",
+            " or ".join(projection.via),
+        )
     ]
 
 
@@ -63,9 +71,15 @@ def _two_kinds(database: Database, checked: Checked) -> list[str]:
         if all(sides):
             nodes, things = sorted(sides, key=lambda side: not set(side) & set(labels))
             node = next((name for name in labels if name in nodes), nodes[0])
-            command = shlex.join(["pmgp", "run", "--label", node, "--via", kind])
+            asking = say(
+                "[pmgp run --label {} --via {}|--label {} and --via {}]",
+                shlex.quote(node),
+                shlex.quote(kind),
+                node,
+                kind,
+            )
             return [
                 f"{kind} joins two kinds of node, {node} and {things[0]}, so it makes no group. To "
-                f"link the {node} nodes that share one: {command}"
+                f"link the {node} nodes that share one: {asking}"
             ]
     return []

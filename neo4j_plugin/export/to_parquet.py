@@ -18,6 +18,7 @@ from pmgp_core.graph.numbering import distinct
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.staged import Rows, StagedEdges, Stager
 
 
@@ -44,10 +45,11 @@ def export(
     try:
         return _export(database, projection, folder, progress)
     except QueryError as error:
-        flags = [flag_of(name) for name in (*CYPHER_FIELDS, "filter") if getattr(projection, name)]
-        if not flags:
+        given = [name for name in (*CYPHER_FIELDS, "filter") if getattr(projection, name)]
+        if not given:
             raise
-        raise InputError(f"{' or '.join(flags)} failed on some data. {error}") from error
+        options = " or ".join(say(flag_of(name)) for name in given)
+        raise InputError(f"{options} failed on some data. {error}") from error
 
 
 def _export(

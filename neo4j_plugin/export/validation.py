@@ -23,6 +23,7 @@ from pmgp_core.errors import InputError, require
 from pmgp_core.graph.row_filter import MISSING
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import say
 
 _INTEGER = re.compile(r"-?[1-9]\d{0,17}|0")
 # The type and the label serve only to keep these two patterns from alarming `check_plan`.
@@ -53,14 +54,16 @@ def check_projection(database: Database, projection: Projection, label: str | No
     """
     vocabulary = Vocabulary.of(database)
     for name in set(projection.labels) & set(vocabulary.result_labels):
-        raise InputError(f"--label: {name} marks a result of pmgp. Choose a label of your data.")
+        raise InputError(
+            say("--label: {} marks a result of pmgp. Choose a label of your data.", name)
+        )
     for kind, names in ((LABEL, projection.labels), (TYPE, (*projection.types, *projection.via))):
         for name in sorted(set(names) - set(vocabulary.names[kind])):
             raise InputError(vocabulary.not_found(kind, name))
     _check_key(database, projection)
     _check_filters(database, projection, vocabulary)
     if projection.time and projection.time not in vocabulary.names[PROPERTY]:
-        raise InputError(f"--time: {vocabulary.not_found(PROPERTY, projection.time)}")
+        raise InputError(say("--time: {}", vocabulary.not_found(PROPERTY, projection.time)))
     results = vocabulary.result_labels + ([label] if label else [])
     rewriter = QueryRewriter(vocabulary.names[TYPE], vocabulary.our_types, results)
     doubts: list[str] = []
@@ -68,9 +71,11 @@ def check_projection(database: Database, projection: Projection, label: str | No
         if text := getattr(projection, field):
             try:
                 rewritten, summary = _rewrite(database, rewriter, field, text)
-                doubts += (f"{flag_of(field)}: {why}" for why in _not_found(summary, vocabulary))
+                doubts += (
+                    f"{say(flag_of(field))}: {why}" for why in _not_found(summary, vocabulary)
+                )
             except (InputError, QueryError) as error:
-                raise InputError(f"{flag_of(field)}: {error}") from error
+                raise InputError(f"{say(flag_of(field))}: {error}") from error
             projection = replace(projection, **{field: rewritten})  # type: ignore[arg-type]
     for warning in doubts:
         log.warning("%s", warning)
@@ -90,14 +95,22 @@ def find_named(database: Database, projection: Projection, values: Sequence[str]
         )
         if not matches:
             raise InputError(
-                f"--containing: no node of the projection has {projection.key} {value!r}. Check "
-                "the value, or name another property with --key."
+                say(
+                    "--containing: no node of the projection has {} {!r}. Check the value, or "
+                    "name another property with --key.",
+                    projection.key,
+                    value,
+                )
             )
         if len(matches) > 1:
             raise InputError(
-                f"--containing: several nodes have {projection.key} {value!r}, such as "
-                f"{list_names(match[1] for match in matches)}. Give --key a property that is "
-                "unique, or narrow the graph with --label."
+                say(
+                    "--containing: several nodes have {} {!r}, such as {}. Give --key a property "
+                    "that is unique, or narrow the graph with --label.",
+                    projection.key,
+                    value,
+                    list_names(match[1] for match in matches),
+                )
             )
         found.append(matches[0][0])
     return found
@@ -112,15 +125,15 @@ def _check_key(database: Database, projection: Projection) -> None:
         return
     sample = database.read(f"{nodes} WITH n LIMIT 1000 UNWIND keys(n) AS key RETURN DISTINCT key")
     nearest = closest_name(key, (other for (other,) in sample))
-    hint = f"Did you mean {nearest!r}?" if nearest else "Leave --key out."
-    raise InputError(f"--key: no node of the projection has the property {key!r}. {hint}")
+    hint = f"Did you mean {nearest!r}?" if nearest else say("Leave --key out.")
+    raise InputError(say("--key: no node of the projection has the property {!r}. {}", key, hint))
 
 
 def _check_filters(database: Database, projection: Projection, vocabulary: Vocabulary) -> None:
     """Refuse a --filter on an unknown property, or on one whose first values it cannot compare."""
     for condition in projection.row_filters:
         if condition.column not in vocabulary.names[PROPERTY]:
-            raise InputError(f"--filter: {vocabulary.not_found(PROPERTY, condition.column)}")
+            raise InputError(say("--filter: {}", vocabulary.not_found(PROPERTY, condition.column)))
         for (odd,) in database.read(
             f"MATCH ()-[r{any_of(projection.via or projection.types)}]->() WITH r LIMIT {_SAMPLE} "
             f"WITH r, trim(toStringOrNull(r[$name])) AS text "
@@ -129,7 +142,9 @@ def _check_filters(database: Database, projection: Projection, vocabulary: Vocab
             name=condition.column,
             missing=list(MISSING),
         ):
-            raise InputError(f"--filter: {condition.mismatch(odd)} Correct it, or use --where.")
+            raise InputError(
+                say("--filter: {} Correct it[, or use --where].", condition.mismatch(odd))
+            )
 
 
 def _rewrite(

@@ -24,6 +24,7 @@ from pmgp_core.findings.surroundings import Surroundings
 from pmgp_core.result import Seconds, counterparts_of, kept_groups, mentioned_nodes
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.staged import Finding
 
 
@@ -48,7 +49,7 @@ def _write(
     had_rows = before.run.get("nodes", 0) if "largestSubgraph" in before.run else 0
     if finding.metrics and len(nodes) > had_rows:
         log.info(
-            "The subgraph rows add about %s and as many relationships (see --no-subgraphs)",
+            say("The subgraph rows add about %s and as many relationships[ (see --no-subgraphs)]"),
             counted(len(nodes) - had_rows, "node"),
         )
     token = FencingToken(run.database, run.reservation, request.write.analysis, run.id)

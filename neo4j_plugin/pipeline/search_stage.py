@@ -9,6 +9,7 @@ from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.history import LastRun
 from neo4j_plugin.pipeline.run import Run
 from pmgp_core.errors import InputError
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.staged import Finding, Question
 
 
@@ -18,7 +19,7 @@ def search_graph(run: Run, exported: Exported) -> Finding:
     is_projected = membership(exported.edges.node_ids())
     required = np.array(run.required, np.int64)
     if absent := required[~is_projected(required)].tolist():
-        raise InputError(f"--containing: the query links {names_of(absent)[0]!r} to nothing.")
+        raise InputError(say("--containing: the query links {!r} to nothing.", names_of(absent)[0]))
     last = LastRun.of(run, exported.before, is_projected)
     writes_rows = has_metrics and not write.dry_run
     finding = run.searcher.search(

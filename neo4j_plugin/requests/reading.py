@@ -21,6 +21,7 @@ from pmgp_core.errors import InputError, require
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.declarations import type_of
 from pmgp_core.runtime.processes import available_cores
+from pmgp_core.runtime.words.callers import Caller
 
 _FIELDS = {camel_case(f.name): f for group in (Projection, SearchOptions) for f in fields(group)}
 _FORBIDDEN = {*map(camel_case, CYPHER_FIELDS), "master", "sparkConf"}
@@ -36,6 +37,15 @@ _SET_BY_LISTENER = {
 }
 _TYPES_IN_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text"}
 _SHARE_OF_THE_SEARCH = 0.5  # of the time limit; the rest is for the export and the writing
+
+# How a message names the options to a request, which is told of no others.
+REQUEST = Caller(
+    names={f.name: name for name, f in _FIELDS.items() if name not in _FORBIDDEN}
+    | {"analysis": "analysis"},
+    pair="{}: {}",
+    list_of_one="[{}]",
+    booleans=("false", "true"),
+)
 
 
 def read_request(properties: dict[str, Any], listening: ListenOptions) -> Request:
@@ -67,7 +77,7 @@ def _as_option(name: str, value: object) -> tuple[str, Any]:
     require(
         name not in _FORBIDDEN,
         f"A request cannot carry Cypher, paths or settings, so {name!r} is refused. Remove it, or "
-        "ask an operator to use `pmgp run`.",
+        "ask an operator.",
     )
     if name not in _FIELDS:
         nearest = closest_name(name.replace("_", ""), {*_FIELDS, "analysis"} - _FORBIDDEN)

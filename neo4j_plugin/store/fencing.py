@@ -16,6 +16,7 @@ from neo4j_plugin.store.read_back import FORMAT_VERSION, check_format
 from neo4j_plugin.store.schema import ANALYSIS, NAME_CONSTRAINT
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 # Writing takes the node's lock, so that what is read next cannot change before the commit.
 _LOCK = "SET analysis.lock = true REMOVE analysis.lock WITH analysis"
@@ -104,8 +105,12 @@ class FencingToken:
 
     def _superseded(self) -> SupersededError:
         return SupersededError(
-            f"Another run of the analysis {self.analysis!r} (or `pmgp clear`) overtook this one, "
-            "which stopped and published nothing. `pmgp show` prints the result that stands."
+            say(
+                "Another run of the analysis {!r}[ (or `pmgp clear`)|, or its removal,] overtook "
+                "this one, which stopped and published nothing.[ `pmgp show` prints the result "
+                "that stands.| Ask again if you still need this answer.]",
+                self.analysis,
+            )
         )
 
 

@@ -6,6 +6,7 @@ from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL, Request
 from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, IN_ANY
 from pmgp_core.errors import InputError
 from pmgp_core.problems.registry import problem_of
+from pmgp_core.runtime.words.callers import say
 
 
 def is_labelled(request: Request) -> bool:
@@ -32,7 +33,12 @@ def choose_label(query: Query, request: Request, current: str | None) -> str:
     if owners or not ours.issuperset(labelled):
         user = f"the analysis {owners[0][0]!r}" if owners else "nodes of your own"
         raise InputError(
-            f"The label {label!r} is already used by {user}. Choose another with --result-label."
+            say(
+                "The label {!r} is already used by {}. [Choose another with --result-label|Choose "
+                "another --analysis, from which the label takes its name].",
+                label,
+                user,
+            )
         )
     return label
 

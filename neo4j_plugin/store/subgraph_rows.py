@@ -24,6 +24,7 @@ from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
+from pmgp_core.runtime.words.callers import say
 
 _THREADS = 3
 _PROPERTIES = {"clique_size": "cliqueSize", "largest_clique": "largestClique"}
@@ -100,9 +101,17 @@ def undo_new_rows_on_refusal(token: FencingToken, *, adds_rows: bool) -> Iterato
         try:
             outcome = f"The {remove_rows(token, is_made):,} new subgraph rows were taken back."
         except PmgpError:
-            outcome = "`pmgp clear` removes the new subgraph rows."
+            outcome = say(
+                "[`pmgp clear` removes the new subgraph rows|The new subgraph rows stay until the "
+                "analysis is run again or cleared]."
+            )
         raise PmgpError(
-            f"{error} {outcome} If the database is full, --no-subgraphs writes only the clique."
+            say(
+                "{} {} If the database is full, [--no-subgraphs writes only the clique|ask "
+                "without --per-node to write only the clique].",
+                error,
+                outcome,
+            )
         ) from error
 
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from pmgp_core.errors import require
 from pmgp_core.runtime.declarations import ENGINE, QUESTION, Options, option
+from pmgp_core.runtime.words.callers import say
 
 EngineName = Literal["spark", "local"]
 EngineChoice = Literal["spark", "local", "auto"]
@@ -50,21 +51,28 @@ class EngineOptions(Options):
         super().__post_init__()
         require(
             (self.threads or 0) <= _MOST_THREADS,
-            f"--threads must be at most {_MOST_THREADS:,}; got {self.threads}. More threads than "
-            "cores gain nothing, so leave it out to use all cores.",
+            say(
+                "--threads must be at most {:,}; got {}. More threads than cores gain nothing, so "
+                "leave it out to use all cores.",
+                _MOST_THREADS,
+                self.threads,
+            ),
         )
         require(
             all("=" in setting[1:] for setting in self.spark_conf),
-            "--spark-conf takes KEY=VALUE, such as spark.executor.memory=4g.",
+            say("--spark-conf takes KEY=VALUE, such as spark.executor.memory=4g."),
         )
         require(
             self.engine != "local" or not (self.master or self.spark_conf),
-            "--master and --spark-conf are for Spark: drop them, or use --engine spark.",
+            say("--master and --spark-conf are for Spark: drop them, or use --engine spark."),
         )
         require(
             not (self.master and self.threads),
-            "--threads sets the cores of this machine, but --master decides those of Spark: "
-            "drop --threads, or use --spark-conf spark.cores.max=N.",
+            say(
+                "--threads sets the cores of this machine, but [--master|the cluster] decides "
+                "those of Spark: drop --threads[command: , or use --spark-conf "
+                "spark.cores.max=N|, or set spark.cores.max in --spark-conf]."
+            ),
         )
 
     @property

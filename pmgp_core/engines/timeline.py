@@ -26,6 +26,7 @@ from pmgp_core.kernel.csr import CSR
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import NamesOf
+from pmgp_core.runtime.words.callers import say
 
 MOST_PERIODS = 100_000
 
@@ -144,7 +145,9 @@ def open_locally(
 def check_period_count(count: int) -> None:
     require(
         count <= MOST_PERIODS,
-        f"--by makes more than {MOST_PERIODS:,} periods. Choose longer ones, or see --filter.",
+        say(
+            "--by makes more than {:,} periods. Choose longer ones, or see --filter.", MOST_PERIODS
+        ),
     )
 
 

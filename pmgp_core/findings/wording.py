@@ -9,11 +9,10 @@ from typing import Any, get_args
 from pmgp_core.findings.terms import Chance, Change, Kind, Period, Via
 from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.words import Fact, counted, list_names
+from pmgp_core.runtime.words.callers import say
 
 _THINGS_IN_A_LINE, _MEMBERS_IN_A_LINE = 3, 6
 _MOST_CHANGES = _MOST_PERIODS = 20
-
-UNTESTED = "not tested, and busy nodes form groups by chance; --shuffles 99 tests that"
 
 
 def via_facts(via: Via, size: int) -> list[Fact]:
@@ -24,7 +23,7 @@ def via_facts(via: Via, size: int) -> list[Fact]:
         found.append(("Shared", _things(via.things, via.count, size)))
         found.append(("Explained", one if via.explained_by_one else "by no single thing"))
     if via.ignored:
-        found.append(("Ignored", f"{counted(via.ignored, 'thing')} beyond --via-limit"))
+        found.append(("Ignored", say("{} beyond --via-limit", counted(via.ignored, "thing"))))
     return found
 
 
@@ -46,6 +45,11 @@ def when(group: Group) -> str:
     if not (group.first and group.last):
         return ""
     return f"{' to '.join(dict.fromkeys(map(moment, (group.first, group.last))))} UTC"
+
+
+def untested() -> str:
+    """Say that a group was not held against chance, and how it can be."""
+    return say("not tested, and busy nodes form groups by chance; --shuffles 99 tests that")
 
 
 def against_chance(chance: Chance, first: Group | None) -> str:
@@ -78,7 +82,7 @@ def change_facts(changes: Sequence[Change]) -> list[Fact]:
     """Return a line for each of the first changes, whose members must be names."""
     found = [(f"Group {change.id}", in_words(change)) for change in changes[:_MOST_CHANGES]]
     if unseen := len(changes) - len(found):
-        found.append(("More changes", f"{unseen:,}; --json lists all"))
+        found.append(("More changes", say("{:,}; [--json|`Result.to_dict()`] lists all", unseen)))
     return found
 
 
@@ -104,7 +108,7 @@ def period_facts(periods: Sequence[Period], name_of: Callable[[Any], str]) -> li
     shown = (
         ""
         if len(best) == len(periods)
-        else f"; these are the best {len(best)}, and --json lists all"
+        else say("; these are the best {}, and [--json|`Result.to_dict()`] lists all", len(best))
     )
     lines = [
         (moment(period.start), _period_in_words(period, name_of))

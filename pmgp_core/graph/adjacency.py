@@ -10,6 +10,7 @@ from pmgp_core.errors import InputError
 from pmgp_core.kernel import csr
 from pmgp_core.kernel.csr import CSR, NODE
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _MOST_NODES = 2**31 - 1
 
@@ -24,7 +25,9 @@ class Graph:
     def from_links(cls, nodes: int, sources: Array, targets: Array) -> Self:
         """Build the graph from the two ends of each link."""
         if nodes > _MOST_NODES:
-            raise InputError(f"{nodes:,} nodes are too many for one machine: use --engine spark.")
+            raise InputError(
+                say("{:,} nodes are too many for one machine: use --engine spark.", nodes)
+            )
         sources, targets = (np.require(ends, NODE, ["C", "W"]) for ends in (sources, targets))
         raw, clean = csr.new_csr(nodes, 2 * len(sources)), csr.new_csr(nodes, 2 * len(sources))
         degrees = np.zeros(nodes, np.int64)

@@ -16,6 +16,7 @@ from pmgp_core.kernel.csr import CSR, NODE, count_nodes
 from pmgp_core.kernel.pairing import Pairs, Windows
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import NamesOf, list_names
+from pmgp_core.runtime.words.callers import say
 
 _PAIRS_AT_ONCE = 1 << 20
 _WORTH_COUNTING = MOST_PAIRS // 50
@@ -123,11 +124,21 @@ def refuse_too_many(
         largest = sorted((thing for part in parts for thing in part.largest), reverse=True)[:_NAMED]
         _, sizes, things = zip(*largest, strict=True)
         named = list_names(map("{} ({:,})".format, names_of(things), sizes))
-        about, or_else = ("", "") if rule.within is None else ("up to ", ", or shorten --within")
+        about, or_else = (
+            ("", "") if rule.within is None else ("up to ", say(", or shorten --within"))
+        )
         raise InputError(
-            f"--via would make {about}{pairs:,} pairs, and the limit is {most:,}. The things that "
-            f"most nodes share are {named}. Leave such things out with --via-limit, such as "
-            f"--via-limit {min(1000, sizes[0] // 2)}{or_else}. --find biclique makes no pairs."
+            say(
+                "--via would make {}{:,} pairs, and the limit is {:,}. The things that most nodes "
+                "share are {}. Leave such things out with --via-limit, such as --via-limit {}{}. "
+                "--find biclique makes no pairs.",
+                about,
+                pairs,
+                most,
+                named,
+                min(1000, sizes[0] // 2),
+                or_else,
+            )
         )
 
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pmgp_core.errors import InputError
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct, is_dense, places_in
-from pmgp_core.graph.reading import Reading
+from pmgp_core.graph.reading import TOO_WEAK, Reading
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.runtime.arrays import Array
 
@@ -98,7 +98,7 @@ class EdgeList:
         if rule.needs_weights:
             return self, missing
         is_weak = ~(weights >= rule.min_weight)
-        return replace(self, weights=None).without(is_weak, "below --min-weight"), missing
+        return replace(self, weights=None).without(is_weak, TOO_WEAK), missing
 
     def rows_under(self, rule: LinkRule) -> Rows:
         """Return the rows. For a mutual rule, a link with no direction is given both ways."""

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from pmgp_core.errors import InputError, require
 from pmgp_core.graph.row_filter import RowFilter
 from pmgp_core.runtime.declarations import LINKS, Options, option
+from pmgp_core.runtime.words.callers import say
 
 Combine = Literal["max", "sum"]
 TimeUnit = Literal["ns", "us", "ms", "s", "m", "h", "d", "w"]
@@ -100,40 +101,56 @@ class LinkRule(Options):
         super().__post_init__()
         require(
             (self.weight is None) == (self.min_weight is None),
-            "--weight and --min-weight go together: give both or neither.",
+            say("--weight and --min-weight go together: give both or neither."),
         )
-        require(self.weight != "", "--weight needs a name.")
-        require(math.isfinite(self.min_weight or 0), "--min-weight must be a finite number.")
-        require(not isinstance(self.via, str), "--via takes a list of names, not one string.")
-        require(all(self.via), "--via needs a name.")
-        require(not isinstance(self.filter, str), "--filter takes a list, not one string.")
+        require(self.weight != "", say("--weight needs a name."))
+        require(math.isfinite(self.min_weight or 0), say("--min-weight must be a finite number."))
+        require(not isinstance(self.via, str), say("--via takes a list of names, not one string."))
+        require(all(self.via), say("--via needs a name."))
+        require(not isinstance(self.filter, str), say("--filter takes a list, not one string."))
         list(map(RowFilter.parse, self.filter))
-        require(self.weight or self.combine == "max", "--combine needs --weight and --min-weight.")
+        require(
+            self.weight or self.combine == "max", say("--combine needs --weight and --min-weight.")
+        )
         require(
             self.min_jaccard is None or 0 < self.min_jaccard <= 1,
-            f"--min-jaccard must be above 0 and at most 1; got {self.min_jaccard}.",
+            say("--min-jaccard must be above 0 and at most 1; got {}.", self.min_jaccard),
         )
-        require(self.time != "", "--time needs a name.")
+        require(self.time != "", say("--time needs a name."))
         require(
             self.time or {self.window, self.by, self.time_unit, self.date_order} == {None},
-            "--within, --by, --time-unit and --date-order need --time, which says where the times "
-            "are.",
+            say(
+                "--within, --by, --time-unit and --date-order need --time, which says where the "
+                "times are."
+            ),
         )
         require(
             self.by in (None, *CALENDAR)
-            or (_DURATION.fullmatch(str(self.by).strip()) and parse_duration("--by", str(self.by))),
-            f"--by takes {', '.join(CALENDAR)}, or a length above 0 such as 5m; got {self.by!r}.",
+            or (
+                _DURATION.fullmatch(str(self.by).strip())
+                and parse_duration(say("--by"), str(self.by))
+            ),
+            say(
+                "--by takes {}, or a length above 0 such as 5m; got {!r}.",
+                ", ".join(CALENDAR),
+                self.by,
+            ),
         )
-        for flag, length in (("--within", self.within), ("--by", self.by)):
+        for flag, length in ((say("--within"), self.within), (say("--by"), self.by)):
             require(
                 self.time_unit in (None, "s") or not str(length).strip()[-1].isdigit(),
-                f"Beside --time-unit, give {flag} a unit too, as in {length}{self.time_unit}.",
+                say(
+                    "Beside --time-unit, give {} a unit too, as in {}{}.",
+                    flag,
+                    length,
+                    self.time_unit,
+                ),
             )
 
     @property
     def window(self) -> int | None:
         """The microseconds of --within."""
-        return None if self.within is None else parse_duration("--within", self.within)
+        return None if self.within is None else parse_duration(say("--within"), self.within)
 
     @property
     def time_column(self) -> TimeColumn | None:
@@ -150,11 +167,14 @@ class LinkRule(Options):
 
     def check_via(self) -> None:
         """Refuse a rule on things if there are none. A table of groups has them without `via`."""
-        for name in ("via_limit", "within", "min_jaccard"):
+        for flag, value in (
+            (say("--via-limit"), self.via_limit),
+            (say("--within"), self.within),
+            (say("--min-jaccard"), self.min_jaccard),
+        ):
             require(
-                self.via or getattr(self, name) is None,
-                f"--{name.replace('_', '-')} needs --via, since it is about the things that two "
-                "nodes share.",
+                self.via or value is None,
+                say("{} needs --via, since it is about the things that two nodes share.", flag),
             )
 
     @property
@@ -167,15 +187,19 @@ class LinkRule(Options):
         """Refuse a weight that is missing from all of the links."""
         require(
             not links or missing < links,
-            f"{self.weight!r} is a number on none of the {links:,} links. Check the spelling of "
-            "--weight, and that the values are numbers and not text.",
+            say(
+                "{!r} is a number on none of the {:,} links. Check the spelling of --weight, and "
+                "that the values are numbers and not text.",
+                self.weight,
+                links,
+            ),
         )
 
     def check_some_time(self, timed: int, untimed: int) -> None:
         """Refuse a time that is missing from all of the rows."""
         require(
             timed or not untimed,
-            f"{self.time!r} holds a time on none of the {untimed:,} links. Check --time.",
+            say("{!r} holds a time on none of the {:,} links. Check --time.", self.time, untimed),
         )
 
     def in_words(self, links: str = "") -> str:

@@ -4,6 +4,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
+
+# These reasons are keys of the JSON, so they are the same for every caller until they are shown.
+FILTERED_OUT, TOO_WEAK = "left out by --filter", "below --min-weight"
 
 _SHAPES = {
     "links": "a link to a row",
@@ -53,5 +57,5 @@ class Reading:
         kinds = ((self.loops, "loop"), (self.repeats, "repeat"), (self.non_links, "non-link"))
         dropped = ", ".join(counted(count, kind) for count, kind in kinds)
         reason = f" (0 in {self.linked_if})" if self.linked_if else ""
-        others = "".join(f", {count:,} {why}" for why, count in self.left_out.items())
+        others = "".join(f", {count:,} {say(why)}" for why, count in self.left_out.items())
         return f"{how}; {counted(self.rows, 'pair')}, of which {dropped}{reason}{others}"

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from typing import Literal, NamedTuple, Self
 
 from pmgp_core.errors import InputError
+from pmgp_core.runtime.words.callers import say
 
 SECONDS_IN_A_DAY = 86_400
 LIKELY_SECONDS = 10**8, 10**11  # since 1970. Other numbers may count days or milliseconds
@@ -36,8 +37,12 @@ class RowFilter(NamedTuple):
         is_quoted = value != _unquoted(value)
         if not (column and value) or (_ANOTHER_CONDITION.search(value) and not is_quoted):
             raise InputError(
-                f"--filter {text!r} must be a column, one of = != < <= > >=, and one value, such "
-                "as 'rating >= 1'. For a second condition, give --filter again."
+                say(
+                    "--filter {!r} must be a column, one of = != < <= > >=, and one value, such "
+                    "as 'rating >= 1'. For a second condition, [command: give --filter again|add "
+                    "an item to --filter].",
+                    text,
+                )
             )
         column = _unquoted(column)
         if _NUMBER.fullmatch(value):
@@ -63,8 +68,11 @@ def _time_of(text: str) -> tuple[Literal["day", "moment"], float]:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise InputError(
-            f"--filter: write the date {text} as in 2020-12-31 or 2020-12-31T18:00, or put quotes "
-            "around it to compare it as text."
+            say(
+                "--filter: write the date {} as in 2020-12-31 or 2020-12-31T18:00, or put quotes "
+                "around it to compare it as text.",
+                text,
+            )
         ) from None
     if ":" not in text:
         return "day", (moment.date() - date(1970, 1, 1)).days

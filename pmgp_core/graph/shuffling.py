@@ -23,6 +23,7 @@ from pmgp_core.graph.link_rule import MOST_PAIRS, LinkRule
 from pmgp_core.kernel.csr import NODE
 from pmgp_core.kernel.randomness import permute, swap_edges
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 
 def what_a_copy_keeps(rule: LinkRule) -> str:
@@ -84,7 +85,10 @@ class Shuffler:
         is_small = (windows.ends - windows.starts).sum() <= MOST_PAIRS
         require(
             is_small or count_pairs(actions, windows, MOST_PAIRS).pairs <= MOST_PAIRS,
-            f"--shuffles: a shuffled copy would make more than {MOST_PAIRS:,} pairs, because nodes "
-            "act on the same thing many times. Leave out such repeats, or shorten --within.",
+            say(
+                "--shuffles: a shuffled copy would make more than {:,} pairs, because nodes act "
+                "on the same thing many times. Leave out such repeats, or shorten --within.",
+                MOST_PAIRS,
+            ),
         )
         return links_among(actions, windows, self.rule)[:2]

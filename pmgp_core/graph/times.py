@@ -17,6 +17,7 @@ from pmgp_core.graph.link_rule import NANOSECONDS, DateOrder, TimeColumn, parse_
 from pmgp_core.graph.repeats import NO_TIME
 from pmgp_core.graph.row_filter import LIKELY_SECONDS, MISSING
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _EPOCH, _SECOND = datetime(1970, 1, 1, tzinfo=UTC), 10**6
 _EARLIEST, _LATEST = -62_135_596_800 * _SECOND, 253_402_300_799 * _SECOND  # the years 1 to 9999
@@ -54,7 +55,7 @@ def period_starts(times: Array, by: str) -> Array:
     if by in ("month", "year"):
         starts = times.astype("datetime64[us]").astype(f"datetime64[{by[0].upper()}]")
         return starts.astype("datetime64[us]").astype(np.int64)
-    length = parse_duration("--by", {"day": "1d", "week": "1w"}.get(by, by))
+    length = parse_duration(say("--by"), {"day": "1d", "week": "1w"}.get(by, by))
     since = times - (_FIRST_MONDAY if by == "week" else 0)
     return np.asarray(np.maximum(_EARLIEST, times - since % length))
 
@@ -68,7 +69,9 @@ def read_times(
         exact = pa.duration("us") if pa.types.is_duration(kind) else pa.timestamp("us")
         times = cells.cast(exact, safe=False).cast(pa.int64()).fill_null(NO_TIME).to_numpy()
         return _in_range(times, times != NO_TIME, column), column
-    require(not pa.types.is_nested(kind), f"--time: {column.name} holds lists, and not times.")
+    require(
+        not pa.types.is_nested(kind), say("--time: {} holds lists, and not times.", column.name)
+    )
     texts = cells.cast(pa.string()).combine_chunks()
     if not texts.null_count:
         with suppress(pa.ArrowInvalid):
@@ -94,8 +97,12 @@ def read_further_times(
     times, shown = read_times(cells, column, missing)
     require(
         shown.order == column.order,
-        f"--time: the first rows of {column.name} do not show the order of day and month, which "
-        f"later rows need. Give it, such as --date-order {shown.order}.",
+        say(
+            "--time: the first rows of {} do not show the order of day and month, which later "
+            "rows need. Give it, such as --date-order {}.",
+            column.name,
+            shown.order,
+        ),
     )
     return times
 
@@ -122,15 +129,24 @@ def _from_numbers(texts: pa.Array, column: TimeColumn) -> tuple[Array, TimeColum
     if not column.unit and _matches(texts[:100], _PACKED).all() and _matches(texts, _PACKED).all():
         require(
             column.order == "ymd",
-            f"--time: {texts[0]} in {column.name} may be a date or a count since 1970. Give "
-            "--date-order ymd for a date, or else --time-unit.",
+            say(
+                "--time: {} in {} may be a date or a count since 1970. Give --date-order ymd for "
+                "a date, or else --time-unit.",
+                texts[0],
+                column.name,
+            ),
         )
         return _from_dates(texts, column)
     if not column.unit and (largest := np.abs(numbers).max()) >= LIKELY_SECONDS[1]:
         unit = "ms" if largest < 10**14 else "us" if largest < 10**17 else "ns"
         raise InputError(
-            f"--time: {column.name} holds {largest}, which is too large for seconds since 1970. "
-            f"Say what it counts, such as --time-unit {unit}."
+            say(
+                "--time: {} holds {}, which is too large for seconds since 1970. Say what it "
+                "counts, such as --time-unit {}.",
+                column.name,
+                largest,
+                unit,
+            )
         )
     column = column._replace(unit=column.unit or "s")
     nanoseconds = NANOSECONDS[column.unit or "s"]
@@ -160,17 +176,24 @@ def _from_dates(texts: pa.Array, column: TimeColumn) -> tuple[Array, TimeColumn]
         is_read = max((is_day & is_clock for _, is_day in readings.values()), key=np.sum)
         order = f" in the order {column.order}" if column.order else ""
         raise InputError(
-            f"--time: {column.name} holds {written[int(is_read.argmin())].as_py()[:40]!r}, which "
-            f"is no time{order}. Write it as in 2020-12-31 18:00:00+01:00 or, if it stands for "
-            "nothing in a file, give it to --missing."
+            say(
+                "--time: {} holds {!r}, which is no time{}. Write it as in 2020-12-31 "
+                "18:00:00+01:00[ or, if it stands for nothing in a file, give it to --missing].",
+                column.name,
+                written[int(is_read.argmin())].as_py()[:40],
+                order,
+            )
         )
     (order, days), *others = fits.items()
     for _, other in others:
         if (days != other).any():
             raise InputError(
-                f"--time: the day and month of {written[int((days != other).argmax())]} in "
-                f"{column.name} could be either way round. Give "
-                f"{' or '.join(f'--date-order {each}' for each in fits)}."
+                say(
+                    "--time: the day and month of {} in {} could be either way round. Give {}.",
+                    written[int((days != other).argmax())],
+                    column.name,
+                    " or ".join(say("--date-order {}", each) for each in fits),
+                )
             )
     times = (days * 86_400 * _SECOND + clock)[encoded.indices.to_numpy()]
     return times, column if others else column._replace(order=order)
@@ -228,6 +251,6 @@ def _matches(texts: pa.Array, pattern: str) -> Array:
 def _in_range(micros: Array, is_given: Array, column: TimeColumn) -> Array:
     require(
         not (is_given & ((micros < _EARLIEST) | (micros > _LATEST))).any(),
-        f"--time: {column.name} holds a time beyond the years 1 to 9999. Check --time-unit.",
+        say("--time: {} holds a time beyond the years 1 to 9999. Check --time-unit.", column.name),
     )
     return micros

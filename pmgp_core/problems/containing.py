@@ -9,6 +9,7 @@ from pmgp_core.problems.problem import Options
 from pmgp_core.problems.terms import Answer, Group, Question
 from pmgp_core.problems.verification import unlinked_pairs
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import say
 
 
 def around_required(engine: Engine, question: Question[Options]) -> Engine:
@@ -19,7 +20,10 @@ def around_required(engine: Engine, question: Question[Options]) -> Engine:
     if apart:
         pairs = list_names(" and ".join(question.names_of(pair)) for pair in apart)
         raise NotLinkedError(
-            f"No clique holds all the nodes of --containing, because these are not linked: {pairs}."
+            say(
+                "No clique holds all the nodes of --containing, because these are not linked: {}.",
+                pairs,
+            )
         )
     return engine.common_neighbours(question.required)
 

@@ -9,6 +9,7 @@ from pmgp_core.problems.options import SizedOptions
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Group, Summary
 from pmgp_core.runtime.declarations import QUESTION, option
+from pmgp_core.runtime.words.callers import say
 
 BYTES_PER_MEMBER = 100  # as Python's objects, in the result
 
@@ -37,8 +38,11 @@ class ListingProblem(Problem[ListingOptions]):
     def check(self, options: ListingOptions) -> None:
         require(
             not (options.ties or options.top),
-            "--ties and --top are for the maximum clique and other best groups, but --find "
-            f"{self.find} lists them all: use --keep instead.",
+            say(
+                "--ties and --top are for the maximum clique and other best groups, but --find {} "
+                "lists them all: use --keep instead.",
+                self.find,
+            ),
         )
 
     def parameters(self, options: ListingOptions) -> dict[str, Any]:

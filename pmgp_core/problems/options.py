@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pmgp_core.engines.options import EngineOptions
 from pmgp_core.errors import PmgpError, require
 from pmgp_core.runtime.declarations import ENGINE, QUESTION, TUNING, option
+from pmgp_core.runtime.words.callers import say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,24 +41,31 @@ class ProblemOptions(EngineOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(0 <= self.spbls_c <= 1, f"--spbls-c must be from 0 to 1; got {self.spbls_c}.")
-        require(abs(self.seed) < 2**62, f"--seed must be within 2^62 of 0; got {self.seed}.")
+        require(0 <= self.spbls_c <= 1, say("--spbls-c must be from 0 to 1; got {}.", self.spbls_c))
+        require(abs(self.seed) < 2**62, say("--seed must be within 2^62 of 0; got {}.", self.seed))
         require(
             not (self.ties and self.top),
-            "--ties lists groups that may overlap and --top groups that do not: choose one.",
+            say("--ties lists groups that may overlap and --top groups that do not: choose one."),
         )
         require(
             not (self.top and self.containing),
-            "--top finds groups that share no member, so they cannot all hold the nodes of "
-            "--containing: choose one.",
+            say(
+                "--top finds groups that share no member, so they cannot all hold the nodes of "
+                "--containing: choose one."
+            ),
         )
 
     def check_memory(self, needed_bytes: int, what: str, remedy: str) -> None:
         """Stop a search that needs more memory than `max_memory`, beside the graph's own."""
         if needed_bytes > self.max_memory * 2**30:
             raise PmgpError(
-                f"{what} would take more than {self.max_memory:g} GiB, the limit that --max-memory "
-                f"sets. {remedy}, or raise that limit."
+                say(
+                    "{} would take more than {:g} GiB, the limit that --max-memory sets. "
+                    "{}[operator: , or raise that limit].",
+                    what,
+                    self.max_memory,
+                    remedy,
+                )
             )
 
 

@@ -1,4 +1,7 @@
-"""Declares an option once, for the flag, the keyword, the flow's form and the request alike."""
+"""Declares an option once, for the flag, the keyword, the flow's form and the request alike.
+
+How a message names it for each of those callers follows from that too: see `words/callers.py`.
+"""
 
 import inspect
 from collections.abc import Sequence
@@ -7,6 +10,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 from pmgp_core.errors import require
+from pmgp_core.runtime.words.callers import KEYWORDS, Keyword, say
 
 # The sections of `--help` and of the flow's form, the most used first.
 SECTIONS = QUESTION, GRAPH, LINKS, OUTPUT, READING, ENGINE, TUNING = (
@@ -52,6 +56,16 @@ def option(
 class Options:
     """A group of options, which checks each value against its declaration."""
 
+    def __init_subclass__(cls) -> None:
+        """Enter the group's options among those that a message can name in each caller's way."""
+        for name, annotation in inspect.get_annotations(cls).items():
+            declared = vars(cls).get(name)
+            if isinstance(declared, Field) and "flag" in declared.metadata:
+                declared.name, declared.type = name, annotation  # `dataclass` has not yet run
+                kind, metavar = type_of(declared), declared.metadata["metavar"]
+                keyword = Keyword(name, get_origin(kind) or kind, choices_of(declared), metavar)
+                KEYWORDS.setdefault(flag_of(declared), keyword)
+
     def __post_init__(self) -> None:
         for declared in fields(self):
             value = getattr(self, declared.name)
@@ -85,7 +99,7 @@ def choices_of(declared: Field[Any]) -> tuple[str, ...]:
 
 
 def _check(declared: Field[Any], value: Any) -> None:
-    flag = flag_of(declared)
+    flag = say(flag_of(declared))
     if choices := choices_of(declared):
         require(value in choices, f"{flag} must be one of {', '.join(choices)}; got {value!r}.")
     if declared.metadata["positive"] and value is not None:

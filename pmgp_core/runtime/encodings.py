@@ -5,6 +5,7 @@ import re
 
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +31,9 @@ def as_utf8(data: bytes, title: str, encoding: str | None = None) -> bytes:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         place = f"{title}, line {line}"
         if encoding:
-            raise InputError(f"{place}: this is not {encoding} text. Give --encoding.") from None
+            raise InputError(
+                say("{}: this is not {} text. Give --encoding.", place, encoding)
+            ) from None
         text = _decode_legacy(data, place)
     return text.replace("\ufeff", "").encode(errors="replace")
 
@@ -47,10 +50,11 @@ def _decode_legacy(data: bytes, place: str) -> str:
     try:
         text = data.decode(declared[1].decode() if declared else "cp1252")
     except (UnicodeError, LookupError):
-        raise InputError(f"{place}: this is not UTF-8 text. Give --encoding.") from None
+        raise InputError(say("{}: this is not UTF-8 text. Give --encoding.", place)) from None
     if not declared:
         log.warning(
-            "%s: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding.", place
+            say("%s: not UTF-8, so read as Windows-1252. If names look wrong, give --encoding."),
+            place,
         )
     return text
 

@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 from pmgp_core.errors import PmgpError
+from pmgp_core.runtime.words.callers import say
 
 # Spark 4.1's Hadoop client calls Subject.getSubject, which fails from Java 23 on.
 NEWEST_FOR_SPARK = 22
@@ -49,8 +50,14 @@ def find_java_for_spark() -> tuple[str, Path | None]:
         if 17 <= _version_of(other) <= NEWEST_FOR_SPARK:
             return other, Path(other).resolve().parent.parent
     raise PmgpError(
-        f"{java} is Java {version}, and Spark runs only on 17 to {NEWEST_FOR_SPARK}. "
-        f"{_how_to_install(21)} Or search without Spark, by --engine local."
+        say(
+            "{} is Java {}, and Spark runs only on 17 to {}. {} Or search without Spark, by "
+            "--engine local.",
+            java,
+            version,
+            NEWEST_FOR_SPARK,
+            _how_to_install(21),
+        )
     )
 
 

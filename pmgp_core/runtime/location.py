@@ -12,6 +12,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from pmgp_core.errors import InputError, PmgpError
+from pmgp_core.runtime.words.callers import say
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ class Location:
             path = fs.FileSystem.from_uri(uri)[1] if uri.startswith("file:") else uri
         except (pa.ArrowException, OSError):
             raise InputError(
-                "--staging must be a folder, or a URI that Arrow can open (file, hdfs, s3, gs)."
+                say(
+                    "--staging must be a folder, or a URI that Arrow can open (file, hdfs, s3, gs)."
+                )
             ) from None
         path = Path(path).expanduser().absolute().as_posix()
         return cls(fs.LocalFileSystem(), path, f"file:///{path.removeprefix('/')}")  # also for C:/
@@ -56,6 +59,10 @@ class Location:
         except OSError as error:
             cause = str(error).rpartition("] ")[2].rstrip(".")
             raise PmgpError(
-                f"Cannot write to the staging folder {self.path}: {cause}. Free some space there, "
-                "or choose another folder with --staging."
+                say(
+                    "Cannot write to the staging folder {}: {}. [Free some space there, or choose "
+                    "another folder with --staging|Tell the operator].",
+                    self.path,
+                    cause,
+                )
             ) from error

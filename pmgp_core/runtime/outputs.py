@@ -10,6 +10,7 @@ from typing import TextIO
 
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.leftovers import remove_abandoned, temporary_name
+from pmgp_core.runtime.words.callers import say
 
 
 def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> None:
@@ -25,7 +26,12 @@ def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> N
         )
     if isinstance(not_over, str | Path) and _lies_in(target, Path(not_over).expanduser()):
         raise InputError(
-            f"{flag} would overwrite {path}, which this command also uses. Choose another name."
+            say(
+                "{} would overwrite {}, which this [command: command|call] also uses. Choose "
+                "another name.",
+                flag,
+                path,
+            )
         )
 
 

@@ -24,6 +24,7 @@ from pmgp_core.result import Result, kept_groups, mentioned_nodes
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.asking import asking
 from pmgp_core.solver.loading import load_kernels
 from pmgp_core.solver.memory_source import MemorySource
@@ -47,7 +48,8 @@ def solve(
     """Read the graph, answer the question, and write the files that were asked for."""
     is_grouped = file.shape == "groups"
     require(
-        not (is_grouped and rule.via), "Under --shape groups the rows are the things: drop --via."
+        not (is_grouped and rule.via),
+        say("Under --shape groups the rows are the things: drop --via."),
     )
     rule = replace(rule, via=("target",)) if is_grouped else rule
     rule.check_via()
@@ -55,17 +57,17 @@ def solve(
     if subgraphs:
         options.check_metrics(rule)
     for other in (graph, file.nodes) if report else ():
-        check_writable(report or "", "--report", not_over=other)
+        check_writable(report or "", say("--report"), not_over=other)
     streams = bool(groups and options.finds_many and not rule.by)
     options = _fit_to_list_all(graph, options) if streams else options
     if groups:
         for other in (graph, file.nodes, report):
-            check_writable(groups, "--groups", not_over=other)
+            check_writable(groups, say("--groups"), not_over=other)
     with ExitStack() as resources:
         source, read = _open_source(graph, options, rule, file, resources)
         required = source.ids_of(containing)
         if unknown := [repr(node) for node in containing if node not in required]:
-            raise InputError(f"--containing: the graph has no node {list_names(unknown)}.")
+            raise InputError(say("--containing: the graph has no node {}.", list_names(unknown)))
         question = Question(
             options,
             needs_metrics=subgraphs,
@@ -109,8 +111,11 @@ def _fit_to_list_all(graph: Any, options: SearchOptions) -> SearchOptions:
         return options
     require(
         not _is_on_spark(graph) and options.engine_or("local") != "spark",
-        f"On Spark the {options.find} are counted where they are found, so --groups cannot list "
-        "them all: use --engine local, or raise --keep.",
+        say(
+            "On Spark the {} are counted where they are found, so --groups cannot list them all: "
+            "use --engine local, or raise --keep.",
+            options.find,
+        ),
     )
     return replace(options, engine="local", master=None, spark_conf=())
 

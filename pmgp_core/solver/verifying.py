@@ -7,6 +7,7 @@ from pmgp_core.errors import PmgpError
 from pmgp_core.graph.scanning import Scannable
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Answer, Group, Question
+from pmgp_core.runtime.words.callers import say
 
 
 def verified(
@@ -39,7 +40,10 @@ def check_agreement(question: Question[Any], answer: Answer, groups: list[Group]
     for fault, is_found in faults.items():
         if is_found:
             raise PmgpError(
-                f"The answer failed its verification, so it is not shown: a group {fault}. This is "
-                "a fault in pmgp. Please report it with the graph and the options; meanwhile, try "
-                "the other --engine."
+                say(
+                    "The answer failed its verification, so it is not shown: a group {}. This is "
+                    "a fault in pmgp. Please report it with the graph and the options; meanwhile, "
+                    "try the other --engine.",
+                    fault,
+                )
             )

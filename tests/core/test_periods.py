@@ -155,10 +155,10 @@ def test_both_engines_agree(spark):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"time": None}, "need --time"),
-        ({"by": "fortnight"}, "--by takes day, week"),
+        ({"time": None}, "need `time`"),
+        ({"by": "fortnight"}, "`by` takes day, week"),
         ({"by": "0s"}, "above 0"),
-        ({"subgraphs": True}, "--by makes many graphs"),
+        ({"subgraphs": True}, "`by` makes many graphs"),
         ({"by": "1h"}, "more than 1 periods"),
     ],
 )

@@ -19,6 +19,7 @@ from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.projection import node_filter, queried_links
 from neo4j_plugin.export.user_query import UserQuery
 from neo4j_plugin.options import Projection
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.staged import Rows
 
 ROWS_IN_A_PASS = 1_500_000  # some 100 MB, on the server and here
@@ -59,8 +60,11 @@ def read_query_rows(database: Database, projection: Projection) -> Iterator[Rows
         if query.anchor:
             raise
         raise LimitError(
-            f"--cypher: {error} pmgp runs a query in small pieces if its `source` comes from the "
-            "first MATCH and through every WITH, and it has no LIMIT, SKIP, UNION or CALL."
+            say(
+                "--cypher: {} pmgp runs a query in small pieces if its `source` comes from the "
+                "first MATCH and through every WITH, and it has no LIMIT, SKIP, UNION or CALL.",
+                error,
+            )
         ) from error
 
 

@@ -18,6 +18,7 @@ from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Group
 from pmgp_core.result import Result, kept_groups, members_of
+from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.staged import Finding
 
 
@@ -75,8 +76,12 @@ def publish_groups(
             raise
         memberships = sum(group.size for group in kept_groups(result))
         raise LimitError(
-            f"{error} The groups' {memberships:,} memberships are written in one transaction, "
-            "which a lower --keep or a higher --min-size makes smaller."
+            say(
+                "{} The groups' {:,} memberships are written in one transaction, which a lower "
+                "--keep or a higher --min-size makes smaller.",
+                error,
+                memberships,
+            )
         ) from error
 
 

@@ -10,6 +10,7 @@ from pyspark.sql import DataFrame
 
 from pmgp_core.graph.packing import pack, unpack
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import current_caller, speaking_to
 
 ENTRIES_IN_A_BLOCK = 1 << 20
 
@@ -28,9 +29,11 @@ class TaskResult(NamedTuple):
 
 def step(frame: DataFrame, work: Callable[[Tables], Iterable[Addressed | TaskResult]]) -> DataFrame:
     """Run `work` on each partition, be it of blocks or of plain rows."""
+    caller = current_caller()
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        return map(_as_row, work(_tables(batches)))
+        with speaking_to(caller):
+            yield from map(_as_row, work(_tables(batches)))
 
     return _input(frame).mapInArrow(run, _SPARK_SCHEMA)
 

@@ -13,6 +13,7 @@ from pyspark.sql import DataFrame, SparkSession
 
 from pmgp_core.errors import InputError, PmgpError, SparkFailedError
 from pmgp_core.runtime import internals
+from pmgp_core.runtime.words.callers import say
 
 GRAPHFRAMES = "io.graphframes:graphframes-spark4_2.13:0.12.3"
 SPARK_ERRORS = (PySparkException, Py4JError)
@@ -73,8 +74,13 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
             staged.count()
     except SPARK_ERRORS as error:
         raise PmgpError(
-            f"Spark cannot read {file}: {cause_of(error)} Give --staging a URI that the driver "
-            "and every executor can reach, such as a shared mount, HDFS or S3."
+            say(
+                "Spark cannot read {}: {} [Give --staging a URI that the driver and every "
+                "executor can reach, such as a shared mount, HDFS or S3|Tell the operator, or use "
+                "--engine local].",
+                file,
+                cause_of(error),
+            )
         ) from error
     return staged
 
@@ -82,8 +88,12 @@ def read_staged(session: SparkSession, file: str, schema: str) -> DataFrame:
 def explain(session: SparkSession, error: Exception) -> PmgpError:
     """Turn a failure of Spark into an error that names its cause."""
     return _executor_problem(session) or SparkFailedError(
-        f"Spark failed: {cause_of(error)} If it ran out of memory, raise spark.driver.memory or "
-        "spark.executor.memory with --spark-conf. --verbose shows Spark's log."
+        say(
+            "Spark failed: {} If it ran out of memory, [raise spark.driver.memory or "
+            "spark.executor.memory with --spark-conf|narrow the graph or tell the operator].[ "
+            "--verbose shows Spark's log.]",
+            cause_of(error),
+        )
     )
 
 

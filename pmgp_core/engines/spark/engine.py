@@ -35,6 +35,7 @@ from pmgp_core.graph.scanning import Adjacency
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.progress import log, tell
 from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
 
 _FEW_NODES = 4_000_000
 _WORTH_PRUNING, _SHARE_THAT_PAYS = 1_000_000, 0.8  # edges, and the share of them that is left
@@ -150,7 +151,7 @@ class SparkEngine:
         resources, cores = self.resources, min(len(numbers), self.resources.wanted_cores)
         actions = self.actions if self.actions and self.actions.rule.via else None
         entries = 2 * self.edges + (actions.shipped[1] if actions else 0)
-        resources.check_fits(entries, "--shuffles: on Spark each shuffled copy")
+        resources.check_fits(entries, say("--shuffles: on Spark each shuffled copy"))
         whole = resources.cached(copies.replicated(self.adjacency, actions, cores))
         rule, done, batch = actions.rule if actions else LinkRule(), dict[int, Done](), cores
         resources.deadline = Deadline.after(resources.left)

@@ -16,6 +16,7 @@ from pmgp_core.errors import PmgpError, require
 from pmgp_core.kernel.threads import NEVER, Deadline
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
 
 _BYTES_PER_ENTRY = 64  # of a list, through all its copies from Spark's rows to the kernel
 
@@ -48,8 +49,13 @@ class Resources:
         needed = -(-entries * _BYTES_PER_ENTRY >> 20)
         require(
             entries <= self.entries_per_shard,
-            f"{what} must fit one task, and one needs about {needed:,} MiB. Raise {SHARD_MEMORY} "
-            "and the executors' memory with --spark-conf, narrow the graph, or use --engine local.",
+            say(
+                "{} must fit one task, and one needs about {:,} MiB. [Raise {} and the executors' "
+                "memory with --spark-conf, narrow|Narrow] the graph, or use --engine local.",
+                what,
+                needed,
+                SHARD_MEMORY,
+            ),
         )
 
     def results(self, frame: DataFrame) -> list[Any]:

@@ -20,6 +20,7 @@ from pmgp_core.graph.link_rule import MOST_PAIRS, LinkRule
 from pmgp_core.runtime import internals
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import NamesOf
+from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:  # they load Numba, which the JVM's launch should not wait for
     from pmgp_core.engines.protocol import Engine
@@ -146,7 +147,12 @@ class Spark:
                 self._own = OwnSession(self.options)
                 session = self._own.start()
             elif self.options.master or self.options.spark_conf:
-                log.warning("A SparkSession is running, so --master and --spark-conf do not apply")
+                log.warning(
+                    say(
+                        "A SparkSession is running, so [--master and --spark-conf|the settings "
+                        "for Spark] do not apply"
+                    )
+                )
             if self.options.partitioning.uses_graphframes:
                 diagnosis.check_graphframes(session)
             diagnosis.check_cluster(session)

@@ -22,6 +22,7 @@ from pmgp_core.graph.packing import joined, pair_table, rows_of
 from pmgp_core.graph.repeats import NO_TIME, Rows
 from pmgp_core.graph.times import period_starts
 from pmgp_core.kernel.threads import Deadline
+from pmgp_core.runtime.words.callers import say
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class SparkTimelines(Timelines):
             resources.cached(rows.shuffle(shards, by_period)), shards, rule, options, resources
         )
         longest = blocks.results(blocks.step(timelines.frame, partial(_longest_period, rule)))
-        resources.check_fits(2 * max(longest, default=0), "--by: on Spark each period")
+        resources.check_fits(2 * max(longest, default=0), say("--by: on Spark each period"))
         return timelines
 
     def map(self, task: Callable[[Timeline], Done]) -> list[Done]:

@@ -50,16 +50,18 @@ class AmbiguityError(InputError):
         choices: Sequence[Choice] = (),
         path: str | None = None,
     ) -> None:
-        self.cause, self.rows, self.choices = cause, rows, choices
-        super().__init__(self.in_words(["pmgp", "solve", path] if path else None))
+        self.cause, self.rows, self.choices, self.path = cause, rows, choices, path
+        super().__init__(self.in_words())
 
-    def in_words(self, command: Sequence[str] | None) -> str:
+    def in_words(self, command: Sequence[str] = ()) -> str:
         """Give the cause, and each choice as this command with more flags, or else in Python."""
         lines = [f"{self.cause} It begins:" if self.rows else self.cause]
         lines += [f"    {printable(row)}" for row in self.rows]
         join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        graph = repr(self.path) if self.path else "graph"
         for choice in self.choices:
             keywords = "".join(f", {name}={value!r}" for name, value in choice.options.items())
-            call = join([*command, *choice.flags()]) if command else f"max_clique(graph{keywords})"
+            in_python = f"max_clique({graph}{keywords})"
+            call = join([*command, *choice.flags()]) if command else in_python
             lines += [f"{printable(choice.purpose)}:", f"    {printable(call)}"]
         return "\n".join(lines)

@@ -13,6 +13,7 @@ from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.read.origin import ALL_COLUMNS, Origin
 from pmgp_core.io.read.rows.naming import canonical, texts_of
 from pmgp_core.io.read.tables.cells import is_number
+from pmgp_core.runtime.words.callers import say
 
 
 def origin_of(graph: Any, options: FileOptions | None = None, **others: Any) -> Origin:
@@ -59,12 +60,15 @@ def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
     found = np.array([places.get(key, -1) for key in keys_of(table.names)], np.int64)
     if len(links.names) and len(found) and found.max() < 0:
         raise origin.error(
-            f"none of its nodes is in the column {table.reading.columns[0]} of --nodes. Name the "
-            "column that has their names with --key."
+            say(
+                "none of its nodes is in the column {} of --nodes. Name the column that has their "
+                "names with --key.",
+                table.reading.columns[0],
+            )
         )
     if len(table.sources) > len(table.names) and table.columns:
         twice = table.names[np.bincount(table.sources).argmax()]
-        raise origin.error(f"--nodes has several rows for {twice}. Keep one, or see --key.")
+        raise origin.error(say("--nodes has several rows for {}. Keep one, or see --key.", twice))
     new = table.names[found < 0]
     new = objects(list(map(str, new))) if all(isinstance(n, str) for n in links.names[:1]) else new
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pmgp_core.errors import InputError, require
 from pmgp_core.runtime.declarations import READING, Options, option
+from pmgp_core.runtime.words.callers import say
 
 Format = Literal[
     "edges", "csv", "tsv", "parquet", "xlsx", "dimacs", "dimacs-binary", "mtx", "metis", "konect",
@@ -60,21 +61,29 @@ class FileOptions(Options):
         has_one_column = self.shape == "groups" and self.source and not self.target
         require(
             self.shape in (None, "links") or has_one_column or not self.names_columns,
-            f"--shape {self.shape} takes no --target, --linked-if or --names-within, and only "
-            "--shape groups takes --source, which --split then needs.",
+            say(
+                "--shape {} takes no --target, --linked-if or --names-within, and only --shape "
+                "groups takes --source, which --split then needs.",
+                self.shape,
+            ),
         )
-        require(self.source or not self.target, "--target needs --source: give both or neither.")
-        require(self.split_on != "", "--split-on needs some text.")
         require(
-            not self.split_on or self.split or has_one_column, "--split-on needs --split COLUMN."
+            self.source or not self.target, say("--target needs --source: give both or neither.")
         )
-        require(not self.key or self.nodes is not None, "--key names a column of --nodes FILE.")
+        require(self.split_on != "", say("--split-on needs some text."))
+        require(
+            not self.split_on or self.split or has_one_column,
+            say("--split-on needs --split COLUMN."),
+        )
+        require(
+            not self.key or self.nodes is not None, say("--key names a column of --nodes FILE.")
+        )
         try:
             codecs.lookup(self.encoding or "utf-8")
             "".encode(self.encoding or "utf-8")
         except (LookupError, TypeError, ValueError):
             raise InputError(
-                f"--encoding {self.encoding!r} is not a text encoding; try utf-8 or cp1252."
+                say("--encoding {!r} is not a text encoding; try utf-8 or cp1252.", self.encoding)
             ) from None
 
     @property

@@ -9,6 +9,7 @@ from pmgp_core.problems.max_clique import MaxClique
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Answer, Question
+from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:
     from pmgp_core.engines.protocol import Engine
@@ -27,8 +28,11 @@ class PmgpSmc(MaxClique):
         exact = options.ties, options.top, options.containing, options.per_node, options.shuffles
         require(
             self.is_exact or not any(exact),
-            "--ties, --top, --containing, --per-node and --shuffles give exact answers, which "
-            f"--method {self.method} cannot: use --method exact.",
+            say(
+                "--ties, --top, --containing, --per-node and --shuffles give exact answers, which "
+                "--method {} cannot: use --method exact.",
+                self.method,
+            ),
         )
 
     def search(self, engine: "Engine", question: Question[ProblemOptions]) -> Answer:

@@ -14,6 +14,7 @@ from pmgp_core.problems.max_clique.metrics import measure
 from pmgp_core.problems.max_clique.sweeps import Sweeps
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.problems.terms import Answer, Question
+from pmgp_core.runtime.words.callers import say
 
 _MOST_SGP_NODES = 65_536  # a matrix of 512 MiB
 
@@ -38,10 +39,15 @@ def _refuse_a_huge_subgraph(engine: Engine, question: Question[ProblemOptions]) 
     if (size := max(engine.subgraph_sizes(), default=0)) > _MOST_SGP_NODES:
         _, hub = max(engine.scan(_hub_of))
         raise InputError(
-            f"Under psgp-smc the subgraph of {question.names_of([hub])[0]} has {size:,} nodes, and "
-            f"its matrix would take {size * size / 2**33:.1f} GiB a thread; the limit is "
-            f"{_MOST_SGP_NODES:,} nodes. Use --method pmgp-smc or exact, whose subgraphs stay "
-            "small around a hub."
+            say(
+                "Under psgp-smc the subgraph of {} has {:,} nodes, and its matrix would take "
+                "{:.1f} GiB a thread; the limit is {:,} nodes. Use --method pmgp-smc or exact, "
+                "whose subgraphs stay small around a hub.",
+                question.names_of([hub])[0],
+                size,
+                size * size / 2**33,
+                _MOST_SGP_NODES,
+            )
         )
 
 

@@ -17,6 +17,7 @@ from pmgp_core.problems.biclique.kernel import Sides
 from pmgp_core.problems.biclique.sides import build_sides, common_to
 from pmgp_core.problems.terms import Answer, Group, Question
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _STEPS = 1 << 13, 1 << 19, 1 << 25, 1 << 62  # for each root, in each pass
 _FIRST_CELLS = 1 << 16
@@ -83,7 +84,7 @@ def _sweep(
             options.check_memory(
                 16 * needed * max(1, threads),
                 "Searching the nodes and things around one",
-                "Raise --min-size or --min-things, leave out popular things with --via-limit",
+                say("Raise --min-size or --min-things, leave out popular things with --via-limit"),
             )
             work = work._replace(arena=np.empty(2 * needed, np.int64))
         return work.incumbent

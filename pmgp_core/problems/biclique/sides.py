@@ -19,6 +19,7 @@ from pmgp_core.kernel.threads import Deadline
 from pmgp_core.problems.biclique import BicliqueOptions
 from pmgp_core.problems.biclique.kernel import Sides, list_by_rank
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _WORTH_ANOTHER_ROUND = 0.75  # the share of the actions that a round of pruning has left
 _BYTES_PER_ENTRY = 48
@@ -74,7 +75,7 @@ def _by_stretches(actions: Actions, options: BicliqueOptions) -> Actions:
     options.check_memory(
         _BYTES_PER_ENTRY * int(sizes.sum()),
         "The things' stretches of time",
-        "Shorten --within, raise --min-things, leave out popular things with --via-limit",
+        say("Shorten --within, raise --min-things, leave out popular things with --via-limit"),
     )
     return actions.taken(
         ranges(starts, sizes), actions.things[starts], np.append(0, sizes.cumsum())

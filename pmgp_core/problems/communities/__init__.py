@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from pmgp_core.errors import require
 from pmgp_core.problems.listing import ListingOptions, ListingProblem, and_the_largest
 from pmgp_core.problems.terms import Answer, Group, Question, Summary
+from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:
     from pmgp_core.engines.protocol import Engine
@@ -25,15 +26,18 @@ class Communities(ListingProblem):
 
     def check(self, options: ListingOptions) -> None:
         super().check(options)
-        require(options.least_size > 1, "Communities need a --min-size of at least 2.")
+        require(options.least_size > 1, say("Communities need a --min-size of at least 2."))
         require(
             not options.shuffles,
-            "--shuffles does not apply to communities, since a larger one is no tighter, and "
-            "chance often gives one giant. Test the cliques that form them with --find cliques.",
+            say(
+                "--shuffles does not apply to communities, since a larger one is no tighter, and "
+                "chance often gives one giant. Test the cliques that form them with --find "
+                "cliques."
+            ),
         )
         require(
             not options.containing,
-            "--containing does not apply to communities: find them all, and look up the node.",
+            say("--containing does not apply to communities: find them all, and look up the node."),
         )
 
     def search(self, engine: "Engine", question: Question[ListingOptions]) -> Answer:

@@ -19,6 +19,7 @@ from pmgp_core.kernel.threads import run_on_threads
 from pmgp_core.problems.communities import kernel
 from pmgp_core.problems.listing import ListingOptions
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _FIRST_CAPACITY = 1 << 12
 _BYTES_PER_SUBCLIQUE, _BYTES_PER_MEMBER = 80, 24  # at the peak, through all their copies
@@ -141,7 +142,7 @@ def _percolate(
         ):
             if full == kernel.TREE_IS_FULL:
                 needed = 2 * shard.threads * sum(array.nbytes for array in tree)
-                options.check_memory(needed, "The cliques of one subgraph", "Lower --min-size")
+                options.check_memory(needed, "The cliques of one subgraph", say("Lower --min-size"))
                 tree = kernel.new_tree(2 * len(tree.nodes), shard.capacity)
             else:
                 others = sum(other.state[kernel.SENT] for other in works if other is not work)
@@ -162,7 +163,7 @@ def _check_memory(options: ListingOptions, count: int, members: int) -> None:
     options.check_memory(
         count * (_BYTES_PER_SUBCLIQUE + _BYTES_PER_MEMBER * members),
         "The overlaps between the cliques",
-        "Try another --min-size, count fewer links",
+        say("Try another --min-size, count fewer links"),
     )
 
 

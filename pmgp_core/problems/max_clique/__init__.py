@@ -5,17 +5,13 @@ from typing import TYPE_CHECKING
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Answer, Group, Question, Summary
+from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:
     from pmgp_core.engines.protocol import Engine
     from pmgp_core.graph.scanning import Scannable
 
 Asked = Question[ProblemOptions]
-
-_NO_TRIANGLE = (
-    "The graph has no triangle, as when its links join people to things. To link two people who "
-    "share a thing, give --via with the things' column (--via target) or relationship type."
-)
 
 
 class MaxClique(Problem[ProblemOptions]):
@@ -64,4 +60,13 @@ class MaxClique(Problem[ProblemOptions]):
         return super().headline(summary)
 
     def advice(self, summary: Summary) -> list[str]:
-        return [_NO_TRIANGLE] if summary.size == 2 and summary.is_proven else []
+        if summary.size != 2 or not summary.is_proven:
+            return []
+        return [
+            say(
+                "The graph has no triangle, as when its links join people to things. To link two "
+                "people who share a thing, give --via with the things' [operator: column (--via "
+                "{}) or ]relationship type.",
+                "target",
+            )
+        ]

@@ -14,6 +14,7 @@ from pmgp_core.problems.max_clique.kernel.ties import list_ties
 from pmgp_core.problems.max_clique.kernel.workspace import new_workspace
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.problems.terms import Group, Question
+from pmgp_core.runtime.words.callers import say
 
 _FIRST_CAPACITY = 1024
 
@@ -46,7 +47,7 @@ def _ties_in_shard(
         [filled] = run_on_threads([job], shared, shard.deadline)
         found = max(found, ties[:filled], key=len)
         in_time = int(min(len(found), most_members(shard.deadline.left) / size + 1))
-        options.check_memory(BYTES_PER_MEMBER * size * in_time, "The ties", "Lower --ties")
+        options.check_memory(BYTES_PER_MEMBER * size * in_time, "The ties", say("Lower --ties"))
         if filled < capacity or capacity == most or in_time < filled:
             is_cut = in_time < len(found) or (bool(shared[STOP]) and filled < most)
             return np.sort(shard.ids[found[:in_time]]).tolist(), is_cut

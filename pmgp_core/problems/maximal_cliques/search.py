@@ -21,10 +21,10 @@ from pmgp_core.problems.listing import BYTES_PER_MEMBER, ListingOptions, most_me
 from pmgp_core.problems.maximal_cliques import kernel
 from pmgp_core.problems.terms import Answer, Question
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 Sink = Callable[[pa.Array], None]  # takes lists of ids, from any thread
 
-_KEEP_FEWER = "Lower --keep (`pmgp solve --groups FILE` writes them all without keeping them)"
 _NONE_KEPT = pa.schema({"score": pa.int64(), "members": pa.large_list(pa.int64())}).empty_table()
 
 
@@ -89,7 +89,11 @@ def _count_in_shard(
                 if (len(kept) == options.keep or len(kept) < len(sizes)) and not sink:
                     counter.tally.state[kernel.MIN_SCORE] = kept["score"][-1].as_py()
             needed = BYTES_PER_MEMBER * int(_sizes(kept)[: options.keep].sum())
-            options.check_memory(needed, "The kept cliques", _KEEP_FEWER)
+            remedy = say(
+                "Lower --keep[ (`pmgp solve --groups FILE` writes them all without keeping them)| "
+                "(`max_clique` with --groups FILE writes them all without keeping them)]"
+            )
+            options.check_memory(needed, "The kept cliques", remedy)
         return kept
 
     def progress() -> str:

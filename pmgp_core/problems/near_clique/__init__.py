@@ -11,6 +11,7 @@ from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Answer, Group, Question, Summary
 from pmgp_core.runtime.declarations import QUESTION, option
 from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:
     from pmgp_core.engines.protocol import Engine
@@ -47,7 +48,9 @@ class NearClique(Problem[NearCliqueOptions]):
     def check(self, options: NearCliqueOptions) -> None:
         require(
             0 <= options.misses < 2**20 and options.misses % 1 == 0,
-            f"--may-miss must be a whole number from 0 and below 2^20; got {options.may_miss}.",
+            say(
+                "--may-miss must be a whole number from 0 and below 2^20; got {}.", options.may_miss
+            ),
         )
 
     def parameters(self, options: NearCliqueOptions) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from pmgp_core.problems.max_clique.proof import Best
 from pmgp_core.problems.near_clique import NearCliqueOptions, kernel
 from pmgp_core.problems.terms import Answer, Group, Question
 from pmgp_core.problems.verification import unlinked_pairs
+from pmgp_core.runtime.words.callers import say
 
 _FIRST_CAPACITY = 1024
 _BRIEF_ENTRIES = 1 << 14  # the greedy pass over so few links takes milliseconds at worst
@@ -77,7 +78,7 @@ def _search_shard(
             options.check_memory(
                 shard.threads * needed * (needed // 4 + 4 * largest),
                 f"Searching {needed:,} nodes within two steps of one",
-                "Lower --may-miss, leave out the graph's hubs",
+                say("Lower --may-miss, leave out the graph's hubs"),
             )
             work = new_workspace(min(shard.nodes, needed + needed // 8))
 

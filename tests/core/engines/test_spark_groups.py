@@ -64,7 +64,7 @@ def test_an_explosion_is_cut_or_stopped():
     graph, options = nx.complete_multipartite_graph(*[3] * 40), {"engine": "spark"}
     cut = max_clique(graph, find="cliques", time_limit=0.2, **options)
     assert (cut.partial, cut.count, cut.upper_bound >= 40) == (True, None, True)
-    with pytest.raises(PmgpError, match=r"^The cliques of one subgraph.*--max-memory"):
+    with pytest.raises(PmgpError, match=r"^The cliques of one subgraph.*`max_memory`"):
         max_clique(graph, find="communities", min_size=30, max_memory=0.001, **options)
 
 

@@ -183,5 +183,5 @@ def test_without_shuffles_a_group_of_shared_things_is_called_untested():
 
 @pytest.mark.parametrize("options", [{"find": "communities"}, {"method": "pmgp-smc"}], ids=str)
 def test_questions_with_no_such_test_say_why(options):
-    with pytest.raises(InputError, match="--shuffles"):
+    with pytest.raises(InputError, match="`shuffles`"):
         max_clique([(1, 2)], shuffles=9, **options)

@@ -82,7 +82,7 @@ def test_the_things_that_tie_a_group(pmgp, tmp_path):
 
 def test_too_many_pairs_are_refused_with_the_things_to_blame():
     rows = pandas.DataFrame({"account": range(11_000), "device": ["kiosk"] * 10_990 + ["pad"] * 10})
-    with pytest.raises(InputError, match=r"60,384,600 pairs.*kiosk \(10,990\), pad.*--via-limit"):
+    with pytest.raises(InputError, match=r"60,384,600 pairs.*kiosk \(10,990\), pad.*`via_limit`"):
         max_clique(rows, via="device")
     assert max_clique(rows, via="device", via_limit=1000).size == 10
 
@@ -94,8 +94,8 @@ def test_a_via_that_cannot_be_meant_is_refused():
         (pandas.DataFrame({"weight": [1], "film": [2]}), {"via": "film"}, "holds the nodes"),
         (table, {"via": "flim"}, "no column 'flim'"),
         (nx.path_graph(3), {"via": "target"}, "no direction"),
-        (table, {"via_limit": 3}, "needs --via"),
-        (table, {"combine": "sum"}, "needs --weight"),
+        (table, {"via_limit": 3}, "needs `via`"),
+        (table, {"combine": "sum"}, "needs `weight`"),
         (table, {"min_count": 0}, "above 0"),
     ]:
         with pytest.raises(InputError, match=words):

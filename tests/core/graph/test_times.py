@@ -63,12 +63,12 @@ def test_one_row_settles_the_order_of_day_and_month_for_all():
 @pytest.mark.parametrize(
     ("times", "words", "remedy", "last"),
     [
-        (["01/02/2021", "03/04/2021"], "dmy or --date-order mdy", {"date_order": "dmy"},
+        (["01/02/2021", "03/04/2021"], "'dmy'` or `date_order='mdy'", {"date_order": "dmy"},
          datetime(2021, 4, 3, tzinfo=UTC)),
-        (["14/03/21", "14/03/21"], "dmy or --date-order ymd", {"date_order": "dmy"}, DAY),
-        ([1615734566000] * 2, "--time-unit ms", {"time_unit": "ms"}, MOMENT),
-        ([20210314] * 2, "--date-order ymd", {"date_order": "ymd"}, DAY),
-        (["2021-03-14", "2021-03-14", "never"], "'never'.*--missing", {"missing": "never"}, DAY),
+        (["14/03/21", "14/03/21"], "'dmy'` or `date_order='ymd'", {"date_order": "dmy"}, DAY),
+        ([1615734566000] * 2, "time_unit='ms'", {"time_unit": "ms"}, MOMENT),
+        ([20210314] * 2, "date_order='ymd'", {"date_order": "ymd"}, DAY),
+        (["2021-03-14", "2021-03-14", "never"], "'never'.*`missing`", {"missing": "never"}, DAY),
     ],
 )  # fmt: skip
 def test_a_doubt_is_refused_with_the_option_that_settles_it(times, words, remedy, last):
@@ -90,7 +90,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(times, words, remedy
     ids=str,
 )
 def test_what_is_no_time_is_refused(times):
-    with pytest.raises(InputError, match="--time"):
+    with pytest.raises(InputError, match="`time`"):
         read(*times)
 
 

@@ -63,7 +63,7 @@ def test_a_popular_thing_costs_only_what_its_windows_hold():
     table = pandas.DataFrame({"node": range(count), "thing": 0, "time": np.arange(count) * 10})
     result = ask(table, 20)
     assert (result.size, result.edges) == (3, 2 * count - 3)
-    with pytest.raises(InputError, match=r"pairs.* 0 \(300,000\).*shorten --within"):
+    with pytest.raises(InputError, match=r"pairs.* 0 \(300,000\).*shorten `within`"):
         ask(table, 10**6)
 
 
@@ -75,9 +75,9 @@ def test_two_nodes_that_act_very_often_are_one_pair():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"via": "thing", "within": "1h"}, "need --time"),
-        ({"time": "time", "within": "1h"}, "--within needs --via"),
-        ({"min_jaccard": 0.5}, "--min-jaccard needs --via"),
+        ({"via": "thing", "within": "1h"}, "need `time`"),
+        ({"time": "time", "within": "1h"}, "`within` needs `via`"),
+        ({"min_jaccard": 0.5}, "`min_jaccard` needs `via`"),
         ({"via": "thing", "min_jaccard": 2}, "at most 1"),
         ({"via": "thing", "time": "time", "within": "soon"}, "such as 60s"),
         ({"via": "thing", "time": "time", "within": "-1s"}, "such as 60s"),

@@ -98,7 +98,7 @@ def test_the_limit_on_pairs_does_not_apply(window):
 
 def test_too_many_stretches_are_refused():
     rows = [(node, thing, node) for node in range(3000) for thing in range(2)]
-    with pytest.raises(PmgpError, match=r"stretches of time.*Shorten --within"):
+    with pytest.raises(PmgpError, match=r"stretches of time.*Shorten `within`"):
         ask(rows, 1000, find="biclique", max_memory=0.01)
 
 
@@ -141,12 +141,12 @@ def test_the_words(pmgp, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"via": None}, "needs --via"),
-        ({"min_count": 2}, "--min-things instead"),
+        ({"via": None}, "needs `via`"),
+        ({"min_count": 2}, "`min_things` instead"),
         ({"min_jaccard": 0.5}, "makes no pairs"),
         ({"subgraphs": True}, "no subgraphs"),
-        ({"keep": 3}, "--keep needs --find cliques or communities"),
-        ({"find": "clique", "min_things": 3}, "--min-things needs --find biclique"),
+        ({"keep": 3}, "`keep` needs `find='cliques'` or `find='communities'`"),
+        ({"find": "clique", "min_things": 3}, "`min_things` needs `find='biclique'`"),
     ],
 )
 def test_options_that_do_not_fit_are_refused(options, words):

@@ -80,5 +80,5 @@ def test_a_huge_size_costs_nothing(options):
 
 
 def test_too_many_threads_are_refused():
-    with pytest.raises(InputError, match="--threads must be at most"):
+    with pytest.raises(InputError, match="`threads` must be at most"):
         max_clique([(1, 2)], threads=20_000)

@@ -181,7 +181,7 @@ def test_the_workspace_grows_around_a_hub():
     graph = nx.compose(nx.wheel_graph(3000), nx.complete_bipartite_graph([0, "a", "b"], [1, 9, 99]))
     result = max_clique(graph, find="near-clique", may_miss=2, containing=[0])
     assert_near_clique(result, graph, 2, 6)
-    with pytest.raises(PmgpError, match=r"two steps.*--max-memory"):
+    with pytest.raises(PmgpError, match=r"two steps.*`max_memory`"):
         max_clique(graph, find="near-clique", may_miss=2, containing=[0], max_memory=0.001)
 
 
@@ -228,13 +228,13 @@ def test_a_cut_answer_never_passes_for_a_count(pmgp, tmp_path):
 @pytest.mark.parametrize(
     ("options", "advice"),
     [
-        ({"find": "cliques", "keep": 10**9}, "Lower --keep"),
-        ({"find": "communities", "min_size": 30}, "Lower --min-size"),
-        ({"find": "communities", "min_size": 6}, "another --min-size"),
+        ({"find": "cliques", "keep": 10**9}, "Lower `keep`"),
+        ({"find": "communities", "min_size": 30}, "Lower `min_size`"),
+        ({"find": "communities", "min_size": 6}, "another `min_size`"),
     ],
 )
 def test_the_memory_budget_stops_an_explosion(options, advice):
-    with pytest.raises(PmgpError, match=f"--max-memory.*{advice}"):
+    with pytest.raises(PmgpError, match=f"`max_memory`.*{advice}"):
         max_clique(countless(), max_memory=0.001, **options)
 
 
@@ -293,16 +293,16 @@ def test_the_report_shows_names_as_text(find, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"find": "plex"}, "--find must be one of"),
-        ({"min_size": 4}, "--min-size needs --find cliques or"),
-        ({"find": "cliques", "may_miss": 1}, "--may-miss needs"),
+        ({"find": "plex"}, "`find` must be one of"),
+        ({"min_size": 4}, "`min_size` needs `find='cliques'` or"),
+        ({"find": "cliques", "may_miss": 1}, "`may_miss` needs"),
         ({"find": "cliques", "top": 2}, "are for the maximum clique"),
-        ({"find": "near-clique", "method": "pmgp-mce"}, "cannot answer --find near-clique"),
-        ({"find": "cliques", "keep": 0}, "--keep must be"),
+        ({"find": "near-clique", "method": "pmgp-mce"}, "cannot answer `find='near-clique'`"),
+        ({"find": "cliques", "keep": 0}, "`keep` must be"),
         ({"find": "communities", "min_size": 1}, "at least 2"),
         ({"find": "communities", "containing": [0]}, "does not apply"),
-        ({"find": "near-clique", "may_miss": -1}, "--may-miss must be"),
-        ({"find": "cliques", "groups": "all.csv", "engine": "spark"}, "--engine local"),
+        ({"find": "near-clique", "may_miss": -1}, "`may_miss` must be"),
+        ({"find": "cliques", "groups": "all.csv", "engine": "spark"}, "engine='local'"),
     ],
 )
 def test_options_that_do_not_fit_are_refused(options, words):

@@ -161,7 +161,7 @@ def test_a_filter_is_one_comparison(text, parsed):
     if parsed:
         assert RowFilter.parse(text) == parsed
     else:
-        with pytest.raises(InputError, match="--filter"):
+        with pytest.raises(InputError, match="`filter"):
             RowFilter.parse(text)
 
 

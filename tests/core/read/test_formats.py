@@ -144,7 +144,7 @@ ENTITIES = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
         ("a", SAMPLES["dl half"][:-3], "expected 10 values"),
         ("a", "dl n=40000 data: 1", "cut short"),
         ("a", "dl n=99999999999 format=el1 data:", "declares 99,999,999,999"),
-        ("a", "dl n=2 nm=2\nlevel labels: A,B\ndata: 0 1 1 0 0 0 0 0", "--linked-if A"),
+        ("a", "dl n=2 nm=2\nlevel labels: A,B\ndata: 0 1 1 0 0 0 0 0", "linked_if='A'"),
         ("a", "nodedef>name\n1\n", "cut short"),
         ("a.tgf", "1\n#\n1 2", "not among its nodes"),
         ("a", "<html></html>", "not GraphML"),

@@ -191,7 +191,7 @@ def test_names_stay_as_written(tmp_path, content, links):
         ("ann bo\nann cy\nMary Ann Lee\n", "line 3: there are 3 fields"),
         (",a,b,c\na,0,1,0\nb,1,0,0\nd,0,0,0\n", "differ, in c, d"),
         ("Id,Label\nann,ann\nbo,bo\n", "seems to list nodes"),
-        ("1 2 3 4 5 6\n2 1\n3 1 4\n", "--shape lists"),
+        ("1 2 3 4 5 6\n2 1\n3 1 4\n", "shape='lists'"),
         ("1,2\n2,1.23E+17\n", "were rounded"),
         ("4 5\n1 2\n2 3\n3 1\n3 4\n1 4\n", "line 1: `4 5` may count"),
         ("Absender,Empfänger\n" + BODY, "line 1: .* may be a header or a link"),
@@ -226,7 +226,7 @@ def test_options_resolve_an_ambiguity(tmp_path):
     assert pairs(read(tmp_path, "Аня Боря".encode("cp1251"), encoding="cp1251")) == expect(
         ("Аня", "Боря")
     )
-    with pytest.raises(InputError, match=r"no column 'z' for --target\. Its columns are t, x, y"):
+    with pytest.raises(InputError, match=r"no column 'z' for `target`\. Its columns are t, x, y"):
         read(tmp_path, "t,x,y\n9,a,b\n", source="x", target="z")
 
 

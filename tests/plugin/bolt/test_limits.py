@@ -88,7 +88,7 @@ def test_rows_are_taken_back_if_the_server_refuses_more(db, monkeypatch, caplog,
     try:
         with (
             caplog.at_level("INFO", "pmgp"),
-            pytest.raises(PmgpError, match=r"The [1-9] new subgraph rows .*--no-subgraphs"),
+            pytest.raises(PmgpError, match=r"The [1-9] new subgraph rows .*`subgraphs=False`"),
         ):
             db.analyse()
     finally:

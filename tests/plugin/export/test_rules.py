@@ -133,7 +133,7 @@ def test_the_dead_end_names_the_way_out(db, pmgp):
     assert "Movie, Person" in mixed
     stuck = db.analyse(projection={"labels": ("Person",), "types": ("ACTED_IN",)})
     assert (stuck.size, stuck.notes) == (1, [way_out])
-    assert way_out.endswith("pmgp run --label Person --via ACTED_IN")
+    assert way_out.endswith("`labels=('Person',)` and `via=('ACTED_IN',)`")
     result = db.analyse(projection={"labels": ("Person",), "via": ("ACTED_IN",)})
     assert (db.members(), result.notes) == (set("abcd"), [])
     assert result.via.things == {"Up": 3, "Jaws": 3, "Big": 2}
@@ -214,13 +214,13 @@ def test_a_typing_error_leaves_the_result(db):
         ({"cypher": f"MATCH (source)-[:ACTED_IN|acted_inn]-(target) {ends}"}, "mean 'ACTED_IN'"),
         ({"cypher": f"MATCH (source)-[:Zzz]-(target) {ends}"}, "no relationship type 'Zzz'"),
         ({"cypher": f"MATCH (source {{nmae: 'a'}})--(target) {ends}"}, "no property 'nmae'"),
-        ({"where": "r.feee > 0"}, "--where: .* Did you mean 'fee'"),
+        ({"where": "r.feee > 0"}, "`where`: .* Did you mean 'fee'"),
         ({"where": "true) RETURN 1 UNION MATCH (r) WHERE (true"}, "brackets"),
-        ({"node_where": "m.name = 'a'"}, "--node-where: .*not defined"),
-        ({"node_where": "n.name"}, "--node-where failed on some data"),
+        ({"node_where": "m.name = 'a'"}, "`node_where`: .*not defined"),
+        ({"node_where": "n.name"}, "`node_where` failed on some data"),
         ({"via": ("ACTED",)}, "Did you mean 'ACTED_IN'"),
-        ({"key": "titel"}, "--key: .* Did you mean 'title'"),
-        ({"key": "title", "labels": ("Person",)}, "--key: no node"),
+        ({"key": "titel"}, "`key`: .* Did you mean 'title'"),
+        ({"key": "title", "labels": ("Person",)}, "`key`: no node"),
     ]:
         with pytest.raises(InputError, match=words):
             db.analyse(projection=projection)

@@ -9,8 +9,9 @@ from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.options import ListenOptions
 from neo4j_plugin.requests import queue
 from neo4j_plugin.requests.queue import Queue
-from neo4j_plugin.requests.reading import read_request
+from neo4j_plugin.requests.reading import REQUEST, read_request
 from pmgp_core import InputError
+from pmgp_core.runtime.words.callers import speaking_to
 from tests.graphs import cliques_of
 
 
@@ -41,14 +42,14 @@ def test_a_request_is_held_to_the_listeners_limits():
         ({"mutual": 1}, "true or false"),
         ({"labels": [1.5]}, "must be a text"),
         ({"analysis": 3}, "must be a text"),
-        ({"top": 0}, "--top must be a whole number above 0"),
-        ({"timeLimit": float("nan")}, "--time-limit must be"),
-        ({"find": "all"}, "--find must be one of"),
+        ({"top": 0}, "`top` must be a whole number above 0"),
+        ({"timeLimit": float("nan")}, "`timeLimit` must be"),
+        ({"find": "all"}, "`find` must be one of"),
     ],
     ids=str,
 )
 def test_what_a_request_may_not_say(given, words):
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=words), speaking_to(REQUEST):
         read_request(given, ListenOptions())
 
 

@@ -30,6 +30,7 @@ from pmgp_core.runtime import internals
 from pmgp_core.runtime.java import find_java_for_spark
 from pmgp_core.runtime.leftovers import remove_abandoned, temporary_name
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 _SECONDS_TO_ARCHIVE = 120
 
@@ -68,8 +69,12 @@ class OwnSession:
                 ]
                 cause = (lines or str(error).splitlines()[:2])[-1].strip()[:400]
                 raise PmgpError(
-                    f"Spark did not start on {settings['spark.master']}: {cause} Check --master "
-                    "and --spark-conf; --verbose shows Spark's log."
+                    say(
+                        "Spark did not start on {}: {} [Check --master and --spark-conf|Tell the "
+                        "operator, or use --engine local][; --verbose shows Spark's log].",
+                        settings["spark.master"],
+                        cause,
+                    )
                 ) from error
             finally:
                 # The launch made them the JVM's defaults, which a later session would inherit.

@@ -24,6 +24,7 @@ from pmgp_core.graph.packing import ends_of, joined, pair_table
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.kernel.csr import CSR
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _MOST_NEIGHBOURS = 100_000_000  # one node's list is never cut, and a block must stay below 2 GB
 
@@ -49,8 +50,12 @@ def _clean(owners: int, tables: Tables) -> Iterator[Addressed]:
     del halves
     if (highest := int(lengths(neighbours).max())) > _MOST_NEIGHBOURS:
         raise PmgpError(
-            f"A node has {highest:,} neighbours, and Spark can hold {_MOST_NEIGHBOURS:,} in one "
-            "list. Leave that node out of the graph, or use --engine local."
+            say(
+                "A node has {:,} neighbours, and Spark can hold {:,} in one list. Leave that node "
+                "out of the graph, or use --engine local.",
+                highest,
+                _MOST_NEIGHBOURS,
+            )
         )
     owner = int(blocks.shard_of(ids[:1], owners)[0])
     for block in cut(pa.table({"id": ids, "neighbours": as_column(neighbours)})):

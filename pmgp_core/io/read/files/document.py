@@ -5,6 +5,7 @@ from functools import cached_property
 
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.runtime.encodings import as_utf8
+from pmgp_core.runtime.words.callers import say
 
 MOST_UNLISTED_NODES = 50_000_000  # a file may declare this many nodes more than it has bytes
 MOST_NESTING = 200
@@ -35,7 +36,7 @@ class Document(Origin):
             text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if b"\0" in text:
             raise self.error(
-                "this is binary data, not a graph in a format that pmgp reads (see --format).",
+                say("this is binary data, not a graph in a format that pmgp reads (see --format)."),
                 text.count(b"\n", 0, text.index(b"\0")) + 1,
             )
         if text.startswith(b"```"):  # Markdown's fence, copied with the text

@@ -30,6 +30,7 @@ from pmgp_core.io.read.options import Format
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.rows.finishing import finished
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 READERS: dict[Format, Callable[[Document], EdgeList]] = {
     "edges": delimited.read_delimited,
@@ -119,7 +120,7 @@ def read_file(origin: Origin) -> EdgeList:
 
     links = READERS[kind](document)
     if options.shape and not links.reading.shape and kind != "dl":
-        raise document.error(f"--shape is for tables, and this is {kind}.")
+        raise document.error(say("--shape is for tables, and this is {}.", kind))
     if not len(links.names):
         log.warning("%s holds no nodes.", document.title)
     shown = "text" if READERS[kind] is delimited.read_delimited else kind

@@ -18,6 +18,7 @@ from pmgp_core.io.read.rows.spreading import Cells
 from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.io.read.tables.columns import Columns
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _TOTAL = r"(?i)^(grand )?totals?:?$"
 _NOTE = r": |:$|^[*(]|(\S+\s+){4}"
@@ -159,5 +160,5 @@ def links_of_cells(
         row = rows[broken.row] if rows else broken.row + 1
         located = replace(document, title=f"{document.title}, row {row}")
         raise located.error(
-            "a name runs over several lines. For a list of names, see --split."
+            say("a name runs over several lines. For a list of names, see --split.")
         ) from None

@@ -16,6 +16,7 @@ from pmgp_core.io.read.rows.links import links_of
 from pmgp_core.io.read.tables.cells import is_missing, text_of
 from pmgp_core.io.read.tables.lists import as_groups
 from pmgp_core.io.read.tables.typed_table import TypedTable, as_list, matrix_or_lists
+from pmgp_core.runtime.words.callers import say
 
 
 def unreadable(graph: object, cause: str = "") -> InputError:
@@ -178,8 +179,11 @@ def _check_ids(origin: Origin, names: Collection[Any], *ends: list[Any]) -> None
     if kinds in ([{True}, {False}], [{False}, {True}]) and not origin.via:
         for name in set(map(text_of, ends[0])) & set(map(text_of, ends[1])):
             raise origin.error(
-                f"{name} is a number at one end and text at the other. Give both ends one type, "
-                "or give --shape links if they are different nodes."
+                say(
+                    "{} is a number at one end and text at the other. Give both ends one type, or "
+                    "give --shape links if they are different nodes.",
+                    name,
+                )
             )
 
 

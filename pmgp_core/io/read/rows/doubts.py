@@ -16,6 +16,7 @@ from pmgp_core.io.read.tables.columns import ROW, Columns
 from pmgp_core.io.read.tables.separators import MAY_LIST, UNSEEN, separator_if_lists
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 # What programs write for a missing value, and words that may mean the same or be a node's name.
 PLACEHOLDER = (
@@ -87,7 +88,7 @@ def check_placeholders(origin: Origin, links: EdgeList, texts: pa.Array | None =
         )
     for name in texts.take(suspects[is_typical]).to_pylist():
         log.warning(
-            "%s: %s is read as a node. If it names none, see --missing.", origin.title, name
+            say("%s: %s is read as a node. If it names none, see --missing."), origin.title, name
         )
 
 
@@ -157,8 +158,12 @@ def _check_one_table(origin: Origin, links: EdgeList, texts: pa.Array) -> None:
             source, target = links.sources[row], links.targets[row]
             if degrees[source] == degrees[target] == 1 and len(links.sources) > 1:
                 raise origin.error(
-                    f"the row {links.names[source]}, {links.names[target]} seems to open a second "
-                    "table. Save each in a file of its own, and give one of nodes as --nodes."
+                    say(
+                        "the row {}, {} seems to open a second table. Save each in a file of its "
+                        "own, and give one of nodes as --nodes.",
+                        links.names[source],
+                        links.names[target],
+                    )
                 )
 
 
@@ -174,9 +179,12 @@ def _check_not_unique(
             is_count = str(links.names[places[columns.ends.index(other)][0]]).isdecimal()
             is_thing = titles.THING.fullmatch(titles.key_of(things)) and not is_count
             raise origin.ambiguity(
-                f"each row has its own {columns.name_of(column)}, so it seems to list nodes or "
-                "records, and not links. Give a table of nodes as --nodes beside one of links, or "
-                "name two columns with --source, and --target or --via.",
+                say(
+                    "each row has its own {}, so it seems to list nodes or records, and not "
+                    "links. Give a table of nodes as --nodes beside one of links, or name two "
+                    "columns with --source, and --target or --via.",
+                    columns.name_of(column),
+                ),
                 *[Choice(f"To link the {nodes} that share a {things}", {**options})]
                 * bool(is_thing),
             )

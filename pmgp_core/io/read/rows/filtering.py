@@ -10,6 +10,7 @@ from pmgp_core.graph.row_filter import LIKELY_SECONDS, MISSING, SECONDS_IN_A_DAY
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 _COMPARISONS = {
     "=": pc.equal,
@@ -34,8 +35,10 @@ def passes(origin: Origin, condition: RowFilter, column: pa.ChunkedArray) -> Arr
         is_odd = pc.invert(pc.is_in(pc.utf8_lower(gaps), pa.array(MISSING)))
         for odd in set(pc.unique(gaps.filter(is_odd)).to_pylist()) - set(origin.options.missing):
             raise origin.error(
-                f"--filter: {condition.mismatch(odd)} Correct it or, if it stands for nothing, "
-                "give it to --missing."
+                say(
+                    "--filter: {} Correct it or, if it stands for nothing, give it to --missing.",
+                    condition.mismatch(odd),
+                )
             )
         numbers = np.floor(numbers / SECONDS_IN_A_DAY) if condition.kind == "day" else numbers
         values = pa.chunked_array([pa.array(numbers, from_pandas=True)])

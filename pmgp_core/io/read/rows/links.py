@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.graph.reading import FILTERED_OUT
 from pmgp_core.graph.times import read_times
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.rows import doubts, naming
@@ -16,8 +17,6 @@ from pmgp_core.io.read.rows.spreading import Cells, spread
 from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.io.read.tables.columns import ROW, Columns
 from pmgp_core.runtime.arrays import Array
-
-FILTERED_OUT = "left out by --filter"
 
 
 def links_of(origin: Origin, columns: Columns, cells: Cells, ids: Array | None = None) -> EdgeList:

@@ -18,6 +18,7 @@ from pmgp_core.io.read.tables.cells import is_missing, text_of
 from pmgp_core.io.read.tables.columns import Columns
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 _WHOLE = r"^-?(0|[1-9]\d{0,17})([.,]0*)?$|^\d([.,]\d+)?[eE]\+?\d\d?$"
 _EXPONENT = r"^\d([.,]\d+)?[eE]\+(1[1-9]|[23]\d)$"
@@ -120,7 +121,7 @@ def _check_lookalikes(origin: Origin, links: EdgeList, is_kept: Array, keys: pa.
             Choice("If they are two", {"merge_lookalikes": False}),
         )
     log.warning(
-        "%s: %s, but are read as different nodes. See --merge-lookalikes.", origin.title, words
+        say("%s: %s, but are read as different nodes. See --merge-lookalikes."), origin.title, words
     )
 
 
@@ -188,7 +189,10 @@ def check_not_rounded(origin: Origin, links: EdgeList) -> None:
         rounded = [long[0]] if digits == _SPREADSHEET_DIGITS else []
     if rounded and not origin.options.shape:
         raise origin.error(
-            f"ids such as {rounded[0]} were rounded, as spreadsheets round long numbers, "
-            "so different nodes may have become one. Export the data again, with the ids as text. "
-            "(--shape links reads them as they stand.)"
+            say(
+                "ids such as {} were rounded, as spreadsheets round long numbers, so different "
+                "nodes may have become one. Export the data again, with the ids as text. (--shape "
+                "links reads them as they stand.)",
+                rounded[0],
+            )
         )

@@ -20,6 +20,7 @@ from pmgp_core.io.read.tables.cells import value_of
 from pmgp_core.io.read.tables.columns import Columns
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 _NEARLY_ALL = 0.9
 # Under one of these titles, a column of 0 and 1 may say whether a row is a link.
@@ -87,7 +88,7 @@ def _choose_link_flag(
     for place in zeros:
         if place in named or titles.WEIGHT.fullmatch(keys[place]):
             log.warning(
-                "%s: rows with 0 in %s count as links. See --linked-if.",
+                say("%s: rows with 0 in %s count as links. See --linked-if."),
                 *(origin.title, columns.name_of(place)),
             )
     return None
@@ -120,8 +121,11 @@ def flag_values(origin: Origin, columns: Columns, place: int, cells: pa.ChunkedA
     is_titled = titles.LINK_FLAG.fullmatch(titles.key_of(columns.title_of(place)))
     if None in values and (origin.options.linked_if or (is_titled and 0 in values)):
         raise origin.error(
-            f"{columns.name_of(place)} says which rows are links, but holds "
-            f"{words[values.index(None)][:40]!r}, which is neither a number, nor true or false. "
-            "Correct it, or give --shape links to take every row."
+            say(
+                "{} says which rows are links, but holds {!r}, which is neither a number, nor "
+                "true or false. Correct it, or give --shape links to take every row.",
+                columns.name_of(place),
+                words[values.index(None)][:40],
+            )
         )
     return np.asarray(np.array([1 if v is None else v for v in values], float)[encoded.indices])

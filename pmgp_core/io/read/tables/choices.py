@@ -10,6 +10,7 @@ from pmgp_core.io.read.origin import Origin
 from pmgp_core.io.read.tables import titles
 from pmgp_core.io.read.tables.profiles import Profile, describes, same_domain, shares_values
 from pmgp_core.io.read.tables.separators import SURE, parts_of
+from pmgp_core.runtime.words.callers import say
 
 _SHOWN_ROWS, _SHOWN_CELL, _SHOWN_LINE = 3, 30, 150
 _MOST_COMPARED, _MOST_CHOICES = 40, 4
@@ -20,7 +21,7 @@ def no_evidence(origin: Origin, cause: str, columns: list[Profile], *choices: Ch
     """Return the error that shows the first rows, with these choices or else the likely ones."""
     choices = choices or tuple(islice(_likely(origin, columns), _MOST_CHOICES))
     if not choices:
-        cause += (
+        cause += say(
             " If it lists nodes, give it as --nodes beside a table of links. Otherwise name its "
             "columns with --source, and --target or --via."
         )

@@ -12,6 +12,7 @@ from pmgp_core.io.read.tables.ends import find_ends, find_nodes
 from pmgp_core.io.read.tables.profiles import Profile, profiles_of
 from pmgp_core.io.read.tables.separators import separator_for
 from pmgp_core.io.read.tables.titles import key_of
+from pmgp_core.runtime.words.callers import say
 
 ROW = -1  # as a column of things: each row is one
 
@@ -85,31 +86,31 @@ def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int
     def find(flag: str, column: str) -> int:
         return _find(origin, flag, column, header, width)
 
-    time = find("--time", origin.time.name) if origin.time else None
+    time = find(say("--time"), origin.time.name) if origin.time else None
     if len(profiles) > 2:
         profiles = [profile for profile in profiles if profile.place != time]
     source, targets, is_guessed = _ends(origin, profiles, find)
     if time == source:
-        raise origin.error("--time names the column of the nodes. Name that of the times.")
+        raise origin.error(say("--time names the column of the nodes. Name that of the times."))
     others = [profile for profile in profiles if profile.place not in (source, *targets)]
     weight = None
     if origin.weight and not header and key_of(origin.weight) == "weight":
         weight = next((c.place for c in others if c.place > min(source, *targets)), None)
     elif origin.weight and (origin.needs_weight or key_of(origin.weight) in keys):
-        weight = find("--weight", origin.weight)
+        weight = find(say("--weight"), origin.weight)
     spare = [profile.place for profile in others if profile.place != weight]
     named = (find("--column", name) for name in origin.kept)
     kept = spare if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
-    filtered = tuple(find("--filter", each.column) for each in origin.filters)
+    filtered = tuple(find(say("--filter"), each.column) for each in origin.filters)
     if options.linked_if:
-        flags = [find("--linked-if", options.linked_if)]
+        flags = [find(say("--linked-if"), options.linked_if)]
     else:
         titled = [c for c in others if c.is_titled(titles.LINK_FLAG) and c.place != weight]
         flags = [] if options.shape else _link_flags(titled if origin.has_threshold else others)
-    listing = {find("--split", name) for name in options.split}
+    listing = {find(say("--split"), name) for name in options.split}
     listing |= {source} if ROW in targets else set()
     if not listing <= {source, *targets}:
-        raise origin.error("--split must name a column of --source, --target or --via.")
+        raise origin.error(say("--split must name a column of --source, --target or --via."))
     given = re.escape(options.split_on or "")
     egos = (c.place for c in others if titles.is_ego(keys, c.place, source) and not options.shape)
     return Columns(
@@ -123,7 +124,7 @@ def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int
         weight=weight,
         time=time,
         direction=keys.index("type") if "type" in keys else None,
-        scope=find("--names-within", options.names_within) if options.names_within else None,
+        scope=find(say("--names-within"), options.names_within) if options.names_within else None,
         ego=None if options.names_within or origin.via else next(egos, None),
         filtered=filtered,
         kept=tuple(kept),
@@ -138,26 +139,28 @@ def _ends(
     """Return the column of the sources, those of the targets, and whether they were guessed."""
     options = origin.options
     if origin.lists_nodes:
-        key = find("--key", options.source) if options.source else profiles[0].place
+        key = find(say("--key"), options.source) if options.source else profiles[0].place
         return key, (key,), False
-    things = tuple(dict.fromkeys(find("--via", name) for name in origin.thing_columns))
+    things = tuple(dict.fromkeys(find(say("--via"), name) for name in origin.thing_columns))
     if options.source:
-        named = [find("--source", options.source)]
+        named = [find(say("--source"), options.source)]
         if options.shape == "groups":
             return named[0], (ROW,), False
         if options.target:
-            named.append(find("--target", options.target))
+            named.append(find(say("--target"), options.target))
         elif not origin.via:
-            raise origin.error("--source needs --target, --via COLUMN or --shape groups.")
+            raise origin.error(
+                say("--source needs --target, [command: --via COLUMN|--via] or --shape groups.")
+            )
         elif not things:  # with no --target, the word `source` or `target` can only be a title
-            named.insert(int(origin.thing_end == "target"), find("--via", origin.thing_end))
+            named.insert(int(origin.thing_end == "target"), find(say("--via"), origin.thing_end))
         if len(set(named)) < len(named):
-            other = "--target" if options.target else "--via"
-            raise origin.error(f"--source and {other} name the same column.")
+            other = say("--target") if options.target else say("--via")
+            raise origin.error(say("--source and {} name the same column.", other))
         nodes = [place for place in named if place not in things]
         if things and len(nodes) != 1:
             raise origin.error(
-                "--source must name the nodes, and --via the things that they share."
+                say("--source must name the nodes, and --via the things that they share.")
             )
         return nodes[0], things or (named[1],), False
     if things:

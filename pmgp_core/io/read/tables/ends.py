@@ -17,6 +17,7 @@ from pmgp_core.io.read.tables.profiles import (
     same_domain,
     shares_values,
 )
+from pmgp_core.runtime.words.callers import say
 
 Pair = tuple[Profile, Profile]
 
@@ -83,7 +84,7 @@ def find_nodes(origin: Origin, columns: list[Profile], things: tuple[int, ...]) 
             return candidates[0]
     choices = (Choice(f"For {c.name}", {"source": c.option}) for c in (repeating or usable)[:4])
     raise no_evidence(
-        origin, "--via names the things, but which column holds the nodes?", columns, *choices
+        origin, say("--via names the things, but which column holds the nodes?"), columns, *choices
     )
 
 

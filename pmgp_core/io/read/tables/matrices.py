@@ -16,6 +16,7 @@ from pmgp_core.io.read.tables.grids import Grid
 from pmgp_core.io.read.tables.titles import key_of
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.callers import say
 
 _TOTAL = re.compile(r"(grand|row|col(umn)?)?(totals?|sum)|summe|gesamt|all")
 
@@ -32,7 +33,7 @@ def read_matrix(origin: Origin, grid_of: Callable[[int | None], Grid | None]) ->
     grid = grid_of(None) if is_likely else None
     if grid is None:
         if shape:
-            raise origin.error(f"--shape {shape} needs rows of numbers, all of one length.")
+            raise origin.error(say("--shape {} needs rows of numbers, all of one length.", shape))
         return None
     grid = _without_totals(grid)
     shape = shape or _shape_of(origin, grid)

@@ -14,6 +14,7 @@ from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import check_node
 from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.words.callers import say
 
 HEADING = re.compile(
     rb"(?:[ \t]*(?:%.*)?\n)*+[ \t]*(\d{1,18})[ \t]+(\d{1,18})"
@@ -24,7 +25,7 @@ HEADING = re.compile(
 def read_metis(document: Document) -> EdgeList:
     heading = HEADING.match(document.text)
     if heading is None:
-        raise document.error("a METIS file opens with `NODES EDGES`. Is --format right?", 1)
+        raise document.error(say("a METIS file opens with `NODES EDGES`. Is --format right?"), 1)
     nodes, edges, first_line = int(heading[1]), int(heading[2]), document.line_at(heading.end())
     document.check_declared_nodes(nodes, first_line - 1)
     sized, node_weighted, weighted = (flag == "1" for flag in (heading[3] or b"").decode().zfill(3))

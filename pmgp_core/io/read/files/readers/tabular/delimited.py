@@ -20,6 +20,7 @@ from pmgp_core.io.read.origin import SAMPLE_ROWS
 from pmgp_core.io.read.tables.cells import NumberedRow, TextRows, is_number
 from pmgp_core.io.read.tables.columns import choose_columns
 from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words.callers import say
 
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;]*\n')
 _NUMBERED = re.compile(r"\d+ +\d+( |$)")
@@ -147,7 +148,7 @@ def _block_of(document: Document) -> tuple[TextBlock, bool]:
     """Return the text without comments and with its delimiter, and whether NetworkX wrote it."""
     text = document.text
     if len(text) > HEAD_BYTES and b"\n" not in text[:HEAD_BYTES]:
-        raise document.error("it is over 1 MiB long, so this is not a table. See --format.", 1)
+        raise document.error(say("it is over 1 MiB long, so this is not a table. See --format."), 1)
     hint = _EXCEL_HINT.match(text)
     text = comments.without_unambiguous(
         _links_section(document, text[hint.end() - 1 :] if hint else text)

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pmgp_core.findings.wording import change_facts, moment, tally_of
 from pmgp_core.problems.registry import problem_of
-from pmgp_core.result import Result
+from pmgp_core.result import Result, has_links
 from pmgp_core.runtime.words import Fact, counted, list_names
 from pmgp_core.runtime.words.callers import say
 
@@ -85,8 +85,8 @@ class RunResult(Result):
 
     @property
     def notes(self) -> list[str]:
-        """Return the advice from the database if there is any, and else the search's notes."""
-        return self.advice or super().notes
+        """Return the advice from the database, which replaces the search's if there are links."""
+        return super().notes + self.advice if self.no_links else self.advice or super().notes
 
     def name_of(self, element_id: Hashable) -> str:
         return self.names.get(element_id, str(element_id))
@@ -116,7 +116,8 @@ class RunResult(Result):
 def run_facts(result: RunResult) -> list[Fact]:
     """Return the summary's lines on what changed since the last run and what was stored."""
     found, changes = list[Fact](), result.changes or []
-    for group in result.found[:1]:
+    is_linked = has_links(result)  # otherwise its group is a lone node, which is not worth naming
+    for group in result.found[:1] if is_linked else ():
         if group.first_seen and group.last_changed:
             seen = (
                 f"first seen {moment(group.first_seen)}, last changed {moment(group.last_changed)}"
@@ -125,8 +126,8 @@ def run_facts(result: RunResult) -> list[Fact]:
     others = "the kept groups are the same, but others are not" if result.regrouped else ""
     others = others if result.compared == "last run" else ""
     found.append(("Changes", tally_of(changes) or others or NO_CHANGES[result.compared]))
-    found += change_facts(changes)
-    if result.compared == "last run":
+    found += change_facts(changes) if is_linked else []
+    if result.compared == "last run" and is_linked:
         moves = (("Joined", result.joined), ("Left", result.left))
         found += ((verb, list_names(names)) for verb, names in moves if names)
     if result.run_id is None:

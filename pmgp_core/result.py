@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pmgp_core.engines.options import EngineName
 from pmgp_core.findings import wording
+from pmgp_core.findings.no_links import NoLinks
 from pmgp_core.findings.terms import Chance, Change, Period, Via
 from pmgp_core.graph.reading import Reading
 from pmgp_core.problems.registry import PROBLEMS, problem_of
@@ -49,6 +50,7 @@ class Result:
         changes: For a run, what became of the groups since the last run of the same question.
         timed_out: The time limit cut some search, so any number may be short of the truth.
         links: Which links counted, in words.
+        no_links: If none did, why: its `cause` in words, and the `options` that led to it.
         reading: How a file or an object was read; None for a graph in Neo4j or on Spark.
         missing_weights: With `weight`, how many links had no number for it.
         missing_times: With `time`, how many links had none.
@@ -83,6 +85,7 @@ class Result:
     timed_out: bool = False
     missing_weights: int | None = None
     missing_times: int | None = None
+    no_links: NoLinks | None = None
     reading: Reading | None = None
     partition: Partition | None = None
     seconds: Seconds = Seconds()
@@ -125,6 +128,8 @@ class Result:
     @property
     def notes(self) -> list[str]:
         """Advice on the question that was asked."""
+        if self.no_links:
+            return self.no_links.advice
         return (
             []
             if self.containing or self.via or self.periods
@@ -172,6 +177,7 @@ class Result:
             "found": [group.to_dict() for group in self.found],
             "chance": asdict(self.chance) if self.chance else None,
             "missing_times": self.missing_times,
+            "no_links": None if has_links(self) else _why_no_links(self),
             **{
                 name: [each.to_dict() for each in some]
                 for name, some in listed.items()
@@ -255,29 +261,38 @@ def summary_of(result: Result) -> Summary:
         is_proven=result.proven_optimal,
         count=result.count,
         found_so_far=result.found_so_far,
-        nodes=result.nodes,
         scope=" with the given nodes" * bool(result.containing)
         + " in one period" * bool(result.periods),
         parameters={name: getattr(result, name, None) for name in names} | result.parameters,
     )
 
 
+def has_links(result: Result) -> bool:
+    """Tell whether any link counted. Otherwise the groups are lone nodes, and are not shown."""
+    return bool(result.edges) or any(period.edges for period in result.periods or ())
+
+
+def _why_no_links(result: Result) -> str:
+    """Return the cause, or the whole rule for a run that an older release stored without one."""
+    return result.no_links.cause if result.no_links else f"none fits the rule ({result.links})"
+
+
 def headline(result: Result) -> str:
     """Say in one line what was found."""
+    if not has_links(result):
+        return f"There are no links: {_why_no_links(result)}"
     return problem_of(result).headline(summary_of(result))
+
+
+def with_members(result: Result, name_of: Callable[[Any], str] = str) -> str:
+    """Return the headline, followed by the first group's members if there is one to show."""
+    members = list_names(map(name_of, result.members)) if has_links(result) else ""
+    return f"{headline(result)}: {members}" if members else headline(result)
 
 
 def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     """Return the lines of the summary as (title, text). Whoever shows the text must escape it."""
-    found = _group_facts(result, name_of)
-    if result.containing:
-        found.append(("Containing", list_names(map(name_of, result.containing))))
-    if result.more_ties is not None:
-        found.append(("Ties", "there are others" if result.more_ties else "there are no others"))
-    elif result.tied:
-        found.append(("Ties", say("another group is as large; --ties N lists them")))
-    found += _evidence_facts(result)
-    found += [] if result.periods is None else wording.period_facts(result.periods, name_of)
+    found = _answer_facts(result, name_of) if has_links(result) else []
     found.append(("Graph", f"{counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"))
     found += [("Read as", str(result.reading))] if result.reading else []
     found.append(("Links", result.links))
@@ -285,7 +300,7 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
         found.append(("No weight", f"{counted(result.missing_weights, 'link')}, left out"))
     if result.missing_times:
         found.append(("No time", counted(result.missing_times, "link")))
-    if partition := result.partition:
+    if (partition := result.partition) and has_links(result):
         means = f"mean size {partition.mean_size:.1f}, mean density {partition.mean_density:.2f}"
         found.append(("Subgraphs", f"largest {partition.largest:,}, {means}"))
     took = result.seconds
@@ -294,6 +309,18 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     if result.timed_out:
         found.append(("Note", "The time limit cut the search: these are the best results so far."))
     return found + [("Note", note) for note in result.notes]
+
+
+def _answer_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
+    found = _group_facts(result, name_of)
+    if result.containing:
+        found.append(("Containing", list_names(map(name_of, result.containing))))
+    if result.more_ties is not None:
+        found.append(("Ties", "there are others" if result.more_ties else "there are no others"))
+    elif result.tied:
+        found.append(("Ties", say("another group is as large; --ties N lists them")))
+    found += _evidence_facts(result)
+    return found + ([] if result.periods is None else wording.period_facts(result.periods, name_of))
 
 
 def _group_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:

@@ -7,15 +7,14 @@ from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 
 from neo4j_plugin.result import RunResult, run_facts
-from pmgp_core.result import facts, headline
-from pmgp_core.runtime.words import list_names, printable
+from pmgp_core.result import facts, headline, with_members
+from pmgp_core.runtime.words import printable
 from pmgp_flows.events import emit_events
 
 
 def announce(result: RunResult) -> None:
     """Log the result, store it as an artifact, and emit events if the answer has changed."""
-    members = list_names(map(result.name_of, result.members)) or "none"
-    get_run_logger().info("%s", printable(f"{headline(result)}: {members}"))
+    get_run_logger().info("%s", printable(with_members(result, result.name_of)))
     create_markdown_artifact(
         to_markdown(result), key=f"pmgp-{slug(result.analysis)}", description=headline(result)
     )

@@ -15,9 +15,8 @@ from neo4j_plugin.requests.queue import Queue, Taken
 from neo4j_plugin.requests.reading import REQUEST, read_request
 from pmgp_core.errors import PmgpError
 from pmgp_core.findings.wording import against_chance
-from pmgp_core.result import headline
+from pmgp_core.result import has_links, with_members
 from pmgp_core.runtime.progress import log
-from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import speaking_to
 from pmgp_flows.flow import continue_as_flow
 
@@ -98,8 +97,7 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
         if time.monotonic() - started >= options.time_limit:
             message = _too_long(options)
         return message, None, True
-    members = list_names(map(result.name_of, result.members))
-    said = [f"{headline(result)}{': ' if members else ''}{members}."]
-    if result.chance:
+    said = [f"{with_members(result, result.name_of)}."]
+    if result.chance and has_links(result):
         said.append(f"Chance: {against_chance(result.chance, next(iter(result.found), None))}.")
     return " ".join([*said, *result.notes]), result.run_id, False

@@ -18,8 +18,8 @@ _SAMPLE = 20_000
 def advise(database: Database, checked: Checked, result: Result) -> list[str]:
     """Return hints if the filters left no link, or the graph mixes different kinds of node."""
     projection, names, notes = checked.projection, checked.vocabulary.names, []
-    if (projection.where or projection.node_where or projection.filter) and not result.edges:
-        notes.append("No link passed the filters. A date or a number never equals a text.")
+    if result.no_links and list(result.no_links.options) in (["where"], ["node_where"], ["filter"]):
+        notes.append("A date or a number never equals a text.")
     if projection.cypher or projection.via:
         return notes + _nodes_as_things(database, projection)
     is_mixed = len(names[LABEL]) > 1 or len(names[TYPE]) > 1

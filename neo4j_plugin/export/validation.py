@@ -17,13 +17,14 @@ from neo4j_plugin.export.query.refusals import check_plan, check_text
 from neo4j_plugin.export.query.rewriting import QueryRewriter
 from neo4j_plugin.export.times import settle_times
 from neo4j_plugin.export.user_query import UserQuery
-from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary, closest_name
+from neo4j_plugin.export.vocabulary import LABEL, PROPERTY, TYPE, Vocabulary
 from neo4j_plugin.options import CYPHER_FIELDS, DEFAULT_KEY, Projection, flag_of
 from pmgp_core.errors import InputError, require
 from pmgp_core.graph.row_filter import MISSING
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
+from pmgp_core.runtime.words.near_names import did_you_mean
 
 _INTEGER = re.compile(r"-?[1-9]\d{0,17}|0")
 # The type and the label serve only to keep these two patterns from alarming `check_plan`.
@@ -34,7 +35,6 @@ _AS_A_QUERY = {
 }
 _UNKNOWN = {"01N50": LABEL, "01N51": TYPE, "01N52": PROPERTY}  # by the warning's GQL status
 _NAME_IN_A_WARNING = re.compile(r"(?:name|type) is: (.*)\)\.?$|`(.*?)` does not exist")
-_LIKE_A_TYPO = 0.72
 _SAMPLE = 20_000  # relationships
 
 
@@ -124,8 +124,9 @@ def _check_key(database: Database, projection: Projection) -> None:
     ):
         return
     sample = database.read(f"{nodes} WITH n LIMIT 1000 UNWIND keys(n) AS key RETURN DISTINCT key")
-    nearest = closest_name(key, (other for (other,) in sample))
-    hint = f"Did you mean {nearest!r}?" if nearest else say("Leave --key out.")
+    keys = sorted(other for (other,) in sample)
+    others = f"They have {list_names(keys)}." if keys else say("Leave --key out.")
+    hint = did_you_mean(key, keys) or others
     raise InputError(say("--key: no node of the projection has the property {!r}. {}", key, hint))
 
 
@@ -209,6 +210,6 @@ def _not_found(summary: ResultSummary, vocabulary: Vocabulary) -> Iterator[str]:
         kind = _UNKNOWN.get(status.gql_status) or next(said, None)
         name = found and (found[1] or found[2])
         if kind and name and name not in (*OUR_LABELS, *OUR_TYPES, *vocabulary.names[kind]):
-            if vocabulary.nearest(kind, name, _LIKE_A_TYPO):
+            if did_you_mean(name, vocabulary.names[kind]):
                 raise InputError(vocabulary.not_found(kind, name))
             yield vocabulary.not_found(kind, name)

@@ -1,8 +1,6 @@
-"""Reads the names that a database uses, and finds the one that a user probably meant."""
+"""Reads the names that a database uses, and words the refusal of one that it lacks."""
 
-import difflib
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,6 +8,8 @@ from neo4j_plugin.bolt.cypher import OUR_LABELS, OUR_TYPES
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import UnavailableError
 from pmgp_core.errors import PmgpError
+from pmgp_core.runtime.words import list_names
+from pmgp_core.runtime.words.near_names import did_you_mean
 
 LABEL, TYPE, PROPERTY = "label", "relationship type", "property"
 
@@ -41,22 +41,14 @@ class Vocabulary:
         names = {LABEL: sorted(labels), TYPE: sorted(types), PROPERTY: sorted(keys)}
         return cls(names, [label for label in results if label], ours)
 
-    def nearest(self, kind: str, name: str, likeness: float = 0) -> str | None:
-        """Return the database's other name of this kind that is most like `name`."""
-        return closest_name(name, (other for other in self.names[kind] if other != name), likeness)
-
     def not_found(self, kind: str, name: str) -> str:
-        """Return a message that the database lacks this name, with the nearest that it has."""
-        nearest = self.nearest(kind, name)
-        hint = f"Did you mean {nearest!r}?" if nearest else "It has none at all."
-        return f"The database has no {kind} {name!r}. {hint}"
-
-
-def closest_name(name: str, known: Iterable[str], likeness: float = 0) -> str | None:
-    """Return the known name most like `name`, ignoring case, if it reaches `likeness` (0 to 1)."""
-    folded = {other.casefold(): other for other in known}
-    close = difflib.get_close_matches(name.casefold(), folded, 1, likeness)
-    return folded[close[0]] if close else None
+        """Return a message that the database lacks this name, with a near one or all it has."""
+        names = self.names[kind]
+        if kind == PROPERTY:  # a list of them would be mostly ours
+            others = "Check the name."
+        else:
+            others = f"It has {list_names(names)}." if names else "It has none at all."
+        return f"The database has no {kind} {name!r}. {did_you_mean(name, names) or others}"
 
 
 def show_constraints(database: Database, clauses: str, **parameters: Any) -> list[Any]:

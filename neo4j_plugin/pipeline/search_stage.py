@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from neo4j_plugin.bolt.batches import membership
+from neo4j_plugin.export.no_links import with_cause
 from neo4j_plugin.pipeline.export_stage import Exported
 from neo4j_plugin.pipeline.history import LastRun
 from neo4j_plugin.pipeline.run import Run
@@ -31,4 +32,6 @@ def search_graph(run: Run, exported: Exported) -> Finding:
     )
     seconds = finding.result.seconds
     seconds = replace(seconds, read=exported.seconds + seconds.read)
-    return replace(finding, result=replace(last.with_names(finding.result), seconds=seconds))
+    result = replace(last.with_names(finding.result), seconds=seconds)
+    projections = run.request.projection, run.checked.projection
+    return replace(finding, result=with_cause(result, run.database, *projections, exported.edges))

@@ -7,7 +7,6 @@ refused.
 from dataclasses import fields
 from typing import Any, get_origin
 
-from neo4j_plugin.export.vocabulary import closest_name
 from neo4j_plugin.options import (
     CYPHER_FIELDS,
     DEFAULT_ANALYSIS,
@@ -22,6 +21,7 @@ from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.declarations import type_of
 from pmgp_core.runtime.processes import available_cores
 from pmgp_core.runtime.words.callers import Caller
+from pmgp_core.runtime.words.near_names import did_you_mean
 
 _FIELDS = {camel_case(f.name): f for group in (Projection, SearchOptions) for f in fields(group)}
 _FORBIDDEN = {*map(camel_case, CYPHER_FIELDS), "master", "sparkConf"}
@@ -80,8 +80,9 @@ def _as_option(name: str, value: object) -> tuple[str, Any]:
         "ask an operator.",
     )
     if name not in _FIELDS:
-        nearest = closest_name(name.replace("_", ""), {*_FIELDS, "analysis"} - _FORBIDDEN)
-        raise InputError(f"A request has no property {name!r}. Did you mean {nearest!r}?")
+        known = sorted({*_FIELDS, "analysis"} - _FORBIDDEN)
+        hint = did_you_mean(name, known) or f"It may have {', '.join(known)}."
+        raise InputError(f"A request has no property {name!r}. {hint}")
     return _FIELDS[name].name, _typed(name, value, type_of(_FIELDS[name]))
 
 

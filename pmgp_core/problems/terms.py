@@ -165,6 +165,5 @@ class Summary:
     is_proven: bool
     count: int | None  # of all groups; None if the time limit cut it, or none were counted
     found_so_far: int | None
-    nodes: int
     scope: str  # words to add under `--containing`
     parameters: dict[str, Any]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pmgp_core.engines.choice import choose_engine
 from pmgp_core.errors import InputError, require
+from pmgp_core.findings.no_links import after_reading
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.io.read.graphs import origin_of, read_graph
 from pmgp_core.io.read.objects.kinds import is_instance
@@ -20,7 +21,7 @@ from pmgp_core.io.write.tables import groups_file, write_groups
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Question
-from pmgp_core.result import Result, kept_groups, mentioned_nodes
+from pmgp_core.result import Result, has_links, kept_groups, mentioned_nodes
 from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
@@ -87,6 +88,9 @@ def solve(
             )
         )
         result = replace(result, reading=source.reading(result.edges))
+        if not has_links(result):
+            cause = after_reading(result.reading, rule, result.nodes, result.via)
+            result = replace(result, no_links=cause)
         names = source.names_of(
             mentioned_nodes(result, surroundings.outsiders if surroundings else ())
         )

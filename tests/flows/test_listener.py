@@ -63,6 +63,17 @@ def test_an_answer_that_could_not_be_stored_is_given_again(db, monkeypatch):
     assert (request["status"], "4 members, proven" in request["message"]) == ("done", True)
 
 
+def test_a_message_speaks_the_requests_language(db):
+    db.put(cliques_of("abcd"))
+    refused = answer_one(db, ListenOptions(), analysis="mine", minSize=5)
+    assert refused["message"].startswith("`minSize` needs `find: 'cliques'` or ")
+    unlinked = answer_one(db, ListenOptions(), analysis="mine", minCount=5)
+    assert unlinked["message"] == (
+        "There are no links: no two nodes are linked at least 5 times. To get links, change or "
+        "drop `minCount`."
+    )
+
+
 def test_the_time_limit_ends_a_wait_for_a_lock(db, monkeypatch):
     db.put(cliques_of("abcd"))
 

@@ -54,11 +54,6 @@ class MaxClique(Problem[ProblemOptions]):
 
         return look_for_a_tie(engine, question, answer)
 
-    def headline(self, summary: Summary) -> str:
-        if not summary.nodes:
-            return "The graph has no nodes, so its largest clique is empty"
-        return super().headline(summary)
-
     def advice(self, summary: Summary) -> list[str]:
         if summary.size != 2 or not summary.is_proven:
             return []

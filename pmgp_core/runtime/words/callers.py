@@ -5,7 +5,7 @@ A message is written once, as the command line shows it, and goes through `say`.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
@@ -136,6 +136,12 @@ def say(template: str, *values: object) -> str:
 
     numbered = re.sub(r"\{(?=[!:}])", lambda _: f"{{{next(places)}", template)
     return caller.spell(_ALTERNATIVES.sub(first_that_fits, numbered), values)
+
+
+def options_named(keywords: Iterable[str]) -> list[str]:
+    """Write these options in the current caller's way, leaving out any that it cannot give."""
+    flags = {keyword.name: flag for flag, keyword in KEYWORDS.items()}
+    return list(filter(None, (say(f"[{flags.get(name, '')}]") for name in keywords)))
 
 
 def _keyword(flag: str) -> Keyword | None:

@@ -5,6 +5,7 @@ import pytest
 from networkx.algorithms.community import k_clique_communities
 
 from pmgp_core import PmgpError, max_clique
+from pmgp_core.runtime.words.callers import COMMAND, speaking_to
 from tests.graphs import PUBLIC, assert_groups, assert_near_clique, maximal_cliques, needs_public
 
 GRAPH = nx.powerlaw_cluster_graph(400, 6, 0.8, seed=3)
@@ -64,7 +65,11 @@ def test_an_explosion_is_cut_or_stopped():
     graph, options = nx.complete_multipartite_graph(*[3] * 40), {"engine": "spark"}
     cut = max_clique(graph, find="cliques", time_limit=0.2, **options)
     assert (cut.partial, cut.count, cut.upper_bound >= 40) == (True, None, True)
-    with pytest.raises(PmgpError, match=r"^The cliques of one subgraph.*`max_memory`"):
+    # An executor raises this, and has to be told who is asking.
+    with (
+        pytest.raises(PmgpError, match=r"^The cliques of one subgraph.*--max-memory"),
+        speaking_to(COMMAND),
+    ):
         max_clique(graph, find="communities", min_size=30, max_memory=0.001, **options)
 
 

@@ -132,7 +132,7 @@ def test_the_dead_end_names_the_way_out(db, pmgp):
     mixed, way_out = db.analyse().notes
     assert "Movie, Person" in mixed
     stuck = db.analyse(projection={"labels": ("Person",), "types": ("ACTED_IN",)})
-    assert (stuck.size, stuck.notes) == (1, [way_out])
+    assert (stuck.size, stuck.notes[1:]) == (1, [way_out])
     assert way_out.endswith("`labels=('Person',)` and `via=('ACTED_IN',)`")
     result = db.analyse(projection={"labels": ("Person",), "via": ("ACTED_IN",)})
     assert (db.members(), result.notes) == (set("abcd"), [])
@@ -169,7 +169,7 @@ def test_the_rules_count_in_the_check_before_publishing(db, monkeypatch, rule, c
 def test_a_filter_that_nothing_passes_says_so(db):
     put_cast(db)
     result = db.analyse(projection={"where": "r.fee = '1'"})
-    assert (result.edges, result.notes[0][:26]) == (0, "No link passed the filters")
+    assert (result.edges, result.notes[1]) == (0, "A date or a number never equals a text.")
 
 
 @pytest.mark.parametrize("is_typed", [True, False], ids=["typed", "as text"])
@@ -219,6 +219,9 @@ def test_a_typing_error_leaves_the_result(db):
         ({"node_where": "m.name = 'a'"}, "`node_where`: .*not defined"),
         ({"node_where": "n.name"}, "`node_where` failed on some data"),
         ({"via": ("ACTED",)}, "Did you mean 'ACTED_IN'"),
+        ({"labels": ("Actor",)}, r"no label 'Actor'\. It has Movie, Person\.$"),
+        ({"time": "zzz"}, r"no property 'zzz'\. Check the name\.$"),
+        ({"key": "zzz"}, r"the property 'zzz'\. They have name, title\.$"),
         ({"key": "titel"}, "`key`: .* Did you mean 'title'"),
         ({"key": "title", "labels": ("Person",)}, "`key`: no node"),
     ]:

@@ -37,6 +37,7 @@ def test_a_request_is_held_to_the_listeners_limits():
         ({"lables": ["Person"]}, "Did you mean 'labels'"),
         ({"min_count": 2}, "Did you mean 'minCount'"),
         ({"node_where": "true"}, "no property 'node_where'"),
+        ({"colour": "red"}, "no property 'colour'. It may have analysis, by, "),
         ({"top": "3"}, "'top' must be a whole number"),
         ({"top": True}, "'top' must be a whole number"),
         ({"mutual": 1}, "true or false"),

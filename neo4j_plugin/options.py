@@ -114,6 +114,7 @@ class WriteOptions(Options):
         OUTPUT, None, "The members' label. Default: MaxClique, or MaxClique_NAME.", "LABEL"
     )
     keep_runs: int = option(OUTPUT, 30, "How many runs the history keeps.", "N")
+    forbid_refresh: bool = option(OUTPUT, False, "Let no request refresh this analysis.")
     linked_subgraphs: int = option(
         OUTPUT, 10, "Link the members of the N best subgraphs to them.", "N"
     )
@@ -170,10 +171,11 @@ class ListenOptions:
     """What holds for every request."""
 
     time_limit: float = option(QUESTION, 600, "Stop a request after this long.", "SECONDS")
+    forbid_refresh: bool = option(OUTPUT, False, "Let no request refresh an operator's analysis.")
     engine: EngineChoice = option(ENGINE, "auto", "For requests that name none.")
     master: str | None = _as_in(SearchOptions, "master")
     spark_conf: tuple[str, ...] = _as_in(SearchOptions, "spark_conf")
     staging: str | None = _as_in(WriteOptions, "staging")
 
     def __post_init__(self) -> None:
-        SearchOptions(**{name: value for name, value in vars(self).items() if name != "staging"})
+        SearchOptions(**{name: v for name, v in vars(self).items() if hasattr(SearchOptions, name)})

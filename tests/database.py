@@ -6,7 +6,12 @@ from collections import Counter
 import networkx as nx
 
 from neo4j_plugin import Projection, WriteOptions, analyse
+from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.browser.guide import ready_queries
+from neo4j_plugin.options import ListenOptions
+from neo4j_plugin.pipeline.attempts import carry_out
+from neo4j_plugin.pipeline.run import open_run
+from neo4j_plugin.requests.plan import plan_run
 from pmgp_core import SearchOptions
 from tests.graphs import expected_metrics, is_clique
 
@@ -70,6 +75,17 @@ class TestDatabase:
     def ask(self, **properties):
         """Returns the request's id."""
         return self.one("CREATE (r:PmgpRequest) SET r = $given RETURN id(r)", given=properties)
+
+    def opened(self, properties, **listening):
+        """Open the run of a request, as a listener would."""
+        database, options = Database(self.driver), ListenOptions(engine="local", **listening)
+        request, is_requested, refresh = plan_run(database.read, properties, options)
+        return open_run(database, request, is_requested=is_requested, refresh=refresh)
+
+    def answer(self, properties, **listening):
+        """Return the result of a request, without the queue and without Prefect."""
+        with self.opened(properties, **listening) as run:
+            return carry_out(run)
 
     def request(self, request):
         return self.one("MATCH (r:PmgpRequest) WHERE id(r) = $id RETURN properties(r)", id=request)

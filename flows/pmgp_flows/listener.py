@@ -11,11 +11,11 @@ from prefect.utilities.timeout import timeout
 from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.options import ListenOptions
 from neo4j_plugin.pipeline.run import open_run
+from neo4j_plugin.requests.message import message_of
+from neo4j_plugin.requests.plan import plan_run
 from neo4j_plugin.requests.queue import Queue, Taken
-from neo4j_plugin.requests.reading import REQUEST, read_request
+from neo4j_plugin.requests.reading import REQUEST
 from pmgp_core.errors import PmgpError
-from pmgp_core.findings.wording import against_chance
-from pmgp_core.result import has_links, with_members
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words.callers import speaking_to
 from pmgp_flows.flow import continue_as_flow
@@ -83,12 +83,11 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
     """Run the flow for a request, and return the message, the run's id, and whether it failed."""
     started = time.monotonic()
     try:
-        request = read_request(taken.properties, options)
-        with (
-            timeout(options.time_limit),
-            open_run(queue.database, request, is_requested=True) as run,
-        ):
-            result = continue_as_flow(run, None, None)
+        with timeout(options.time_limit):
+            database = queue.database
+            request, is_requested, refresh = plan_run(database.read, taken.properties, options)
+            with open_run(database, request, is_requested=is_requested, refresh=refresh) as run:
+                result = continue_as_flow(run, None, None)
     except Exception as error:
         log.debug("The request failed", exc_info=True)
         is_ours = isinstance(error, PmgpError)
@@ -97,7 +96,4 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
         if time.monotonic() - started >= options.time_limit:
             message = _too_long(options)
         return message, None, True
-    said = [f"{with_members(result, result.name_of)}."]
-    if result.chance and has_links(result):
-        said.append(f"Chance: {against_chance(result.chance, next(iter(result.found), None))}.")
-    return " ".join([*said, *result.notes]), result.run_id, False
+    return message_of(result), result.run_id, False

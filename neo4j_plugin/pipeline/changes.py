@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from neo4j_plugin.pipeline.export_stage import Exported
-from neo4j_plugin.pipeline.run import Run, options_digest
+from neo4j_plugin.pipeline.run import Run, has_other_options
 from neo4j_plugin.result import Compared
 from neo4j_plugin.store.properties.question import asks_another
 from neo4j_plugin.store.read_back import Stored
@@ -32,10 +32,8 @@ def compare(run: Run, exported: Exported, result: Result) -> Changes:
     left = [name for node, name in old.items() if node not in stayed] + before.deleted(old)
     # If the graph is the same, other members are due to other options, such as a time limit.
     is_same_graph = before.run.get("fingerprint") == exported.fingerprint
-    has_other_options = before.run.get("optionsDigest") != options_digest(request)
-    if before.run and (
-        asks_another(request, before.run) or (is_same_graph and has_other_options and left)
-    ):
+    is_due_to_options = is_same_graph and has_other_options(request, before, run.refresh) and left
+    if before.run and (asks_another(request, before.run) or is_due_to_options):
         return Changes(replaces=before.run["links"], compared="new question")
     if result.partial or "foundSoFar" in before.run:  # a partial answer cannot be compared
         return Changes(compared="partial")

@@ -45,7 +45,7 @@ def export_graph(run: Run) -> Exported:
             database.read("RETURN 1")  # unlike the reservation, this waits out a restart
         run.hold_ids()
     before = read_stored(database.read, write.analysis)
-    if is_certain := must_search(run.request, before):
+    if is_certain := must_search(run.request, before, run.refresh):
         run.searcher.start_ahead()
     with stage("Exporting the graph") as progress:
         edges, content = export(database, projection, run.staging.new_folder(), progress)

@@ -16,6 +16,7 @@ from neo4j_plugin.store.older_releases import backfill_changes, backfill_ids
 from neo4j_plugin.store.properties.question import question_properties
 from neo4j_plugin.store.publishing.explanation import store_explanation
 from neo4j_plugin.store.publishing.groups import publish_groups
+from neo4j_plugin.store.refresh import repeatable_options
 from neo4j_plugin.store.result_label import choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.run_report import write_run_report
@@ -31,6 +32,8 @@ from pmgp_core.solver.staged import Finding
 def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     """Write the subgraph rows, then publish the groups in one transaction."""
     result, written = finding.result, dict[str, Any]()
+    if run.refresh:
+        run.refresh.check_complete(result)
     changes = compare(run, exported, result)
     if changes.compared != "last run":
         finding = replace(finding, result=replace(result, changes=[]))
@@ -52,7 +55,7 @@ def _write(
             say("The subgraph rows add about %s and as many relationships[ (see --no-subgraphs)]"),
             counted(len(nodes) - had_rows, "node"),
         )
-    token = FencingToken(run.database, run.reservation, request.write.analysis, run.id)
+    token = FencingToken(run.database, run.reservation, request.write.analysis, run.id, run.refresh)
     label = before.label or choose_label(run.database.read, request, None)
     token.acquire(label, before.run.get("id"), is_requested=run.is_requested)
     with undo_new_rows_on_refusal(token, adds_rows=bool(finding.metrics)) as made:
@@ -108,9 +111,11 @@ def _run_properties(
         "seed": run.request.search.seed,
         "fingerprint": exported.fingerprint,
         "optionsDigest": options_digest(run.request),
+        "options": repeatable_options(run.request),
         # Lets a run that finds nothing changed write its report without a search.
         "surroundings": finding.surroundings.to_json(),
     }
+    own |= run.refresh.properties if run.refresh else {}
     return to_properties(finding.result) | question_properties(run.request) | own
 
 

@@ -16,6 +16,7 @@ from neo4j_plugin.options import Request
 from neo4j_plugin.store.fencing import not_for_requests
 from neo4j_plugin.store.older_releases import options_to_digest
 from neo4j_plugin.store.read_back import Stored, digest, read_stored
+from neo4j_plugin.store.refresh import Refresh
 from neo4j_plugin.store.result_label import choose_label, is_labelled
 from pmgp_core.runtime.location import Location
 from pmgp_core.solver.staged import Searcher
@@ -32,7 +33,8 @@ class Run:
     staging: Location
     reservation: IdReservation
     searcher: Searcher
-    is_requested: bool  # a :PmgpRequest asked for this run
+    is_requested: bool  # the analysis belongs to requests, and not to an operator
+    refresh: Refresh | None = None  # a request has this run repeat the analysis's latest
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     required: list[int] = field(default_factory=list)  # the nodes of --containing
     exports: int = 0  # how many times the graph has been exported
@@ -49,7 +51,13 @@ class Run:
 
 
 @contextmanager
-def open_run(database: Database, request: Request, *, is_requested: bool = False) -> Iterator[Run]:
+def open_run(
+    database: Database,
+    request: Request,
+    *,
+    is_requested: bool = False,
+    refresh: Refresh | None = None,
+) -> Iterator[Run]:
     """Check a request against the database, and hold the run's resources for the block.
 
     Everything that can be refused is refused here, before any work starts.
@@ -71,7 +79,9 @@ def open_run(database: Database, request: Request, *, is_requested: bool = False
         IdReservation(database, writes=not write.dry_run) as reservation,
         Searcher(request.search, request.projection) as searcher,
     ):
-        run = Run(database, request, checked, names, staging, reservation, searcher, is_requested)
+        run = Run(
+            database, request, checked, names, staging, reservation, searcher, is_requested, refresh
+        )
         run.hold_ids()
         yield run
 
@@ -82,7 +92,14 @@ def options_digest(request: Request) -> str:
     return digest(options_to_digest(replace(request, write=write)))
 
 
-def must_search(request: Request, stored: Stored) -> bool:
+def has_other_options(request: Request, stored: Stored, refresh: Refresh | None) -> bool:
+    """Tell whether the stored result came from other options than those of a request."""
+    if refresh:
+        return stored.run.get("id") != refresh.run_id
+    return stored.run.get("optionsDigest") != options_digest(request)
+
+
+def must_search(request: Request, stored: Stored, refresh: Refresh | None = None) -> bool:
     """Tell whether the run has to search even if the graph turns out to be unchanged."""
     is_forced = request.write.force or request.write.dry_run or stored.has_token
-    return is_forced or stored.run.get("optionsDigest") != options_digest(request)
+    return is_forced or has_other_options(request, stored, refresh)

@@ -5,7 +5,7 @@ refused.
 """
 
 from dataclasses import fields
-from typing import Any, get_origin
+from typing import Any, NamedTuple, get_origin
 
 from neo4j_plugin.options import (
     CYPHER_FIELDS,
@@ -48,14 +48,33 @@ REQUEST = Caller(
 )
 
 
+class Asked(NamedTuple):
+    """What a request says."""
+
+    analysis: str
+    options: dict[str, Any]  # by their names in Python
+    refresh: bool | None
+
+
 def read_request(properties: dict[str, Any], listening: ListenOptions) -> Request:
     """Return the options that a request asks for, capped by the listener's limits."""
+    asked = parse_request(properties)
+    return within_limits(asked.analysis, asked.options, listening)
+
+
+def parse_request(properties: dict[str, Any]) -> Asked:
+    """Check the names and the types of a request's properties, and return what they say."""
     given = {name: value for name, value in properties.items() if name not in _SET_BY_LISTENER}
     analysis = _typed("analysis", given.pop("analysis", DEFAULT_ANALYSIS), str)
-    values = dict(_as_option(name, value) for name, value in given.items())
-    projection, search = (
-        {f.name: values[f.name] for f in fields(group) if f.name in values}
-        for group in (Projection, SearchOptions)
+    refresh = _typed("refresh", given.pop("refresh"), bool) if "refresh" in given else None
+    return Asked(analysis, dict(_as_option(name, value) for name, value in given.items()), refresh)
+
+
+def within_limits(analysis: str, options: dict[str, Any], listening: ListenOptions) -> Request:
+    """Make the options of a run from their values, capped by the listener's limits."""
+    projection, search, write = (
+        {f.name: options[f.name] for f in fields(group) if f.name in options}
+        for group in (Projection, SearchOptions, WriteOptions)
     )
     if search.setdefault("engine", listening.engine) != "local":
         search |= {"master": listening.master, "spark_conf": listening.spark_conf}
@@ -67,9 +86,9 @@ def read_request(properties: dict[str, Any], listening: ListenOptions) -> Reques
     ):
         if name in search:
             search[name] = min(search[name], most)
-    rows = search.get("per_node", False)
-    write = WriteOptions(analysis=analysis, subgraphs=rows, staging=listening.staging)
-    return Request(Projection(**projection), SearchOptions(**search), write)
+    write.setdefault("subgraphs", search.get("per_node", False))
+    write |= {"analysis": analysis, "staging": listening.staging}
+    return Request(Projection(**projection), SearchOptions(**search), WriteOptions(**write))
 
 
 def _as_option(name: str, value: object) -> tuple[str, Any]:
@@ -80,7 +99,7 @@ def _as_option(name: str, value: object) -> tuple[str, Any]:
         "ask an operator.",
     )
     if name not in _FIELDS:
-        known = sorted({*_FIELDS, "analysis"} - _FORBIDDEN)
+        known = sorted({*_FIELDS, "analysis", "refresh"} - _FORBIDDEN)
         hint = did_you_mean(name, known) or f"It may have {', '.join(known)}."
         raise InputError(f"A request has no property {name!r}. {hint}")
     return _FIELDS[name].name, _typed(name, value, type_of(_FIELDS[name]))

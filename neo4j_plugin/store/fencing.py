@@ -2,7 +2,8 @@
 
 A run that starts to write puts its token on the analysis node, as the property `claim`. Each of its
 transactions checks that the token is still there. So a later run stops an earlier one by replacing
-the token, and the token of a killed run blocks nobody.
+the token, and the token of a killed run blocks nobody. Only a refresh cannot make another run fail:
+the run that it overtakes starts again.
 """
 
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ from typing import Any
 
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.bolt.id_reservation import IdReservation
-from neo4j_plugin.errors import SupersededError, UnavailableError
+from neo4j_plugin.errors import GraphChangedError, SupersededError, UnavailableError
 from neo4j_plugin.export.vocabulary import show_constraints
 from neo4j_plugin.store.read_back import FORMAT_VERSION, check_format
+from neo4j_plugin.store.refresh import Refresh
 from neo4j_plugin.store.schema import ANALYSIS, NAME_CONSTRAINT
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.progress import log
@@ -30,6 +32,7 @@ class FencingToken:
     reservation: IdReservation
     analysis: str
     value: str
+    refresh: Refresh | None = None
 
     def acquire(
         self, label: str | None, latest_run: str | None, *, is_requested: bool = False
@@ -39,6 +42,7 @@ class FencingToken:
         Raises `SupersededError` if the analysis's latest run is no longer `latest_run`, which means
         that another run has published since this one began.
         """
+        expected = self.refresh.run_id if self.refresh else latest_run
         self._make_names_unique()
 
         def acquire(query: Query) -> None:
@@ -55,14 +59,16 @@ class FencingToken:
             if is_requested and not properties.get("requested"):
                 raise not_for_requests(self.analysis)
             [(published,)] = query(
-                f"MATCH {ANALYSIS} SET analysis.claim = $token, analysis.requested = $requested "
+                f"MATCH {ANALYSIS} SET analysis.claim = $token, analysis.requested = $requested, "
+                "analysis.refreshed = $refreshed "
                 "RETURN head([(analysis)-[:LATEST]->(run) | run.id])",
                 analysis=self.analysis,
                 token=self.value,
                 requested=is_requested or None,
+                refreshed=bool(self.refresh) or None,
             )
-            if published != latest_run:
-                raise self._superseded()
+            if published != expected:
+                raise self._overtaken(by_refresh=properties.get("refreshed", False))
 
         self.database.transact(acquire)
 
@@ -85,9 +91,12 @@ class FencingToken:
         This locks the analysis node until the transaction ends.
         """
         self.reservation.confirm(query)
-        holders = query(f"MATCH {ANALYSIS} {_LOCK} RETURN analysis.claim", analysis=self.analysis)
-        if [value for (value,) in holders] != [self.value]:
-            raise self._superseded()
+        holders = query(
+            f"MATCH {ANALYSIS} {_LOCK} RETURN analysis.claim, analysis.refreshed",
+            analysis=self.analysis,
+        )
+        if [value for value, _ in holders] != [self.value]:
+            raise self._overtaken(by_refresh=any(refreshed for _, refreshed in holders))
 
     def _make_names_unique(self) -> None:
         """Create the constraint that keeps two first runs from each making an analysis node."""
@@ -103,7 +112,10 @@ class FencingToken:
                 if not has_constraint(self.database):
                     log.warning("Two first runs of one analysis must not overlap. %s", error)
 
-    def _superseded(self) -> SupersededError:
+    def _overtaken(self, *, by_refresh: bool) -> PmgpError:
+        """Return the error that ends this run or, if a refresh overtook it, starts it again."""
+        if by_refresh and not self.refresh:
+            return GraphChangedError(f"A request refreshed the analysis {self.analysis!r}.")
         return SupersededError(
             say(
                 "Another run of the analysis {!r}[ (or `pmgp clear`)|, or its removal,] overtook "
@@ -122,6 +134,7 @@ def has_constraint(database: Database) -> bool:
 def not_for_requests(analysis: str) -> InputError:
     """Return the error for a request that would replace an operator's analysis."""
     return InputError(
-        f"No request made the analysis {analysis!r}, so none may replace it. Give the request "
-        "another name as its `analysis`."
+        f"No request made the analysis {analysis!r}, so none may change its question. Give the "
+        "request another name as its `analysis`. Or, to ask that analysis's own question again, "
+        "give only its name and `refresh: true`."
     )

@@ -5,13 +5,14 @@ option needs no change here, provided that its default keeps the old behaviour.
 """
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from neo4j_plugin.bolt.database import Query
-from neo4j_plugin.options import Request
+from neo4j_plugin.options import Request, WriteOptions
 from neo4j_plugin.store.properties.groups import as_native
-from neo4j_plugin.store.properties.question import question_properties
+from neo4j_plugin.store.properties.question import camel_case, question_properties
+from pmgp_core.options import SearchOptions
 from pmgp_core.problems.terms import Group
 
 # The options of the first release, 9acd035. Stored digests depend on this list: never edit it.
@@ -70,6 +71,34 @@ def upgrade_groups(groups: list[Group], run: dict[str, Any]) -> list[Group]:
     return [
         replace(g, id=rank, first_seen=then, last_changed=then) for rank, g in enumerate(groups, 1)
     ]
+
+
+def infer_options(query: Query, run: dict[str, Any], groups: list[Group]) -> dict[str, Any]:
+    """Work out the options of a run that did not store them all, from what it left behind."""
+    [(rows, linked, runs)] = query(
+        "RETURN COLLECT { MATCH (row:PmgpSubgraph {analysis: $analysis}) "
+        "  RETURN row.largestClique IS NOT NULL LIMIT 1 }, "
+        "COUNT { MATCH ()-[:IN_SUBGRAPH]->(row:PmgpSubgraph {analysis: $analysis}) "
+        "  RETURN DISTINCT row }, "
+        "COUNT { (:PmgpRun {analysis: $analysis}) }",
+        analysis=run["analysis"],
+    )
+    options = {f.name: run.get(camel_case(f.name), f.default) for f in fields(SearchOptions)}
+    options |= {"subgraphs": bool(rows), "per_node": any(rows)}
+
+    def limit(used: int, wanted: int, default: int) -> int:
+        """Return the limit that let `used` of `wanted` through, or else one that is high enough."""
+        return used if used < wanted else max(used, default)
+
+    if rows:
+        options["linked_subgraphs"] = limit(linked, run["nodes"], WriteOptions.linked_subgraphs)
+    options["keep_runs"] = limit(runs, run["number"], max(runs + 1, WriteOptions.keep_runs))
+    kept = sum(group.period == groups[0].period for group in groups)
+    if kept and "count" in run:
+        options["keep"] = limit(kept, run["count"], SearchOptions.keep)
+    if "top" not in run and (kept > 1 or "moreTies" in run):
+        options["ties" if "moreTies" in run else "top"] = max(kept, 1)
+    return options
 
 
 def published_names(group: dict[str, Any]) -> dict[int, str]:

@@ -107,7 +107,11 @@ def test_right_and_wrong_requests(db):
         linked = "MATCH (:PmgpRequest)-[:ANSWERED_BY]->(run) RETURN run.number, run.engine"
         assert (db(linked), db.members("MaxClique_mine")) == ([(1, "local")] * 2, set("def"))
         db.analyse(analysis="mine")
-        assert answered(db, listener, analysis="mine")[0] == "failed"
+        assert answered(db, listener, containing=["e"], analysis="mine")[0] == "failed"
+        db.unlink("a", "b")
+        db.link("a", "e"), db.link("c", "e")
+        status, message = answered(db, listener, analysis="mine")
+        assert (status, "Since the last run, b left, and e joined." in message) == ("done", True)
 
         db.put(nx.complete_multipartite_graph(*[3] * 30), "Crowd")
         request = db.ask(**ENDLESS)

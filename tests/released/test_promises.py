@@ -7,6 +7,7 @@ import neo4j
 import pytest
 from neo4j.time import DateTime
 
+from pmgp_core import InputError
 from tests.database import TestDatabase
 from tests.graphs import cliques_of, expected_metrics
 from tests.released.record import FRIENDS, RUNS, interface, keys_of
@@ -57,6 +58,27 @@ def without_element_ids(shown):
     return json.loads(json.dumps(shown).replace(prefix, ""))
 
 
+def assert_is_refreshed_as_it_was_asked(db, analyses):
+    """A release that did not store all options still has them repeated, from what it left."""
+    expected = {
+        "strong": {"top": 2, "per_node": True},
+        "cliques": {"find": "cliques", "min_size": 3, "keep": 2},
+        "circles": {"find": "communities", "min_size": 3},
+        "near": {"find": "near-clique", "may_miss": 1, "subgraphs": False},
+        "shared": {"subgraphs": False},
+        "article": {"method": "psgp-smc", "subgraphs": False},
+        "spark": {},
+    }
+    with pytest.raises(InputError, match="holds Cypher"):
+        db.answer({"analysis": "asked"})
+    db("MATCH (:Person {name: 'a'})-[r:KNOWS]->(:Person {name: 'e'}) SET r.weight = 5")
+    for name in expected.keys() & analyses:
+        result = db.answer({"analysis": name})
+        options = db.one("MATCH (run:PmgpRun {id: $id}) RETURN run.options", id=result.run_id)
+        assert (result.compared, json.loads(options)) == ("last run", expected[name]), name
+    assert db.members("Strong") and db("MATCH (a:PmgpAnalysis {requested: true}) RETURN a") == []
+
+
 def test_every_name_and_option_is_still_there(release):
     assert set((release / "interface.txt").read_text().splitlines()) - set(interface()) == set()
 
@@ -101,6 +123,7 @@ def test_what_it_stored_is_shown_repeated_and_cleared(release, pmgp, tmp_path, m
             assert (changed["unchanged"], changed["joined"], changed["left"]) == (False, [], [])
             assert (changed["changes"], changed["found"][0]["id"]) == ([], 1)
             db.assert_up_to_date()
+            assert_is_refreshed_as_it_was_asked(db, [name for name, _ in stored["shown"]])
             db.unlink("a", "e")
             assert pmgp("clear", "--all").status == 0
             nodes, links, constraints, _ = db.everything()

@@ -33,9 +33,11 @@ def asks_another(request: Request, run: dict[str, Any], ignoring: Collection[str
     }
     if not request.search.containing:  # the key then only names the members
         del asked["key"]
-    return any(_compared(asked[name]) != _compared(run[name]) for name in asked if name in run)
+    return any(not is_same(asked[name], run[name]) for name in asked if name in run)
 
 
-def _compared(value: object) -> object:
-    """Return a value in a form that ignores the order of a list."""
-    return set(value) if isinstance(value, list) else value
+def is_same(one: object, other: object) -> bool:
+    """Tell whether two values of an option mean the same. The order of a list does not matter."""
+    if isinstance(one, list | tuple) and isinstance(other, list | tuple):
+        return set(one) == set(other)
+    return one == other

@@ -3,13 +3,9 @@
 import html
 import json
 import re
-from dataclasses import replace
 
 import pytest
 
-from neo4j_plugin import analyse
-from neo4j_plugin.options import ListenOptions
-from neo4j_plugin.requests.reading import read_request
 from pmgp_core.io.write.colours import MEMBER_COLOUR
 from tests.graphs import cliques_of
 from tests.processes import started_pmgp, wait_for
@@ -43,8 +39,7 @@ def test_the_guides_request_can_be_answered(db, pmgp, tmp_path):
     assert pmgp("browser", tmp_path).status == 0
     guide = html.unescape((tmp_path / "guide.html").read_text())
     db(re.search(r"CREATE \(:PmgpRequest[^<]*", guide)[0], analysis="mine")
-    request = read_request(db.one("MATCH (r:PmgpRequest) RETURN properties(r)"), ListenOptions())
-    result = analyse(db.driver, request.projection, replace(request.search, engine="local"))
+    result = db.answer(db.one("MATCH (r:PmgpRequest) RETURN properties(r)"))
     assert set(map(result.name_of, result.clique)) == set("VWXYZ")
 
 

@@ -34,6 +34,9 @@ def test_a_request_is_held_to_the_listeners_limits():
             for name in ("cypher", "where", "nodeWhere", "master", "sparkConf", "report", "staging")
         ),
         ({"resultLabel": "Admin"}, "cannot carry"),
+        ({"forbidRefresh": False}, "cannot carry"),
+        ({"refresh": "yes"}, "true or false"),
+        ({"refesh": True}, "Did you mean 'refresh'"),
         ({"lables": ["Person"]}, "Did you mean 'labels'"),
         ({"min_count": 2}, "Did you mean 'minCount'"),
         ({"node_where": "true"}, "no property 'node_where'"),

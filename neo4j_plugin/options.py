@@ -9,7 +9,6 @@ from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.declarations import ENGINE, GRAPH, OUTPUT, QUESTION, Options, option
-from pmgp_core.runtime.outputs import check_writable
 from pmgp_core.runtime.words.callers import say
 
 DEFAULT_ANALYSIS = "default"
@@ -106,8 +105,18 @@ class WriteOptions(Options):
     analysis: str = option(
         OUTPUT, DEFAULT_ANALYSIS, "Results of different names do not disturb each other.", "NAME"
     )
-    dry_run: bool = option(OUTPUT, False, "Search, and write nothing.")
+    dry_run: bool = option(OUTPUT, False, "Search, and write nothing to the database.")
     report: str | None = option(OUTPUT, None, "Write a report as one offline page.", "FILE.html")
+    groups: str | None = option(
+        OUTPUT, None, "Write each member of each group, as .csv, .parquet or .xlsx.", "FILE"
+    )
+    graph_file: str | None = option(
+        OUTPUT,
+        None,
+        "Write the graph that was searched, as .graphml, .gexf, .csv or .parquet.",
+        "FILE",
+        flag="graph",
+    )
     subgraphs: bool = option(OUTPUT, True, "Write each node's subgraph metrics.")
     force: bool = option(OUTPUT, False, "Search even if nothing has changed.")
     result_label: str | None = option(
@@ -130,10 +139,13 @@ class WriteOptions(Options):
         require(self.keep_runs >= 1, say("--keep-runs must be at least 1; got {}.", self.keep_runs))
         require(self.linked_subgraphs >= 0, say("--linked-subgraphs must not be negative."))
 
-    def check_report(self, env_file: str | None = None) -> None:
-        """Refuse a report that cannot be written, or that would overwrite the login."""
-        if self.report:
-            check_writable(self.report, say("--report"), not_over=env_file)
+    def check_files(self, env_file: str | None = None) -> None:
+        """Refuse a file that cannot be written, or that would overwrite another or the login."""
+        from pmgp_core.io.write.formats import check_outputs  # `--help` should not wait for Arrow
+
+        check_outputs(
+            [env_file], report=self.report, groups=self.groups, graph_file=self.graph_file
+        )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 
 from pmgp_core.findings.wording import change_facts, moment, tally_of
 from pmgp_core.problems.registry import problem_of
+from pmgp_core.problems.terms import Group
 from pmgp_core.result import Result, has_links
 from pmgp_core.runtime.words import Fact, counted, list_names
 from pmgp_core.runtime.words.callers import say
@@ -65,17 +66,26 @@ class RunResult(Result):
     @classmethod
     def of(cls, result: Result, identities: dict[int, tuple[str, str]], **more: Any) -> Self:
         """Convert a result in node ids. A node that was deleted meanwhile is named by its id."""
-        renamed = replace(result, found=[], periods=None).renamed(
-            lambda node: identities.get(node, (str(node),))[0]
-        )
+
+        def element_id(node: Any) -> str:
+            return identities[node][0] if node in identities else str(node)
+
+        renamed = replace(result, found=[], periods=None).renamed(element_id)
         shared = {item.name: getattr(renamed, item.name) for item in fields(Result)}
         names = dict[Hashable, str](identities.values())
 
         def named(node: Any) -> str:
             return identities[node][1] if node in identities else str(node)
 
-        shared["found"] = [group.renamed(named) for group in result.found]
-        shared["periods"] = result.periods and [period.renamed(named) for period in result.periods]
+        def in_names(group: Group) -> Group:
+            elements = list(map(element_id, group.members))
+            return group.renamed(named).with_(element_ids=elements)
+
+        shared["found"] = list(map(in_names, result.found))
+        shared["periods"] = result.periods and [
+            replace(period.renamed(named), found=list(map(in_names, period.found)))
+            for period in result.periods
+        ]
         return cls(**shared, names=names, **more)
 
     def renamed(self, name_of: Callable[[Any], Hashable]) -> Self:

@@ -50,9 +50,6 @@ analysis_flag = click.option(
 )
 file_argument = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 json_flag = in_section(OUTPUT, "--json", "as_json", is_flag=True, help="Print one JSON object.")
-report_flag = in_section(
-    OUTPUT, "--report", metavar="FILE.html", help="Write a report as one offline page."
-)
 env_file_flag = click.option(
     "--env-file", metavar="FILE", help="A dotenv file with the NEO4J_* settings."
 )
@@ -87,6 +84,11 @@ def flags_of(group: Any, argument: str) -> Callable[[Command], Command]:
         return with_group
 
     return decorate
+
+
+def file_flag(name: str) -> Callable[[Command], Command]:
+    """Give a command the flag that `pmgp run` has for one of its files."""
+    return _flag_for(next(field for field in fields(WriteOptions) if field.name == name))
 
 
 def request_flags(command: Command) -> Command:

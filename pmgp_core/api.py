@@ -23,6 +23,7 @@ def max_clique(
     containing: Iterable[Hashable] = (),
     subgraphs: bool = False,
     groups: str | Path | None = None,
+    graph_file: str | Path | None = None,
     report: str | Path | None = None,
     spark_conf: Mapping[str, object] | None = None,
     **options: Any,
@@ -37,7 +38,8 @@ def max_clique(
             pairs; the path of a file; or a Spark DataFrame or GraphFrame, which stays on Spark.
         containing: Nodes that the group must hold.
         subgraphs: Also give each node's subgraph metrics, as `Result.subgraphs`.
-        groups: A CSV or Parquet file for the groups: all cliques or communities, kept or not.
+        groups: A .csv, .parquet or .xlsx file for the groups, even those that are not kept.
+        graph_file: A .graphml, .gexf, .csv or .parquet file for the graph that is searched.
         report: An HTML file for the report.
         spark_conf: Settings for the Spark session that we start.
         options: Any other option of `pmgp solve`, such as `find="communities"` or `top=3`.
@@ -70,6 +72,7 @@ def max_clique(
         subgraphs=subgraphs or search.per_node,
         report=report,
         groups=groups,
+        graph_file=graph_file,
     )
 
 

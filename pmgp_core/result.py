@@ -148,6 +148,12 @@ class Result:
             periods=self.periods and [period.renamed(name_of) for period in self.periods],
         )
 
+    def to_pandas(self) -> Any:
+        """Return the kept groups as a DataFrame with a row for each member, as `groups` writes."""
+        from pmgp_core.findings.members import as_frame
+
+        return as_frame(groups_table(self), kept_groups(self))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints, with the nodes as strings."""
         cliques = [[str(member) for member in clique] for clique in self.cliques]
@@ -231,6 +237,25 @@ def kept_groups(result: Result) -> list[Group]:
     if result.periods is None:
         return result.found
     return [group for period in result.periods for group in period.found]
+
+
+def groups_table(result: Result) -> Any:
+    """Return the kept groups as an Arrow table, whose columns depend only on what was asked."""
+    from pmgp_core.findings.members import member_table  # `--help` should not wait for Arrow
+
+    problem, has_periods = problem_of(result), result.periods is not None
+    is_run, is_two_sided = result.changes is not None, problem.partitioning.is_two_sided
+    further = {
+        ("period", "id", "rank"): has_periods,
+        ("id", "element_id"): is_run,
+        ("value",): is_two_sided,
+        ("first", "last"): result.missing_times is not None,
+        ("p_value",): result.chance,
+        ("thing_count", "things"): result.via,
+        ("missing_links",): problem.lists_missing_links,
+    }
+    names = {name for some, is_known in further.items() if is_known for name in some}
+    return member_table(kept_groups(result), names)
 
 
 def members_of(result: Result) -> list[Any]:

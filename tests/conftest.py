@@ -1,9 +1,11 @@
 """One Neo4j, one Spark session and one Prefect server serve all the tests that need them."""
 
+import csv
 import json
 import logging
 import os
 import shutil
+import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +31,7 @@ os.environ |= {
     "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "1",
 }
 
-SERVICES = {"server", "spark", "prefect_api", "page"}
+SERVICES = {"server", "spark", "prefect_api", "page", "spreadsheet"}
 
 settings.register_profile(
     "seeded",
@@ -189,6 +191,30 @@ def page():
         tab.context.route("**/*", stay_local)
         yield tab
         browser.close()
+
+
+@pytest.fixture
+def spreadsheet(tmp_path):
+    """Opens a file in LibreOffice Calc. Gives each sheet's rows, with its numbers as floats."""
+    if not (program := shutil.which("soffice")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+
+    def sheets_of(file):
+        folder = Path(tempfile.mkdtemp(dir=tmp_path))
+        # Commas, double quotes and UTF-8. On saving: quote all texts, and take every sheet.
+        opening = ["--infilter=CSV:44,34,76"] if file.suffix == ".csv" else []
+        saving = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,true,true,false,false,false,-1"
+        profile = f"-env:UserInstallation={(SCRATCH / 'libreoffice').as_uri()}"
+        converting = ["--convert-to", saving, "--outdir", folder, file]
+        subprocess.run([program, profile, "--headless", *opening, *converting], check=True)
+        sheets = {}
+        for saved in folder.iterdir():
+            with saved.open(encoding="utf-8", newline="") as text:
+                rows = list(csv.reader(text, quoting=csv.QUOTE_NONNUMERIC))
+            sheets[saved.stem.removeprefix(f"{file.stem}-")] = rows
+        return sheets
+
+    return sheets_of
 
 
 @pytest.fixture

@@ -63,7 +63,7 @@ def open_run(
     Use this inside a flow. It takes the same parameters as `find_max_clique`.
     """
     request = Request(projection, search, write)
-    write.check_report(env_file)
+    write.check_files(env_file)
     with _stages_in_prefects_log():
         if run := _opened_ahead.get():
             yield run

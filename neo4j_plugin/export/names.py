@@ -5,9 +5,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pyarrow as pa
+
+from neo4j_plugin.bolt.batches import in_batches, slices
 from neo4j_plugin.bolt.cypher import by_id
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.export.vocabulary import show_constraints
+from pmgp_core.runtime.arrays import Array
+
+_IDENTITIES = pa.schema({"name": pa.string(), "element_id": pa.string()})
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,16 @@ class Names:
         """Return the nodes' names, with the id as text for one that has been deleted."""
         identities = self.identify(ids) if ids else {}
         return [identities[node][1] if node in identities else str(node) for node in ids]
+
+    def table(self, ids: Array) -> pa.Table:
+        """Return the `name` and `element_id` of any number of nodes. A deleted one has its id."""
+
+        def read(span: slice) -> pa.Table:
+            identities = self.identify(some := ids[span].tolist())
+            elements, names = zip(*(identities.get(n, [str(n)] * 2) for n in some), strict=True)
+            return pa.table([names, elements], schema=_IDENTITIES)
+
+        return pa.concat_tables([_IDENTITIES.empty_table(), *in_batches(read, slices(len(ids)))])
 
     @cached_property
     def _unique(self) -> list[list[str]]:

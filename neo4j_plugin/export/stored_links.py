@@ -36,13 +36,16 @@ class Batch(NamedTuple):
     unweighted: int = 0  # those of them that have no number for the weight
 
 
-def read_stored_links(database: Database, projection: Projection, nodes: Array) -> Iterator[Batch]:
+def read_stored_links(
+    database: Database, projection: Projection, nodes: Array, keeps_weights: bool
+) -> Iterator[Batch]:
     """Yield the relationships among `nodes`, or with --via those from them to things."""
     is_projected, (path, pieces) = (
         membership(nodes),
         _choose_access_path(database, projection, len(nodes)),
     )
-    cypher = links_query(projection, path)
+    has_weights = projection.needs_weights or (keeps_weights and bool(projection.weight))
+    cypher = links_query(projection, path, has_weights)
 
     def read(span: slice) -> Batch:
         ids: dict[str, Any] = {"start": span.start, "stop": span.stop}
@@ -56,16 +59,20 @@ def read_stored_links(database: Database, projection: Projection, nodes: Array) 
         else:
             forward, back = forward & back, np.zeros_like(back)
         seen = forward | back
-        strengths = np.array(lists[2], float)[seen] if projection.weight else None
-        rows = Rows(sources[seen], targets[seen], strengths, times_of(projection, lists[3], seen))
-        return _batch(projection, rows, forward[seen], back[seen])
+        weights = np.array(lists[2], float)[seen] if has_weights else None
+        rows = Rows(sources[seen], targets[seen], weights, times_of(projection, lists[3], seen))
+        are_strong = np.array(lists[4])[seen] if _drops_weak(projection) else None
+        return _batch(rows, are_strong, forward[seen], back[seen])
 
     return in_batches(read, pieces, _THREADS)
 
 
-def links_query(projection: Projection, path: AccessPath = "seek") -> str:
+def links_query(
+    projection: Projection, path: AccessPath = "seek", has_weights: bool = False
+) -> str:
     """Return the Cypher that reads one batch as lists of sources, targets, weights and times.
 
+    A last list says of each whether it is strong enough, if a weak one can be dropped on sight.
     A row for each relationship would be dozens of times slower than these lists.
     """
     step = f"-[pmgp_r{any_of(projection.via or projection.types)}]-"
@@ -82,12 +89,16 @@ def links_query(projection: Projection, path: AccessPath = "seek") -> str:
     else:
         found = f"{by_id('pmgp_a', '$ids')} WITH pmgp_a MATCH (pmgp_a){step}>(pmgp_b) WHERE true"
     is_strong = "collect(coalesce(toInteger(pmgp_r[$weight] >= $least), -1))"
-    strength = is_strong if projection.weight else NO_LIST
     return (
         f"{found} AND {link_filter(projection)} RETURN collect(id(pmgp_a)), collect(id(pmgp_b)), "
-        f"{f'collect({WEIGHT})' if projection.needs_weights else strength} AS weights, "
-        f"{time_texts(projection)} AS times"
+        f"{f'collect({WEIGHT})' if has_weights else NO_LIST} AS weights, "
+        f"{time_texts(projection)} AS times, "
+        f"{is_strong if _drops_weak(projection) else NO_LIST} AS strong"
     )
+
+
+def _drops_weak(projection: Projection) -> bool:
+    return bool(projection.weight) and not projection.needs_weights
 
 
 def _choose_access_path(
@@ -114,13 +125,13 @@ def _choose_access_path(
     return "seek", [slice(chunk * CHUNK, (chunk + 1) * CHUNK) for chunk in sorted(chunks)]
 
 
-def _batch(projection: Projection, found: Rows, forward: Array, back: Array) -> Batch:
+def _batch(found: Rows, are_strong: Array | None, forward: Array, back: Array) -> Batch:
     """Turn relationships into rows, in the directions that `forward` and `back` select."""
-    strength, unweighted = found.weights, 0
-    if strength is not None and projection.needs_weights:
-        unweighted = int(np.isnan(strength).sum())
-    elif strength is not None:
-        unweighted, found = int(np.sum(strength < 0)), found._replace(weights=None)
-        forward, back = forward & (strength > 0), back & (strength > 0)
+    unweighted = 0
+    if are_strong is not None:
+        unweighted = int(np.sum(are_strong < 0))
+        forward, back = forward & (are_strong > 0), back & (are_strong > 0)
+    elif found.weights is not None:
+        unweighted = int(np.isnan(found.weights).sum())
     rows = found.only(forward).followed_by(found.only(back).reversed())
     return Batch(rows, len(found.sources), unweighted)

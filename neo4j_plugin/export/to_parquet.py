@@ -39,11 +39,18 @@ def _mix(values: Array) -> Array:
 
 
 def export(
-    database: Database, projection: Projection, folder: Location, progress: Stage
+    database: Database,
+    projection: Projection,
+    folder: Location,
+    progress: Stage,
+    keeps_weights: bool,
 ) -> tuple[StagedEdges, str]:
-    """Write the projection to `folder`. Return the files, and a fingerprint of the graph."""
+    """Write the projection to `folder`. Return the files, and a fingerprint of the graph.
+
+    If it `keeps_weights` that the search does not need, they are no part of the fingerprint.
+    """
     try:
-        return _export(database, projection, folder, progress)
+        return _export(database, projection, folder, progress, keeps_weights)
     except QueryError as error:
         given = [name for name in (*CYPHER_FIELDS, "filter") if getattr(projection, name)]
         if not given:
@@ -53,12 +60,16 @@ def export(
 
 
 def _export(
-    database: Database, projection: Projection, folder: Location, progress: Stage
+    database: Database,
+    projection: Projection,
+    folder: Location,
+    progress: Stage,
+    keeps_weights: bool,
 ) -> tuple[StagedEdges, str]:
     has_own_nodes = bool(projection.labels) or not projection.cypher
     nodes = _read_nodes(database, projection) if has_own_nodes else np.empty(0, np.int64)
     if not projection.cypher:
-        batches = read_stored_links(database, projection, nodes)
+        batches = read_stored_links(database, projection, nodes, keeps_weights)
     else:
         is_projected = membership(nodes) if has_own_nodes else None
         batches = (_among(rows, is_projected) for rows in read_query_rows(database, projection))
@@ -66,7 +77,8 @@ def _export(
     with folder.writing(), Stager(folder) as stager:
         for batch in batches:
             stager.add(batch.rows)
-            fingerprint += _checksum(batch.rows)
+            searched = batch.rows if projection.needs_weights else batch.rows._replace(weights=None)
+            fingerprint += _checksum(searched)
             seen, unweighted = seen + batch.seen, unweighted + batch.unweighted
             nodes = nodes if has_own_nodes else distinct(nodes, *batch.rows[:2])
             progress.detail = f"{stager.links:,} links so far"

@@ -48,7 +48,8 @@ def export_graph(run: Run) -> Exported:
     if is_certain := must_search(run.request, before, run.refresh):
         run.searcher.start_ahead()
     with stage("Exporting the graph") as progress:
-        edges, content = export(database, projection, run.staging.new_folder(), progress)
+        folder, keeps_weights = run.staging.new_folder(), bool(write.graph_file)
+        edges, content = export(database, projection, folder, progress, keeps_weights)
         if run.checked.doubts and not edges.links:
             raise InputError(f"{run.checked.doubts[0]} No link was found, so nothing was stored.")
         fingerprint = digest([content, edges.missing_weights, run.required])

@@ -22,6 +22,7 @@ from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.run_report import write_run_report
 from neo4j_plugin.store.subgraph_rows import link_members, undo_new_rows_on_refusal, update_rows
 from pmgp_core.findings.surroundings import Surroundings
+from pmgp_core.io.write.tables import write_groups
 from pmgp_core.result import Seconds, counterparts_of, kept_groups, mentioned_nodes
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import counted
@@ -40,7 +41,7 @@ def publish_result(run: Run, exported: Exported, finding: Finding) -> RunResult:
     # A count that was cut before it had any group has nothing to replace the old answer with.
     if not (run.request.write.dry_run or (result.partial and not result.found)):
         finding, written = _write(run, exported, finding, changes)
-    return _conclude(run, finding, **vars(changes), **written)
+    return _conclude(run, exported, finding, **vars(changes), **written)
 
 
 def _write(
@@ -93,7 +94,7 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
 
     run.database.transact(note)
     stored = {"label": before.label_in_use, "run_id": before.run["id"]}
-    return _conclude(run, finding, **stored, unchanged=True, compared="unchanged")
+    return _conclude(run, exported, finding, **stored, unchanged=True, compared="unchanged")
 
 
 def _run_properties(
@@ -119,8 +120,8 @@ def _run_properties(
     return to_properties(finding.result) | question_properties(run.request) | own
 
 
-def _conclude(run: Run, finding: Finding, **outcome: Any) -> RunResult:
-    """Build the run's result with names and advice, and write the report if one was asked for."""
+def _conclude(run: Run, exported: Exported, finding: Finding, **outcome: Any) -> RunResult:
+    """Build the run's result with names and advice, and write the files that were asked for."""
     request, result, surroundings = run.request, finding.result, finding.surroundings
     nodes = mentioned_nodes(result, surroundings.outsiders)
     identities = run.names.identify(nodes)
@@ -131,4 +132,9 @@ def _conclude(run: Run, finding: Finding, **outcome: Any) -> RunResult:
     if path := request.write.report:
         asked = request.search.top, request.search.ties
         write_run_report(path, run.database, concluded, finding, names.__getitem__, asked)
+    if path := request.write.graph_file:
+        with stage("Writing the graph"):
+            run.searcher.write_graph(path, exported.edges, result, run.names.table)
+    if path := request.write.groups:
+        write_groups(path, concluded)
     return concluded

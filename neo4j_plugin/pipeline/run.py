@@ -63,7 +63,7 @@ def open_run(
     Everything that can be refused is refused here, before any work starts.
     """
     write = request.write
-    write.check_report()
+    write.check_files()
     stored = read_stored(database.read, write.analysis)
     if is_requested and stored.made_by_operator:
         raise not_for_requests(write.analysis)
@@ -88,7 +88,9 @@ def open_run(
 
 def options_digest(request: Request) -> str:
     """Return a digest of all the options that could change what is stored."""
-    write = replace(request.write, force=False, staging=None, report=None)
+    write = replace(
+        request.write, force=False, staging=None, report=None, groups=None, graph_file=None
+    )
     return digest(options_to_digest(replace(request, write=write)))
 
 

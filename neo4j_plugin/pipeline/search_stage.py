@@ -29,6 +29,7 @@ def search_graph(run: Run, exported: Exported) -> Finding:
         history=last.history,
         metrics_in=run.staging.new_folder() if writes_rows else None,
         best_subgraphs=write.linked_subgraphs,
+        graph_file=write.graph_file,
     )
     seconds = finding.result.seconds
     seconds = replace(seconds, read=exported.seconds + seconds.read)

@@ -19,7 +19,7 @@ def run(request: Request, env_file: str | None, block: str | None, as_json: bool
     The connection comes from --env-file, --block or the NEO4J_* settings. Failing those, it is
     the local server.
     """
-    request.write.check_report(env_file)
+    request.write.check_files(env_file)
     with PrefectServer() as prefect:
         from pmgp_cli.connection import credentials_for, open_database
 

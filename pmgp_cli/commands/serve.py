@@ -33,7 +33,7 @@ def serve(
     connection is saved as the block pmgp-ANALYSIS.
     """
     require((cron is None) != (interval is None), "Give either --cron or --interval.")
-    request.write.check_report(env_file)
+    request.write.check_files(env_file)
     show_prefects_log()
     from neo4j_plugin.bolt.database import connect
     from neo4j_plugin.pipeline.run import open_run

@@ -14,14 +14,14 @@ from pmgp_core.io.read.options import FileOptions
 from pmgp_core.options import SearchOptions
 from pmgp_core.result import facts, headline
 from pmgp_core.runtime.declarations import OUTPUT
-from pmgp_core.runtime.outputs import check_writable
 
 
 @click.command(cls=SectionedCommand)
 @flags.file_argument
 @in_section(OUTPUT, "--subgraphs", metavar="FILE", help="Write each node's subgraph metrics.")
-@in_section(OUTPUT, "--groups", metavar="FILE", help="Write each member of each group.")
-@flags.report_flag
+@flags.file_flag("groups")
+@flags.file_flag("graph_file")
+@flags.file_flag("report")
 @flags_of(SearchOptions, "search")
 @flags_of(LinkRule, "rule")
 @flags_of(FileOptions, "reading")
@@ -31,6 +31,7 @@ def solve(
     file: str,
     subgraphs: str | None,
     groups: str | None,
+    graph_file: str | None,
     report: str | None,
     search: SearchOptions,
     rule: LinkRule,
@@ -39,16 +40,15 @@ def solve(
 ) -> None:
     """Find the maximum clique or other groups of a FILE, with no database.
 
-    FILE may be - for standard input. A table is written as Parquet if its name ends in .parquet,
-    and else as CSV.
+    FILE may be - for standard input. The suffix of an output's name chooses its format.
     """
     require(
         subgraphs or not search.per_node,
         "--per-node writes a column of --subgraphs OUT.csv: add that.",
     )
-    if subgraphs:
-        for other in (file, reading.nodes, report, groups):
-            check_writable(subgraphs, "--subgraphs", not_over=other)
+    from pmgp_core.io.write.formats import check_outputs
+
+    check_outputs((file, reading.nodes, report, groups, graph_file), subgraphs=subgraphs)
     from pmgp_core.io.write.tables import write_metrics
     from pmgp_core.solver import solve as solver
 
@@ -61,6 +61,7 @@ def solve(
         subgraphs=bool(subgraphs),
         report=report,
         groups=groups,
+        graph_file=graph_file,
     )
     if subgraphs:
         started = time.perf_counter()

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -41,21 +41,19 @@ class Timelines(ABC):
         """Run the task on each block, under what is left of the time limit."""
 
 
-@dataclass(frozen=True)
-class Timeline(Timelines):
-    """Some whole periods in memory. The nodes and things of `whole` are places in `ids`."""
+class PeriodRows(NamedTuple):
+    """Rows whose ends are numbered anew in each period. `Timeline` describes the fields."""
 
-    whole: LocalEngine
-    tally: Tally
-    ids: list[int]  # each period's nodes in ascending order, and then its things likewise
-    starts: list[int]  # of the periods, in ascending order
-    first_nodes: list[int]  # by period, and then the end of the last
-    first_things: list[int]
-    name: ClassVar[EngineName] = "local"
+    rows: Rows
+    ids: Array
+    starts: Array
+    first_nodes: Array
+    first_things: Array
+    untimed: int
 
     @classmethod
-    def of(cls, rows: Rows, rule: LinkRule, options: EngineOptions, names_of: NamesOf) -> Self:
-        """Make the links of each period. A row with no time is in none."""
+    def of(cls, rows: Rows, rule: LinkRule) -> Self:
+        """Set the periods apart. A row with no time is in none."""
         times = np.full(len(rows.sources), NO_TIME) if rows.times is None else rows.times
         is_loop, is_timed = rows.sources == rows.targets, times != NO_TIME
         untimed = int(np.count_nonzero(~(is_loop | is_timed)))
@@ -72,15 +70,35 @@ class Timeline(Timelines):
             thing_ids, first_things, [things] = _apart(rows[1:2], periods, len(starts))
             ids, first_things = np.append(ids, thing_ids), first_things + len(ids)
             ends.append(things + len(node_ids))
+        rows = rows._replace(sources=ends[0], targets=ends[1])
+        return cls(rows, ids, starts, first_nodes, first_things, untimed)
+
+
+@dataclass(frozen=True)
+class Timeline(Timelines):
+    """Some whole periods in memory. The nodes and things of `whole` are places in `ids`."""
+
+    whole: LocalEngine
+    tally: Tally
+    ids: list[int]  # each period's nodes in ascending order, and then its things likewise
+    starts: list[int]  # of the periods, in ascending order
+    first_nodes: list[int]  # by period, and then the end of the last
+    first_things: list[int]
+    name: ClassVar[EngineName] = "local"
+
+    @classmethod
+    def of(cls, rows: Rows, rule: LinkRule, options: EngineOptions, names_of: NamesOf) -> Self:
+        """Make the links of each period."""
+        rows, ids, starts, first_nodes, first_things, untimed = PeriodRows.of(rows, rule)
         whole = LocalEngine.of(
-            np.arange(len(node_ids)),
-            rows._replace(sources=ends[0], targets=ends[1]),
+            np.arange(first_nodes[-1]),
+            rows,
             rule,
             options,
             lambda things: names_of(ids[list(things)].tolist()),
         )
         assert whole.actions
-        tally = whole.actions.tally._replace(timed=len(periods), untimed=untimed)
+        tally = whole.actions.tally._replace(timed=len(rows.sources), untimed=untimed)
         lists = (each.tolist() for each in (ids, starts, first_nodes, first_things))
         return cls(whole, tally, *lists)
 

@@ -157,14 +157,16 @@ def jaccard(shared: Array, ones: Array, others: Array) -> Array:
     return np.asarray(shared / (ones + others - shared))
 
 
-def links_among(actions: Actions, windows: Windows, rule: LinkRule) -> Rows:
-    """Return the pairs that share enough things, as places in `node_ids`."""
+def links_among(
+    actions: Actions, windows: Windows, rule: LinkRule, *, weighs: bool = False
+) -> Rows:
+    """Return the pairs that share enough things, as places in `node_ids`, and perhaps how many."""
     pieces, counts = [], actions.thing_counts
     for lower, higher, shared in shared_pairs(actions, windows, int(rule.min_count)):
-        pieces.append(Rows(lower, higher))
+        pieces.append(Rows(lower, higher, shared if weighs else None))
         if least := rule.min_jaccard:
             pieces[-1] = pieces[-1].only(jaccard(shared, counts[lower], counts[higher]) >= least)
-    return Rows(*np.empty((2, 0), NODE)).followed_by(*pieces)
+    return Rows(*np.empty((3 if weighs else 2, 0), NODE)).followed_by(*pieces)
 
 
 def make_links(
@@ -193,7 +195,7 @@ def make_links(
 def _are_strong(rows: Rows, rule: LinkRule, nodes: int) -> Array:
     """Tell for each row whether all those of its node and thing together have enough weight."""
     apart = rows._replace(targets=rows.targets.astype(np.int64) + nodes)
-    sources, targets = strong_pairs(apart, rule, 1)
+    sources, targets, *_ = strong_pairs(apart, rule, 1)
     return np.isin(rows.sources.astype(np.int64) << 32 | apart.targets, sources << 32 | targets)
 
 

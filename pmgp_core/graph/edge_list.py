@@ -88,7 +88,7 @@ class EdgeList:
             places[len(sources) :],
         )
 
-    def strong_enough(self, rule: LinkRule) -> tuple[Self, int | None]:
+    def strong_enough(self, rule: LinkRule, keeps_weights: bool) -> tuple[Self, int | None]:
         """Drop the rows that are too weak to count. Also returns how many had no weight."""
         if rule.min_weight is None:
             return replace(self, weights=None), None
@@ -98,7 +98,8 @@ class EdgeList:
         if rule.needs_weights:
             return self, missing
         is_weak = ~(weights >= rule.min_weight)
-        return replace(self, weights=None).without(is_weak, TOO_WEAK), missing
+        kept = replace(self, weights=weights if keeps_weights else None)
+        return kept.without(is_weak, TOO_WEAK), missing
 
     def rows_under(self, rule: LinkRule) -> Rows:
         """Return the rows. For a mutual rule, a link with no direction is given both ways."""

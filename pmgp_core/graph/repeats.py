@@ -49,40 +49,61 @@ def linked(rows: Rows, rule: LinkRule) -> tuple[Array, Array]:
     if not looks_at_repeats(rule):
         return rows.sources, rows.targets
     if not rule.mutual:
-        return strong_pairs(_undirected(rows), rule, rule.min_count)
-    one_way = Rows(*strong_pairs(rows, rule, rule.min_count))
-    return strong_pairs(_undirected(one_way), rule, 2)
+        return strong_pairs(_undirected(rows), rule, rule.min_count)[:2]
+    one_way = strong_pairs(rows, rule, rule.min_count)
+    return strong_pairs(_undirected(one_way), rule, 2)[:2]
 
 
-def strong_pairs(rows: Rows, rule: LinkRule, least_rows: int) -> tuple[Array, Array]:
-    """Return the ordered pairs that have enough rows and weight, ascending and without loops."""
+def weighted_links(rows: Rows, rule: LinkRule) -> Rows:
+    """Return each link once, with its rows' combined weight or, if they have none, their count.
+
+    Under --mutual this is that of the weaker direction, since each must pass the rule by itself.
+    """
+    if not rule.mutual:
+        return strong_pairs(_undirected(rows), rule, rule.min_count, weighs=True)
+    ways = _undirected(strong_pairs(rows, rule, rule.min_count, weighs=True))
+    ways = ways.only(np.lexsort([np.asarray(ways.weights), ways.targets, ways.sources]))
+    is_first = differs_from_previous(ways.sources) | differs_from_previous(ways.targets)
+    return ways.only(np.flatnonzero(~is_first) - 1)
+
+
+def strong_pairs(rows: Rows, rule: LinkRule, least_rows: int, *, weighs: bool = False) -> Rows:
+    """Return the ordered pairs that have enough rows and weight, ascending and without loops.
+
+    If it `weighs`, each has its rows' combined weight or, if they have none, their count.
+    """
     ends = rows[:2]
     if any(end.min(initial=0) < 0 or int(end.max(initial=0)) >> 31 for end in ends):
         ids = distinct(*ends)
         numbered = Rows(places_in(ids, ends[0]), places_in(ids, ends[1]), rows.weights)
-        sources, targets = strong_pairs(numbered, rule, least_rows)
-        return ids[sources], ids[targets]
+        pairs = strong_pairs(numbered, rule, least_rows, weighs=weighs)
+        return Rows(ids[pairs.sources], ids[pairs.targets], pairs.weights)
     keys = rows.sources.astype(np.int64)
     keys <<= 32
     keys |= rows.targets.astype(np.int64, copy=False)
     order = None if rows.weights is None else keys.argsort()
     keys.sort()
     firsts = np.flatnonzero(differs_from_previous(keys))
-    kept = np.diff(firsts, append=len(keys)) >= least_rows
-    if rows.weights is not None and len(keys):
-        kept &= _are_strong(rows.weights[order], firsts, rule)
+    strengths = np.diff(firsts, append=len(keys))
+    kept = strengths >= least_rows
+    if rows.weights is not None and rule.min_weight is not None and len(keys):
+        strengths, doubts = _combined(rows.weights[order], firsts, rule)
+        kept &= strengths + doubts >= rule.min_weight
     keys = keys[firsts[kept]]
-    keys = keys[keys >> 32 != keys & 0xFFFFFFFF]
-    return keys >> 32, keys & 0xFFFFFFFF
+    is_pair = keys >> 32 != keys & 0xFFFFFFFF
+    keys = keys[is_pair]
+    return Rows(keys >> 32, keys & 0xFFFFFFFF, strengths[kept][is_pair] if weighs else None)
 
 
-def _are_strong(weights: Array, firsts: Array, rule: LinkRule) -> Array:
-    combined = np.fmax.reduceat(weights, firsts)  # NaN if no row has a weight
-    if rule.combine == "sum":
-        known = np.where(np.isnan(weights), 0, weights)
-        doubt = np.where(known == known.round(), 0, _ROUNDING * np.abs(known))
-        combined = np.where(np.isnan(combined), np.nan, np.add.reduceat(known + doubt, firsts))
-    return np.asarray(combined >= rule.min_weight)
+def _combined(weights: Array, firsts: Array, rule: LinkRule) -> tuple[Array, Array | int]:
+    """Return each pair's weight, or NaN if it has none, and how much rounding may have cost it."""
+    highest = np.fmax.reduceat(weights, firsts)
+    if rule.combine == "max":
+        return highest, 0
+    known = np.where(np.isnan(weights), 0, weights)
+    doubts = np.where(known == known.round(), 0, _ROUNDING * np.abs(known))
+    totals = np.where(np.isnan(highest), np.nan, np.add.reduceat(known, firsts))
+    return totals, np.add.reduceat(doubts, firsts)
 
 
 def _undirected(rows: Rows) -> Rows:

@@ -40,6 +40,7 @@ class Group:
         last_changed: Likewise for the last change of its members.
         period: With `by`, the start of its period.
         rank: Its place in the answer, from 1.
+        element_ids: For a run, where `members` has names, the element id of each.
     """
 
     members: list[Any]
@@ -57,6 +58,7 @@ class Group:
     last_changed: datetime | None = field(default=None, compare=False)
     period: datetime | None = field(default=None, compare=False)
     rank: int = field(default=1, compare=False)
+    element_ids: Sequence[str] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def by_size(cls, members: Sequence[int]) -> Self:

@@ -35,28 +35,33 @@ def check_writable(path: str | Path, flag: str, *, not_over: object = None) -> N
         )
 
 
+def is_stream(path: str | Path) -> bool:
+    """Tell whether the path is a device or a pipe, which is written to and never replaced."""
+    target = Path(path).expanduser()
+    return target.exists() and not target.is_file()
+
+
 @contextmanager
 def replacing(path: str | Path) -> Iterator[TextIO]:
     """Yield a draft that takes the file's place, and its permissions, on exit.
 
     It is removed on an error or, after a kill, when the next file is written to the same folder.
     """
-    target = Path(path).expanduser()
-    is_stream = target.exists() and not target.is_file()
-    target = target if is_stream else target.resolve()
-    draft = target if is_stream else target.with_name(f".{temporary_name()}")
+    target, is_file = Path(path).expanduser(), not is_stream(path)
+    target = target.resolve() if is_file else target
+    draft = target.with_name(f".{temporary_name()}") if is_file else target
     try:
-        if not is_stream:
+        if is_file:
             remove_abandoned(target.parent)
             _create_like(target, draft)
         with draft.open("w", encoding="utf-8", newline="") as file:
             yield file
-        if not is_stream:
+        if is_file:
             draft.replace(target)
     except OSError as error:
         raise PmgpError(f"Cannot write {path}: {error.strerror}.") from error
     finally:
-        if not is_stream:
+        if is_file:
             draft.unlink(missing_ok=True)
 
 

@@ -23,6 +23,7 @@ from pmgp_core.runtime.words import counted
 from pmgp_core.solver.answering import answer
 from pmgp_core.solver.outcome import Inquiry, Outcome, as_result, details_of, edges_of
 from pmgp_core.solver.periods import ask_each_period
+from pmgp_core.solver.searched_graph.graph_file import check_size_on_spark
 from pmgp_core.solver.verifying import verified
 
 
@@ -49,6 +50,8 @@ def _ask(engine: Engine, inquiry: Inquiry, seconds: Seconds, facts: dict[str, An
     problem, edges, chance = problem_of(options), edges_of(engine, options), None
     tally = engine.actions.tally if engine.actions else Tally()
     rule.check_some_time(tally.timed, tally.untimed)
+    if inquiry.graph_file and engine.name == "spark":
+        check_size_on_spark(inquiry.graph_file, engine.nodes, edges)
     with stage(f"Searching {counted(engine.nodes, 'node')}, {counted(edges, 'edge')}") as searching:
         found = answer(problem, engine, question)
         solving, searching.detail = seconds.solve + searching.seconds, "verifying"

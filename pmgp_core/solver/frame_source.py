@@ -20,6 +20,8 @@ from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.solver.frame_rows import link_rows
+from pmgp_core.solver.searched_graph.graph_file import GraphFile
+from pmgp_core.solver.searched_graph.on_spark import write_from_spark
 
 _MOST_LITERALS = 1000
 
@@ -27,7 +29,9 @@ _MOST_LITERALS = 1000
 class FrameSource:
     """Does what `MemorySource` does, for rows, names and metrics that all stay on Spark."""
 
-    def __init__(self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark) -> None:
+    def __init__(
+        self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark, keeps_weights: bool
+    ) -> None:
         has_vertices = not isinstance(graph, DataFrame)
         table: DataFrame = graph.edges if has_vertices else graph
         if has_vertices and not origin.options.source:
@@ -77,7 +81,8 @@ class FrameSource:
             links = links.union(
                 ids.selectExpr("bigint(id) AS src", "bigint(id) AS dst", "0D", "bigint(NULL)")
             )
-        links = links if rule.needs_weights else links.drop("weight")
+        keeps_weights = rule.needs_weights or (keeps_weights and bool(rule.weight))
+        links = links if keeps_weights else links.drop("weight")
         links = links if rule.time else links.drop("time")
         self._links = Links(links, total if lone is None else links.count())
         self._rule, self._spark = rule, spark
@@ -126,6 +131,12 @@ class FrameSource:
         else:
             rows = self._names.join(rows, "id")
         return rows.select("node", *metrics.columns[1:]).localCheckpoint()
+
+    def write_graph(self, file: GraphFile) -> None:
+        nodes = self._names.selectExpr("id", "string(node) AS node", "false AS is_thing").distinct()
+        if file.is_two_sided and self._things is not None:
+            nodes = nodes.union(self._things.selectExpr("id", "string(node)", "true"))
+        write_from_spark(file, self._spark, self._links, nodes)
 
 
 def _numbered(nodes: DataFrame, first: int = 0) -> DataFrame:

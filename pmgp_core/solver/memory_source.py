@@ -16,7 +16,9 @@ from pmgp_core.graph.reading import Reading
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.max_clique.metrics import METRICS
-from pmgp_core.runtime.arrays import Array
+from pmgp_core.runtime.arrays import Array, text_array
+from pmgp_core.solver.searched_graph.graph_file import GraphFile
+from pmgp_core.solver.searched_graph.naming import Nodes
 
 if TYPE_CHECKING:
     from pmgp_core.engines.spark.session import Spark
@@ -33,11 +35,12 @@ class MemorySource:
         spark: "Spark | None",
         *,
         as_text: bool,
+        keeps_weights: bool,
     ) -> None:
         nodes = len(links.names) if links.first_side is None else links.first_side
         self._names, self._with_things, self._as_text = links.names[:nodes], links.names, as_text
         self._rule, self._spark = rule, spark
-        self._given, self.missing_weights = links.strong_enough(rule)
+        self._given, self.missing_weights = links.strong_enough(rule, keeps_weights)
         rows = self._given.rows_under(rule)
         self._links: Engine | Timelines | Rows = rows
         if spark is None:
@@ -87,6 +90,21 @@ class MemorySource:
         else:
             names = self._shown(self._names)
         return pandas.DataFrame({"node": names, **columns}, copy=False)
+
+    def write_graph(self, file: GraphFile) -> None:
+        def identify(ids: Array) -> pa.Table:
+            return pa.table({"name": text_array(self._with_things[ids].tolist())})
+
+        rows, count = self._given.rows_under(self._rule), len(self._names)
+        nodes = Nodes(np.arange(count), identify)
+        if self._spark is None or not file.needs_spark(count, len(rows.sources)):
+            file.write_rows(rows, nodes)
+            return
+        from pmgp_core.engines.spark.links import Links
+        from pmgp_core.solver.searched_graph.on_spark import write_from_spark
+
+        with self._spark.session() as session:
+            write_from_spark(file, self._spark, Links.from_driver(session, count, rows), nodes)
 
     def _shown(self, names: Array) -> list[Hashable]:
         return list(map(str, names.tolist())) if self._as_text else list(names.tolist())

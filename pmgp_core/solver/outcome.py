@@ -1,6 +1,7 @@
 """What is found out about a verified answer, and how that becomes a result."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pmgp_core.engines.protocol import Engine, NodeTable
@@ -23,6 +24,7 @@ class Inquiry:
     rule: LinkRule
     wants_surroundings: bool = False
     history: History | None = None  # if the groups are to get ids and changes
+    graph_file: str | Path | None = None  # is refused before the search, if it is too large
 
 
 class Outcome(NamedTuple):

@@ -17,12 +17,12 @@ from pmgp_core.io.read.graphs import origin_of, read_graph
 from pmgp_core.io.read.objects.kinds import is_instance
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.write.cover import Cover
-from pmgp_core.io.write.tables import groups_file, write_groups
+from pmgp_core.io.write.formats import check_outputs
+from pmgp_core.io.write.tables import GroupStream, write_groups
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Question
-from pmgp_core.result import Result, has_links, kept_groups, mentioned_nodes
-from pmgp_core.runtime.outputs import check_writable
+from pmgp_core.result import Result, has_links, mentioned_nodes
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
@@ -30,6 +30,7 @@ from pmgp_core.solver.asking import asking
 from pmgp_core.solver.loading import load_kernels
 from pmgp_core.solver.memory_source import MemorySource
 from pmgp_core.solver.outcome import Inquiry
+from pmgp_core.solver.searched_graph.graph_file import GraphFile
 
 if TYPE_CHECKING:
     from pmgp_core.solver.frame_source import FrameSource
@@ -45,6 +46,7 @@ def solve(
     subgraphs: bool,
     report: str | Path | None,
     groups: str | Path | None,
+    graph_file: str | Path | None,
 ) -> Result:
     """Read the graph, answer the question, and write the files that were asked for."""
     is_grouped = file.shape == "groups"
@@ -57,31 +59,28 @@ def solve(
     options.check_rule(rule)
     if subgraphs:
         options.check_metrics(rule)
-    for other in (graph, file.nodes) if report else ():
-        check_writable(report or "", say("--report"), not_over=other)
+    check_outputs((graph, file.nodes), report=report, groups=groups, graph_file=graph_file)
     streams = bool(groups and options.finds_many and not rule.by)
     options = _fit_to_list_all(graph, options) if streams else options
-    if groups:
-        for other in (graph, file.nodes, report):
-            check_writable(groups, say("--groups"), not_over=other)
     with ExitStack() as resources:
-        source, read = _open_source(graph, options, rule, file, resources)
+        source, read = _open_source(graph, options, rule, file, resources, bool(graph_file))
         required = source.ids_of(containing)
         if unknown := [repr(node) for node in containing if node not in required]:
             raise InputError(say("--containing: the graph has no node {}.", list_names(unknown)))
+        stream = None
+        if groups and streams:
+            stream = resources.enter_context(GroupStream(groups, source.names_of, options.keep))
         question = Question(
             options,
             needs_metrics=subgraphs,
             required=list(required.values()),
             names_of=source.texts_of,
-            sink=resources.enter_context(groups_file(groups, source.names_of))
-            if groups and streams
-            else None,
+            sink=stream.add if stream else None,
         )
         result, surroundings, metrics, _ = resources.enter_context(
             asking(
                 source.open(),
-                Inquiry(question, rule, wants_surroundings=bool(report)),
+                Inquiry(question, rule, wants_surroundings=bool(report), graph_file=graph_file),
                 read,
                 links=rule.in_words("that is a row" if is_grouped else ""),
                 missing_weights=source.missing_weights,
@@ -96,6 +95,10 @@ def solve(
         )
         if metrics and subgraphs:
             result = replace(result, subgraphs=source.frame_of(metrics))
+        is_streamed = stream and stream.write_if_more_than(len(result.found))
+        if graph_file:
+            with stage("Writing the graph"):
+                source.write_graph(GraphFile.of(graph_file, rule, result))
     if report and surroundings:
         from pmgp_core.io.write.report import write_report
 
@@ -104,8 +107,8 @@ def solve(
         cover = Cover(origin, datetime.now().astimezone(), options.top, options.ties)
         write_report(report, result, surroundings, lambda node: str(names[node]), cover)
     result = result.renamed(names.__getitem__)
-    if groups and not streams:
-        write_groups(groups, kept_groups(result), has_periods=bool(rule.by))
+    if groups and not is_streamed:
+        write_groups(groups, result)
     return result
 
 
@@ -130,7 +133,12 @@ def _is_on_spark(graph: Any) -> bool:
 
 
 def _open_source(
-    graph: Any, options: SearchOptions, rule: LinkRule, file: FileOptions, resources: ExitStack
+    graph: Any,
+    options: SearchOptions,
+    rule: LinkRule,
+    file: FileOptions,
+    resources: ExitStack,
+    keeps_weights: bool,
 ) -> "tuple[MemorySource | FrameSource, float]":
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     asked: dict[str, Any] = {"weight": rule.weight, "via": rule.via, "filters": rule.row_filters}
@@ -146,7 +154,7 @@ def _open_source(
         load_kernels(options, rule)
         given = resources.enter_context(Spark(options, session))
         with given.session(), stage("Numbering the nodes") as reading:
-            source = FrameSource(graph, origin_of(graph, file, **asked), rule, given)
+            source = FrameSource(graph, origin_of(graph, file, **asked), rule, given, keeps_weights)
         return source, reading.seconds
 
     is_path = isinstance(graph, str | os.PathLike)
@@ -163,5 +171,7 @@ def _open_source(
     if spark is not None:
         spark.wait()
     started = time.perf_counter()
-    cleaned = MemorySource(links, rule, options, spark, as_text=is_path)
+    cleaned = MemorySource(
+        links, rule, options, spark, as_text=is_path, keeps_weights=keeps_weights
+    )
     return cleaned, reading.seconds + time.perf_counter() - started

@@ -4,10 +4,11 @@ The plugin searches through nothing else. Only a search imports Numba and Spark.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +30,7 @@ from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 
 if TYPE_CHECKING:
+    from pmgp_core.engines.spark.links import Links
     from pmgp_core.engines.spark.session import Spark
     from pmgp_core.engines.timeline import Timelines
 
@@ -51,6 +53,11 @@ class StagedEdges:
     def node_ids(self) -> Array:
         """Read the nodes' ids, which ascend."""
         return np.asarray(_read(self.node_file)["id"].to_numpy())
+
+    def rows(self) -> Rows:
+        """Read all the rows into memory."""
+        table = joined(unpack(block.as_buffer()) for block in _read(self.link_file)["block"])
+        return Rows(*np.empty((2, 0), np.int64)) if table is None else rows_of(table)
 
 
 class Stager(ExitStack):
@@ -113,13 +120,14 @@ class Searcher(ExitStack):
         history: History | None = None,
         metrics_in: Location | None = None,
         best_subgraphs: int = 0,
+        graph_file: str | Path | None = None,
     ) -> Finding:
         """Answer the question. With `metrics_in`, the per-node metrics are staged there."""
         self.start_ahead()
         from pmgp_core.solver.asking import asking
         from pmgp_core.solver.outcome import Inquiry
 
-        rule, inquiry = self._rule, Inquiry(question, self._rule, True, history)
+        rule, inquiry = self._rule, Inquiry(question, self._rule, True, history, graph_file)
         facts = {"links": rule.in_words(), "missing_weights": edges.missing_weights}
         with (
             self._opening(edges, rule, question) as (opening, read_seconds),
@@ -133,6 +141,33 @@ class Searcher(ExitStack):
             best = engine.subgraph_members(_stage_metrics(metrics, file, best_subgraphs))
             return replace(finding, metrics=file, subgraphs=best)
 
+    def write_graph(
+        self,
+        path: str | Path,
+        edges: StagedEdges,
+        result: Result,
+        identify: Callable[[Array], pa.Table],
+    ) -> None:
+        """Write the graph of a result in node ids. `identify` is as in `Nodes`."""
+        from pmgp_core.solver.searched_graph.graph_file import GraphFile
+        from pmgp_core.solver.searched_graph.naming import Nodes
+
+        file, nodes = GraphFile.of(path, self._rule, result), Nodes(edges.node_ids(), identify)
+        if result.engine == "local" or not file.needs_spark(edges.nodes, edges.links):
+            file.write_rows(edges.rows(), nodes)
+            return
+        from pmgp_core.solver.searched_graph.on_spark import write_from_spark
+
+        write_from_spark(file, self._spark, self._on_spark(edges), nodes)
+
+    def _on_spark(self, edges: StagedEdges) -> "Links":
+        from pmgp_core.engines.spark.diagnosis import read_staged
+        from pmgp_core.engines.spark.links import Links
+
+        with self._spark.session() as session:
+            frame = read_staged(session, edges.link_file.for_spark, "block binary")
+        return Links(frame, edges.links + edges.nodes)
+
     @cached_property
     def _spark(self) -> "Spark":
         from pmgp_core.engines.spark.session import Spark
@@ -145,21 +180,13 @@ class Searcher(ExitStack):
     ) -> Iterator[tuple[AbstractContextManager["Engine | Timelines"], float]]:
         """Yield what opens the engine, and the seconds that reading took."""
         if choose_engine(self._choice, rule, edges.nodes, edges.links) == "spark":
-            from pmgp_core.engines.spark.diagnosis import read_staged
-            from pmgp_core.engines.spark.links import Links
-
-            with self._spark.session() as session:
-                frame = read_staged(session, edges.link_file.for_spark, "block binary")
-                links = Links(frame, edges.links + edges.nodes)
-                yield self._spark.engine(links, rule, question.names_of), 0
+            with self._spark.session():
+                yield self._spark.engine(self._on_spark(edges), rule, question.names_of), 0
             return
         from pmgp_core.engines.timeline import open_locally
 
         started, ids = time.perf_counter(), edges.node_ids()
-        table = joined(unpack(block.as_buffer()) for block in _read(edges.link_file)["block"])
-        rows = Rows(ids, ids) if table is None else rows_of(table)
-        engine = open_locally(ids, rows, rule, self._options, question.names_of)
-        del table, rows
+        engine = open_locally(ids, edges.rows(), rule, self._options, question.names_of)
         yield nullcontext(engine), time.perf_counter() - started
 
 

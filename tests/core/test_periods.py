@@ -131,10 +131,8 @@ def test_the_summary_and_the_files(pmgp, tmp_path):
     for text in (" ".join(said.split()), outputs[3].read_text().replace("</th><td>", " ")):
         assert "1970-01-02 group 1 has 4 members (a, b, c, d); 1 grew" in text
     lines = outputs[1].read_text().splitlines()
-    assert (lines[0], lines[-1]) == (
-        "group,size,node,period,id",
-        "2,4,d,1970-01-02T00:00:00+00:00,1",
-    )
+    assert lines[0] == "group,size,node,period,id,rank,first,last"
+    assert lines[-1].startswith("2,4,d,1970-01-02T00:00:00+00:00,1,1,1970-01-02T")
 
 
 def test_of_many_periods_the_summary_has_the_best():

@@ -48,8 +48,13 @@ def project(
     most_pairs: int,
     owners_for: Callable[[Links], int],
     names_of: NamesOf,
+    *,
+    weighs: bool = False,
 ) -> Links:
-    """Return the pairs that share enough things, or refuse if there would be too many."""
+    """Return the pairs that share enough things, or refuse if there would be too many.
+
+    If it `weighs`, each pair comes once, with the number of those things as its weight.
+    """
 
     def count(block: Actions) -> PairCount:
         return count_pairs(block, windows_of(block), most_pairs)
@@ -57,7 +62,7 @@ def project(
     counts, rule = actions.scan(count), actions.rule
     refuse_too_many(counts, rule, most_pairs, names_of)
     pairs = Links(actions.frame, rows + sum(part.pairs for part in counts), partial(_pairs, rule))
-    if rule.min_count == 1 and not rule.min_jaccard:
+    if rule.min_count == 1 and not (rule.min_jaccard or weighs):
         return pairs
     owners = owners_for(pairs)
 
@@ -106,7 +111,7 @@ def _similar(least: float, tables: Tables) -> Iterator[pa.Table]:
         is_kept, pairs = lower == higher, lower != higher
         counts = table["lowers"].to_numpy()[pairs], _thing_counts(table, "dst")[pairs]
         is_kept[pairs] = jaccard(shared[pairs], *counts) >= least
-        yield pair_table(lower[is_kept], higher[is_kept])
+        yield pair_table(lower[is_kept], higher[is_kept], shared[is_kept])
 
 
 def _thing_counts(table: pa.Table, end: str) -> Array:

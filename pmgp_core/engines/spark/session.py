@@ -77,8 +77,23 @@ class Spark:
         self, links: "Links", rule: LinkRule, names_of: NamesOf
     ) -> Iterator["Engine | Timelines"]:
         """Make the links under the rule, and yield their engine. Its caches go on exit."""
-        from pmgp_core.engines.spark.resources import Resources
         from pmgp_core.engines.spark.timelines import SparkTimelines
+
+        with self.resources(links) as resources:
+            with stage("Partitioning on Spark"):
+                opened = (
+                    SparkTimelines.of(links, rule, self.options, resources)
+                    if rule.by
+                    else self._partitioned(links, rule, names_of, resources)
+                )
+            yield opened
+        if self._own:
+            self._own.has_searched = True
+
+    @contextmanager
+    def resources(self, links: "Links") -> Iterator["Resources"]:
+        """Yield the cores, memory and time for work on these links. Its caches go on exit."""
+        from pmgp_core.engines.spark.resources import Resources
 
         session = self.wait()
         at_first, most_cores = diagnosis.cores_of(session), diagnosis.most_cores_of(session)
@@ -90,16 +105,7 @@ class Spark:
         cores = max(at_first, min(most_cores, links.count // _LINKS_WORTH_A_CORE))
         with ExitStack() as caches:
             limits = _shard_bytes(session), self.options.time_limit
-            resources = Resources(count_cores, cores, *limits, caches)
-            with stage("Partitioning on Spark"):
-                opened = (
-                    SparkTimelines.of(links, rule, self.options, resources)
-                    if rule.by
-                    else self._partitioned(links, rule, names_of, resources)
-                )
-            yield opened
-        if self._own:
-            self._own.has_searched = True
+            yield Resources(count_cores, cores, *limits, caches)
 
     def _partitioned(
         self, links: "Links", rule: LinkRule, names_of: NamesOf, resources: "Resources"

@@ -1,74 +1,78 @@
 """The tables that we write: the members of groups, and the per-node metrics."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import ExitStack
 from io import BytesIO
 from pathlib import Path
 from threading import Lock
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from pmgp_core.findings.members import MEMBERS, member_rows
 from pmgp_core.io.write.csv import csv_writer
-from pmgp_core.io.write.formats import table_file
-from pmgp_core.problems.terms import Group
+from pmgp_core.io.write.formats import AddRows, table_file, write_table
+from pmgp_core.result import Result, groups_table, kept_groups
+from pmgp_core.runtime.arrays import text_array
+from pmgp_core.runtime.progress import log
+from pmgp_core.runtime.words import counted
+from pmgp_core.runtime.words.callers import say
 
 NamesOf = Callable[[Iterable[int]], dict[int, Hashable]]
 
-_NAME = pa.dictionary(pa.int32(), pa.string())
-_MEMBERS = pa.schema({"group": pa.int64(), "size": pa.int64(), "node": _NAME})
 
+class GroupStream(ExitStack):
+    """Writes groups as the search finds them, once there are more than its result will keep.
 
-@contextmanager
-def groups_file(path: str | Path, names_of: NamesOf) -> Iterator[Callable[[pa.Array], None]]:
-    """Yield a function that writes groups, given as lists of ids. Any thread may call it."""
-    written, lock = 0, Lock()
+    While there are no more, the result's own table is the better one, with its ranks and evidence.
+    """
 
-    def add(groups: pa.Array) -> None:
-        nonlocal written
+    def __init__(self, path: str | Path, names_of: NamesOf, keep: int) -> None:
+        super().__init__()
+        self._path, self._names_of, self._keep = path, names_of, keep
+        self._waiting, self._count, self._lock = list[pa.Table](), 0, Lock()
+        self._add_rows: AddRows | None = None
+
+    def add(self, groups: pa.Array) -> None:
+        """Take some groups, as lists of ids. Any thread may call this."""
         members = groups.flatten().dictionary_encode()
         ids = members.dictionary.to_pylist()
-        names = pa.array(map(str, map(names_of(ids).__getitem__, ids)), pa.string())
+        names = text_array(map(self._names_of(ids).__getitem__, ids))
         nodes = pa.DictionaryArray.from_arrays(members.indices, names)
-        with lock:
-            add_rows(_member_rows(groups, nodes, written + 1))
-            written += len(groups)
+        with self._lock:
+            self._waiting.append(member_rows(groups, nodes, self._count + 1))
+            self._count += len(groups)
+            self.write_if_more_than(self._keep)
 
-    with table_file(path, _MEMBERS) as add_rows:
-        yield add
+    def write_if_more_than(self, kept: int) -> bool:
+        """Write the waiting groups if so many have come. Returns whether the file is this one's."""
+        if self._count > kept:
+            self._add_rows = self._add_rows or self.enter_context(table_file(self._path, MEMBERS))
+            for rows in self._waiting:
+                self._add_rows(rows)
+            self._waiting.clear()
+        return self._add_rows is not None
 
 
-def write_groups(path: str | Path, groups: list[Group], *, has_periods: bool) -> None:
-    """Write groups whose members are names. With periods, each also has its id and its period."""
-    names = pa.array([list(map(str, group.members)) for group in groups], pa.list_(pa.string()))
-    table = _member_rows(names, names.flatten().dictionary_encode(), 1)
-    if has_periods:
-        places = pc.list_parent_indices(names)
-        starts = pa.array([g.period and g.period.isoformat() for g in groups], pa.string())
-        table = table.append_column("period", starts.take(places))
-        table = table.append_column("id", pa.array([g.id for g in groups], pa.int64()).take(places))
-    with table_file(path, table.schema) as add_rows:
-        add_rows(table)
+def write_groups(path: str | Path, result: Result) -> None:
+    """Write the groups that a result has kept, and warn if there are others."""
+    write_table(path, groups_table(result))
+    counts = [period.count for period in result.periods] if result.periods else [result.count]
+    if (kept := len(kept_groups(result))) < (count := sum(filter(None, counts))):
+        remedy = say("For all, search with a higher --keep.")
+        log.warning(
+            "%s holds the largest %s of %s. %s", path, f"{kept:,}", counted(count, "group"), remedy
+        )
 
 
 def members_csv(names: list[list[str]]) -> str:
     """Return groups of names as the CSV that `--groups` writes."""
     groups, text = pa.array(names, pa.list_(pa.string())), BytesIO()
-    with csv_writer(text, _MEMBERS) as add_rows:
-        add_rows(_member_rows(groups, groups.flatten().dictionary_encode(), 1))
+    with csv_writer(text, MEMBERS) as add_rows:
+        add_rows(member_rows(groups, groups.flatten().dictionary_encode()))
     return text.getvalue().decode()
 
 
 def write_metrics(path: str | Path, frame: Any) -> None:
     """Write a pandas table of per-node metrics."""
-    table = pa.Table.from_pandas(frame, preserve_index=False)
-    with table_file(path, table.schema) as add_rows:
-        add_rows(table)
-
-
-def _member_rows(groups: pa.Array, nodes: pa.Array, first: int) -> pa.Table:
-    """Make a row for each member of each group, with the groups numbered from `first`."""
-    sizes, numbers = groups.value_lengths().to_numpy(), np.arange(first, first + len(groups))
-    return pa.table([numbers.repeat(sizes), sizes.repeat(sizes), nodes], schema=_MEMBERS)
+    write_table(path, pa.Table.from_pandas(frame, preserve_index=False))

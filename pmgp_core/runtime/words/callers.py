@@ -24,6 +24,7 @@ class Keyword(NamedTuple):
 # By flag. Each declaration adds itself; these are parameters of `max_clique` and of the flow.
 KEYWORDS = {
     "--env-file": Keyword("env_file", str),
+    "--graph": Keyword("graph_file", str, metavar="FILE"),
     "--groups": Keyword("groups", str, metavar="FILE"),
     "--report": Keyword("report", str),
     "--subgraphs": Keyword("subgraphs", bool),

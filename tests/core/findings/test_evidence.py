@@ -42,7 +42,7 @@ def test_a_ring_has_the_times_of_its_lockstep_and_outsiders_who_keep_step(rows, 
     seen, find = [], Surroundings.of
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Surroundings, "of", lambda *given: seen.append(find(*given)))
-        patch.setattr("pmgp_core.solver.solve.check_writable", lambda *_, **__: None)
+        patch.setattr("pmgp_core.solver.solve.check_outputs", lambda *_, **__: None)
         result = ask(rows, window, find="biclique", report="unwritten.html")
     nodes, things = (sorted({row[column] for row in rows}) for column in (0, 1))
     for group in result.found:

@@ -16,7 +16,7 @@ from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import Fact, list_names, printable
 
 _PREFECT_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
-_OTHERS = ("py4j", "neo4j", "dotenv", "jgo", "matplotlib")
+_OTHERS = ("py4j", "neo4j", "dotenv", "jgo")
 
 
 class _PlainLines(logging.Formatter):

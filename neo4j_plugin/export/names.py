@@ -11,6 +11,7 @@ from neo4j_plugin.bolt.batches import in_batches, slices
 from neo4j_plugin.bolt.cypher import by_id
 from neo4j_plugin.bolt.database import Database, Query
 from neo4j_plugin.export.vocabulary import show_constraints
+from pmgp_core.findings.common import LONGEST_VALUE, Properties
 from pmgp_core.runtime.arrays import Array
 
 _IDENTITIES = pa.schema({"name": pa.string(), "element_id": pa.string()})
@@ -62,6 +63,16 @@ class Names:
             return pa.table([names, elements], schema=_IDENTITIES)
 
         return pa.concat_tables([_IDENTITIES.empty_table(), *in_batches(read, slices(len(ids)))])
+
+    def properties_of(self, ids: Sequence[int]) -> Properties:
+        """Return these nodes' properties as text, but for lists and for texts that are long."""
+        [(nodes,)] = self.database.read(
+            f"{by_id('n', '$ids')} RETURN collect([id(n), [pair IN [key IN keys(n) "
+            "| [key, toStringOrNull(n[key])]] WHERE size(pair[1]) <= $longest]])",
+            ids=list(ids),
+            longest=LONGEST_VALUE,
+        )
+        return {node: dict(pairs) for node, pairs in nodes}
 
     @cached_property
     def _unique(self) -> list[list[str]]:

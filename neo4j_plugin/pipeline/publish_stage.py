@@ -13,6 +13,7 @@ from neo4j_plugin.pipeline.run import Run, options_digest
 from neo4j_plugin.result import RunResult
 from neo4j_plugin.store.fencing import FencingToken
 from neo4j_plugin.store.older_releases import backfill_changes, backfill_ids
+from neo4j_plugin.store.properties.closeups import as_surroundings
 from neo4j_plugin.store.properties.question import question_properties
 from neo4j_plugin.store.publishing.explanation import store_explanation
 from neo4j_plugin.store.publishing.groups import publish_groups
@@ -21,7 +22,6 @@ from neo4j_plugin.store.result_label import choose_label
 from neo4j_plugin.store.run_properties import from_properties, to_properties
 from neo4j_plugin.store.run_report import write_run_report
 from neo4j_plugin.store.subgraph_rows import link_members, undo_new_rows_on_refusal, update_rows
-from pmgp_core.findings.surroundings import Surroundings
 from pmgp_core.io.write.tables import write_groups
 from pmgp_core.result import Seconds, counterparts_of, kept_groups, mentioned_nodes
 from pmgp_core.runtime.progress import log, stage
@@ -78,7 +78,7 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
     """Note on the latest run that it was checked, and return its result."""
     before, analysis = exported.before, run.request.write.analysis
     result = replace(from_properties(before), seconds=Seconds(read=exported.seconds), changes=[])
-    finding = Finding(result, Surroundings.from_json(before.run["surroundings"]))
+    finding = Finding(result, as_surroundings(before.run)[0])
 
     def note(query: Query) -> None:
         still_latest = query(
@@ -131,7 +131,9 @@ def _conclude(run: Run, exported: Exported, finding: Finding, **outcome: Any) ->
     concluded = RunResult.of(result, identities, analysis=request.write.analysis, **outcome)
     if path := request.write.report:
         asked = request.search.top, request.search.ties
-        write_run_report(path, run.database, concluded, finding, names.__getitem__, asked)
+        others = sorted(surroundings.nodes.difference(names))
+        names.update(zip(others, run.names.of(others), strict=True))
+        write_run_report(path, run.names, concluded, finding, names, asked)
     if path := request.write.graph_file:
         with stage("Writing the graph"):
             run.searcher.write_graph(path, exported.edges, result, run.names.table)

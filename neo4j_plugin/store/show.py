@@ -11,6 +11,7 @@ from neo4j_plugin.bolt.scans import scan
 from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.result import RunResult
+from neo4j_plugin.store.properties.closeups import as_surroundings
 from neo4j_plugin.store.read_back import Stored, read_stored
 from neo4j_plugin.store.run_properties import from_properties
 from neo4j_plugin.store.run_report import write_run_report
@@ -47,9 +48,8 @@ def latest_result(
     if not stored.run:
         return None
     run, result = stored.run, from_properties(stored)
-    identities = Names(database, run["key"]).identify(
-        [*{*mentioned_nodes(result), *counterparts_of(result)}]
-    )
+    live = Names(database, run["key"])
+    identities = live.identify([*{*mentioned_nodes(result), *counterparts_of(result)}])
     # The nodes of --containing are looked up by name, since a copy of the store changes all ids.
     ids = {identities[member][1]: member for member in stored.members if member in identities}
     old_ids = list[Any](result.containing)
@@ -72,19 +72,21 @@ def latest_result(
         names = {node: name for node, (_, name) in identities.items()}
         surroundings = _surroundings(stored, names)
         finding, asked = Finding(result, surroundings), (run.get("top"), run.get("ties"))
-        write_run_report(report, database, shown, finding, names.__getitem__, asked, history[1:])
+        write_run_report(report, live, shown, finding, names, asked, history[1:])
     return shown, history
 
 
 def _surroundings(stored: Stored, names: dict[int, str]) -> Surroundings:
-    """Return the run's stored surroundings, and add the outsiders' names to `names`.
+    """Return the run's stored surroundings, and add the outsiders' names to the members' `names`.
 
-    The outsiders are left out if their names were not stored, or if the members' ids have changed.
+    They are left out if their names were not stored, or if the members' ids may have changed.
     """
-    surroundings = Surroundings.from_json(stored.run["surroundings"])
-    if stored.outsiders is None or set(stored.published_names) != set(stored.members):
-        return replace(surroundings, outsiders={})
-    names.update(zip(surroundings.outsiders, stored.outsiders, strict=False))
+    surroundings, known = as_surroundings(stored.run)
+    if not known and stored.outsiders and set(stored.published_names) == set(stored.members):
+        known = dict(zip(surroundings.outsiders, stored.outsiders, strict=False)) | names
+    if any(known.get(node) != names.get(node) for g in stored.groups for node in g.members):
+        return Surroundings({}, surroundings.subgraph_sizes)
+    names.update(known)
     return surroundings
 
 

@@ -3,40 +3,80 @@
 import json
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from pmgp_core.engines.protocol import Engine
-from pmgp_core.findings.outsiders import nearest_outsiders
+import numpy as np
+
+from pmgp_core.engines.protocol import Engine, NodeCounts
+from pmgp_core.findings.closeups import (
+    NEAR,
+    Closeup,
+    as_mask,
+    as_places,
+    closeups_of,
+    key_of,
+    seats_of,
+)
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.words import Fact, counted, list_names
 
-NEAR = 2  # an outsider who lacks at most this many members, or things, nearly belongs
-
-_MOST_SHOWN, _MOST_NEAR = 16, 1000
+_MOST_SHOWN, _MOST_MEMBERSHIPS = 16, 30_000
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The first group's nearest outsiders, and the sizes of the graph's subgraphs."""
+    """What lies around the groups of an answer.
 
-    outsiders: dict[int, list[int]]  # the nearest, each with the members or things that it has
-    subgraph_sizes: dict[int, int]  # how many subgraphs have each size
+    Attributes:
+        outsiders: The first group's nearest, each with the members or things that it has.
+        subgraph_sizes: How many subgraphs have each size.
+        closeups: Those of the groups, by `key_of`.
+        memberships: If not all groups were kept, the nodes that are in the most of all of them,
+            each with that number.
+        members_of_any: How many nodes that list would have if it were not cut.
+    """
+
+    outsiders: dict[int, list[int]]
+    subgraph_sizes: dict[int, int]
+    closeups: dict[str, Closeup] = field(default_factory=dict)
+    memberships: list[tuple[int, int]] = field(default_factory=list)
+    members_of_any: int = 0
 
     @classmethod
     def of(cls, engine: Engine, problem: Problem[Any], groups: list[Group]) -> Self:
-        outsiders = {}
+        closeups, outsiders = closeups_of(engine, problem, groups), {}
         if groups and problem.is_dense:
-            size = len(groups[0].counterparts)
-            least = max(1, min(size - NEAR, (size + 1) // 2))
-            nearest = nearest_outsiders(engine, groups[0], _MOST_NEAR, least).items()
+            seats = seats_of(groups[0])
             outsiders = {
-                node: linked
-                for place, (node, linked) in enumerate(nearest)
-                if place < _MOST_SHOWN or len(linked) >= size - NEAR
+                node: sorted(seats[seat] for seat in as_places(has))
+                for place, (node, count, has) in enumerate(closeups[0].outsiders)
+                if place < _MOST_SHOWN or count >= len(seats) - NEAR
             }
-        return cls(outsiders, {} if problem.partitioning.is_two_sided else engine.subgraph_sizes())
+        sizes = {} if problem.partitioning.is_two_sided else engine.subgraph_sizes()
+        return cls(outsiders, sizes, dict(zip(map(key_of, groups), closeups, strict=False)))
+
+    def with_memberships(self, counted: NodeCounts) -> Self:
+        most = np.lexsort((counted.ids, -counted.counts))[:_MOST_MEMBERSHIPS]
+        pairs = zip(counted.ids[most].tolist(), counted.counts[most].tolist(), strict=True)
+        return replace(self, memberships=list(pairs), members_of_any=len(counted.ids))
+
+    @property
+    def nodes(self) -> set[int]:
+        """All nodes that need a name."""
+        near = (node for closeup in self.closeups.values() for node, _, _ in closeup.outsiders)
+        return {*self.outsiders, *near, *dict(self.memberships)}
+
+    def closeups_with(self, first: Group) -> dict[str, Closeup]:
+        """Return the close-ups. A run that stored none still knows its first group's outsiders."""
+        if self.closeups or not self.outsiders or first.thing_ids:
+            return self.closeups
+        outsiders = [
+            (node, len(has), as_mask([s for s, m in enumerate(first.members) if m in has]))
+            for node, has in self.outsiders.items()
+        ]
+        return {key_of(first): Closeup(outsiders)}
 
     def shown(self, size: int) -> dict[int, list[int]]:
         """Return the first few outsiders that have half of so many counterparts."""
@@ -58,8 +98,10 @@ class Surroundings:
         ]
 
     def to_json(self) -> str:
+        """Write the outsiders and the sizes. Only the latest run keeps the rest, and apart."""
         return json.dumps([list(self.outsiders.items()), list(self.subgraph_sizes.items())])
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        return cls(*map(dict, json.loads(text)))
+        outsiders, sizes = json.loads(text)
+        return cls(dict(outsiders), dict(sizes))

@@ -1,8 +1,10 @@
 """A graph as its source gave it: named nodes, and links that are not yet cleaned."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
+from numbers import Number
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,12 +18,30 @@ from pmgp_core.graph.reading import TOO_WEAK, Reading
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.runtime.arrays import Array
 
+_PLAIN_VALUES = str, Number, date, np.generic
+
 
 class NodeProperties(NamedTuple):
-    """The columns of a table of nodes."""
+    """The columns of a table of nodes, or the attributes of a graph's nodes."""
 
-    nodes: Array  # each row's place among the names
+    nodes: Array  # each row's place among the names, or -1 if its name is no longer a node
     columns: dict[str, pa.ChunkedArray]
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Mapping[Any, Any]]) -> Self:
+        """Take each name's attributes as text. Those that are lists or the like are left out."""
+
+        def column(title: Any) -> pa.ChunkedArray:
+            values = (row.get(title) for row in rows)
+            texts = (str(v) if isinstance(v, _PLAIN_VALUES) else None for v in values)
+            return pa.chunked_array([[t and t.encode(errors="replace") for t in texts]], pa.utf8())
+
+        titles = dict.fromkeys(title for row in rows for title in row)
+        return cls(np.arange(len(rows)), {str(title): column(title) for title in titles})
+
+    def moved(self, places: Array) -> Self:
+        """Return the rows once each name has gone to its entry in `places`, which may be -1."""
+        return self._replace(nodes=np.append(places, -1)[self.nodes])
 
 
 @dataclass(frozen=True)
@@ -129,8 +149,12 @@ class EdgeList:
                 "table with the nodes in one column and the things in another, or mark each node's "
                 "side with an attribute `bipartite` of 0 or 1."
             )
+        properties = self.properties and self.properties.moved(
+            places_in(nodes, np.arange(len(self.names))).view(np.int32)
+        )
         return replace(
             self,
+            properties=properties,
             names=np.concatenate([self.names[nodes], self.names[things]]),
             sources=places_in(nodes, ends[0]),
             targets=len(nodes) + places_in(things, ends[1]),
@@ -177,6 +201,7 @@ class EdgeList:
             sources=places[self.sources],
             targets=places[self.targets],
             marks=None if self.marks is None else self.marks[kept],
+            properties=self.properties and self.properties.moved(np.where(into < 0, -1, places)),
             first_side=self.first_side and int(kept.searchsorted(self.first_side)),
         )
 

@@ -30,6 +30,10 @@ class Problem(ABC, Generic[Options]):
         description: What it finds, for `--help`.
         noun: What the summary calls one of its groups.
         question: The report's question, into which its parameters are formatted.
+        meaning: The sentences that explain its `noun` there, formatted likewise.
+        finding: The report's first line. It may also name `{members}` and `{things}` of the first
+            group, its `{value}`, and the number of `{groups}`.
+        measure: What a group's value is, unless it is its size.
         partitioning: Which graph the engine builds, and how it makes the subgraphs.
         is_exact: Its search proves its answer, given the time.
         lists_all: It counts all groups and keeps the best, and so has no ties and no top.
@@ -49,6 +53,9 @@ class Problem(ABC, Generic[Options]):
     description: ClassVar[str]
     noun: ClassVar[str]
     question: ClassVar[str]
+    meaning: ClassVar[str] = ""
+    finding: ClassVar[str] = "{members} are all linked to one another"
+    measure: ClassVar[str | None] = None
     partitioning: ClassVar[Partitioning] = Partitioning()
     is_exact: ClassVar[bool] = True
     lists_all: ClassVar[bool] = False

@@ -121,6 +121,10 @@ class FrameSource:
         names = self.names_of(ids)
         return [str(names[node]) for node in ids]
 
+    def properties_of(self, ids: Sequence[int]) -> dict[int, dict[str, str]]:
+        """Return nothing, since a table of links has no properties of nodes."""
+        return {}
+
     def frame_of(self, metrics: NodeTable) -> DataFrame:
         """Return the metrics by name, checkpointed so that they outlive the engine's caches."""
         assert isinstance(metrics, SparkTable)

@@ -1,6 +1,7 @@
 """The source for a file or an object, which is held as an edge list in this process."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ import pyarrow as pa
 
 from pmgp_core.engines.protocol import Engine, NodeTable
 from pmgp_core.engines.timeline import Timelines, open_locally
+from pmgp_core.findings.common import Properties
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.reading import Reading
@@ -76,6 +78,17 @@ class MemorySource:
 
     def texts_of(self, ids: Sequence[int]) -> list[str]:
         return list(map(str, self._with_things[list(ids)].tolist()))
+
+    def properties_of(self, ids: Sequence[int]) -> Properties:
+        """Return these nodes' properties as text, as far as the source has any."""
+        found = defaultdict[int, dict[str, str]](dict)
+        if properties := self._given.properties:
+            rows = np.flatnonzero(np.isin(properties.nodes, ids))
+            nodes = properties.nodes[rows].tolist()
+            for title, column in properties.columns.items():
+                for node, value in zip(nodes, column.take(rows).to_pylist(), strict=True):
+                    found[node] |= {} if value is None else {title: str(value)}
+        return found
 
     def frame_of(self, metrics: NodeTable) -> Any:
         """Return the metrics as a pandas table whose first column is `node`."""

@@ -62,6 +62,8 @@ def details_of(inquiry: Inquiry, engine: Engine, found: Answer, groups: list[Gro
     if engine.actions:
         groups, via = with_evidence(groups, engine.actions, inquiry.rule)
     surroundings = Surroundings.of(engine, problem, groups) if inquiry.wants_surroundings else None
+    if surroundings and found.memberships and not (found.is_whole or inquiry.rule.by):
+        surroundings = surroundings.with_memberships(found.memberships)
     return Details(groups, via, tied, surroundings)
 
 

@@ -14,6 +14,7 @@ from pmgp_core.engines.timeline import Timeline, Timelines, check_period_count
 from pmgp_core.errors import NotLinkedError
 from pmgp_core.findings.chance import Copies, best_of_parts, search_copies, with_chance
 from pmgp_core.findings.change import Members, follow, survivors
+from pmgp_core.findings.closeups import Closeup, closeups_of, key_of
 from pmgp_core.findings.evidence import name_things, with_evidence
 from pmgp_core.findings.surroundings import Surroundings
 from pmgp_core.findings.terms import Change, History, Period
@@ -39,6 +40,7 @@ class _Searched(NamedTuple):
     edges: int
     found: Answer
     groups: list[Group]
+    closeups: dict[str, Closeup]
 
 
 def ask_each_period(
@@ -53,7 +55,7 @@ def ask_each_period(
         tally = Tally(*map(sum, zip(Tally(), *(tally for tally, _ in blocks), strict=True)))
         inquiry.rule.check_some_time(tally.timed, tally.untimed)
         check_period_count(len(periods))
-        nothing = _Searched(datetime.min, 0, 0, _no_group(options), [])
+        nothing = _Searched(datetime.min, 0, 0, _no_group(options), [], {})
         best = max(periods, key=lambda p: p.groups[0].value if p.groups else 0, default=nothing)
         looks = timelines.map(partial(_look_again, sent, best, _earlier(periods, inquiry.history)))
         details = next(
@@ -79,7 +81,9 @@ def ask_each_period(
     facts |= {"periods": followed, "changes": changes if inquiry.history else None}
     facts["seconds"] = replace(seconds, solve=seconds.solve + searching.seconds)
     result = as_result(inquiry, found, details._replace(groups=groups), tally, chance, **facts)
-    return Outcome(result, details.surroundings)
+    around = details.surroundings
+    closeups = dict(chain.from_iterable(period.closeups.items() for period in periods))
+    return Outcome(result, around and replace(around, closeups=closeups | around.closeups))
 
 
 def _search(inquiry: Inquiry, timeline: Timeline) -> tuple[Tally, list[_Searched]]:
@@ -93,7 +97,8 @@ def _search(inquiry: Inquiry, timeline: Timeline) -> tuple[Tally, list[_Searched
             found = Answer([group.renamed(timeline.ids.__getitem__)], group.value)
         else:
             found = _answer(question, timeline, period)
-        periods.append(_Searched(as_datetime(start), len(timeline.nodes(period)), edges, found, []))
+        nodes = len(timeline.nodes(period))
+        periods.append(_Searched(as_datetime(start), nodes, edges, found, [], {}))
         places += (timeline.places_of(period, group.members) for group in found.groups)
     evaluated = iter(problem.evaluate(whole, places, options) if places else ())
     groups = list[Group]()
@@ -102,12 +107,16 @@ def _search(inquiry: Inquiry, timeline: Timeline) -> tuple[Tally, list[_Searched
         check_agreement(question, searched.found, accepted)
         groups += accepted
     assert whole.actions
-    explained = iter(with_evidence(groups, whole.actions, inquiry.rule, _MOST_NAMED_THINGS)[0])
+    groups = with_evidence(groups, whole.actions, inquiry.rule, _MOST_NAMED_THINGS)[0]
+    explained = iter(groups)
+    closeups = iter(closeups_of(whole, problem, groups) if inquiry.wants_surroundings else ())
     for searched in periods:
         own = islice(explained, len(searched.found.groups))
         searched.groups.extend(
             _in_ids(g, timeline.ids, searched.start, rank) for rank, g in enumerate(own, 1)
         )
+        for group, closeup in zip(searched.groups, closeups, strict=False):
+            searched.closeups[key_of(group)] = closeup.renamed(timeline.ids.__getitem__)
     return timeline.tally, periods
 
 

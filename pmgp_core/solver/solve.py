@@ -11,18 +11,19 @@ from typing import TYPE_CHECKING, Any
 
 from pmgp_core.engines.choice import choose_engine
 from pmgp_core.errors import InputError, require
+from pmgp_core.findings.common import compared_members
 from pmgp_core.findings.no_links import after_reading
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.io.read.graphs import origin_of, read_graph
 from pmgp_core.io.read.objects.kinds import is_instance
 from pmgp_core.io.read.options import FileOptions
-from pmgp_core.io.write.cover import Cover
 from pmgp_core.io.write.formats import check_outputs
+from pmgp_core.io.write.report.cover import Cover
 from pmgp_core.io.write.tables import GroupStream, write_groups
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Question
-from pmgp_core.result import Result, has_links, mentioned_nodes
+from pmgp_core.result import Result, has_links, kept_groups, mentioned_nodes
 from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
@@ -63,7 +64,8 @@ def solve(
     streams = bool(groups and options.finds_many and not rule.by)
     options = _fit_to_list_all(graph, options) if streams else options
     with ExitStack() as resources:
-        source, read = _open_source(graph, options, rule, file, resources, bool(graph_file))
+        wanted = {"keeps_weights": bool(graph_file), "needs_properties": bool(report)}
+        source, read = _open_source(graph, options, rule, file, resources, **wanted)
         required = source.ids_of(containing)
         if unknown := [repr(node) for node in containing if node not in required]:
             raise InputError(say("--containing: the graph has no node {}.", list_names(unknown)))
@@ -90,9 +92,8 @@ def solve(
         if not has_links(result):
             cause = after_reading(result.reading, rule, result.nodes, result.via)
             result = replace(result, no_links=cause)
-        names = source.names_of(
-            mentioned_nodes(result, surroundings.outsiders if surroundings else ())
-        )
+        names = source.names_of(mentioned_nodes(result, surroundings.nodes if surroundings else ()))
+        properties = source.properties_of(compared_members(kept_groups(result))) if report else {}
         if metrics and subgraphs:
             result = replace(result, subgraphs=source.frame_of(metrics))
         is_streamed = stream and stream.write_if_more_than(len(result.found))
@@ -100,12 +101,17 @@ def solve(
             with stage("Writing the graph"):
                 source.write_graph(GraphFile.of(graph_file, rule, result))
     if report and surroundings:
-        from pmgp_core.io.write.report import write_report
+        from pmgp_core.io.write.report.page import write_report
 
-        is_file = isinstance(graph, str | os.PathLike)
-        origin = ("File", Path(graph).name) if is_file else ("Graph", f"a {type(graph).__name__}")
-        cover = Cover(origin, datetime.now().astimezone(), options.top, options.ties)
-        write_report(report, result, surroundings, lambda node: str(names[node]), cover)
+        cover = Cover(
+            *_title_of(graph),
+            date=datetime.now().astimezone(),
+            top=options.top,
+            ties=options.ties,
+            name_of=lambda node: str(names[node]),
+            properties=properties,
+        )
+        write_report(report, result, surroundings, cover)
     result = result.renamed(names.__getitem__)
     if groups and not is_streamed:
         write_groups(groups, result)
@@ -127,6 +133,14 @@ def _fit_to_list_all(graph: Any, options: SearchOptions) -> SearchOptions:
     return replace(options, engine="local", master=None, spark_conf=())
 
 
+def _title_of(graph: Any) -> tuple[str, str]:
+    """Return what a report calls the graph: in a sentence, and in brief."""
+    if not isinstance(graph, str | os.PathLike):
+        return f"a {type(graph).__name__} in Python", "graph"
+    name = Path(graph).name
+    return ("standard input", "graph") if name == "-" else (f"the file {name}", name.split(".")[0])
+
+
 def _is_on_spark(graph: Any) -> bool:
     kinds = ("pyspark.sql", "DataFrame"), ("graphframes", "GraphFrame")
     return any(is_instance(graph, *kind) for kind in kinds)
@@ -138,7 +152,9 @@ def _open_source(
     rule: LinkRule,
     file: FileOptions,
     resources: ExitStack,
+    *,
     keeps_weights: bool,
+    needs_properties: bool,
 ) -> "tuple[MemorySource | FrameSource, float]":
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     asked: dict[str, Any] = {"weight": rule.weight, "via": rule.via, "filters": rule.row_filters}
@@ -159,7 +175,7 @@ def _open_source(
 
     is_path = isinstance(graph, str | os.PathLike)
     with stage("Reading the graph") as reading:
-        links = read_graph(graph, file, **asked)
+        links = read_graph(graph, file, **asked, needs_properties=needs_properties)
     spark = None
     sizes = len(links.names), len(links.sources)
     if choose_engine(options.engine_or("local"), rule, *sizes) == "spark":

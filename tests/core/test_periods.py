@@ -14,6 +14,7 @@ from pmgp_core.result import facts
 from tests import history
 from tests.actions import ask, bicliques, graph_of, random_actions, small_actions
 from tests.graphs import clique_number, cliques_of
+from tests.reports import text_of
 
 DAY = 86_400
 
@@ -128,8 +129,8 @@ def test_the_summary_and_the_files(pmgp, tmp_path):
     outputs = "--groups", tmp_path / "groups.csv", "--report", tmp_path / "report.html"
     said = pmgp("solve", file, "--time", "time", "--by", "day", *outputs).out
     assert said.startswith("Maximum clique in one period: 4 members, proven")
-    for text in (" ".join(said.split()), outputs[3].read_text().replace("</th><td>", " ")):
-        assert "1970-01-02 group 1 has 4 members (a, b, c, d); 1 grew" in text
+    assert "1970-01-02 group 1 has 4 members (a, b, c, d); 1 grew" in " ".join(said.split())
+    assert "The largest is in the period from 1970-01-02 UTC" in text_of(outputs[3])
     lines = outputs[1].read_text().splitlines()
     assert lines[0] == "group,size,node,period,id,rank,first,last"
     assert lines[-1].startswith("2,4,d,1970-01-02T00:00:00+00:00,1,1,1970-01-02T")

@@ -74,7 +74,7 @@ def test_a_plain_install_gives_a_working_demo(way, wheel, tmp_path):
             "--resolution",
             "lowest-direct",
             "--only-binary",
-            "numpy,pandas,pyarrow,scipy,matplotlib",
+            "numpy,pandas,pyarrow,scipy",
         )
         wanted = ("--requirements", ROOT / "pyproject.toml", wheel)
         output_of(*uv, "pip", "install", "--python", environment, *lowest, *wanted)

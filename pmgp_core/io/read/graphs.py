@@ -42,7 +42,8 @@ def read_nodes(origin: Origin, *, header: bool = True) -> EdgeList:
         encoding=given.encoding,
         merge_lookalikes=given.merge_lookalikes,
     )
-    return read_graph(given.nodes, options, lists_nodes=True, kept=ALL_COLUMNS * origin.is_loading)
+    kept = ALL_COLUMNS * (origin.is_loading or origin.needs_properties)
+    return read_graph(given.nodes, options, lists_nodes=True, kept=kept)
 
 
 def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:

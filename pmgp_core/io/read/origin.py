@@ -30,6 +30,7 @@ class Origin:
     filters: tuple[RowFilter, ...] = ()
     time: TimeColumn | None = None
     kept: tuple[str, ...] = ()  # further columns to read, or ALL_COLUMNS
+    needs_properties: bool = False  # those of the nodes, from --nodes or the graph's own attributes
     lists_nodes: bool = False  # it is the table of --nodes, whose rows are read as self-loops
 
     @property

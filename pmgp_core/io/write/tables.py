@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import ExitStack
-from io import BytesIO
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -10,7 +9,6 @@ from typing import Any
 import pyarrow as pa
 
 from pmgp_core.findings.members import MEMBERS, member_rows
-from pmgp_core.io.write.csv import csv_writer
 from pmgp_core.io.write.formats import AddRows, table_file, write_table
 from pmgp_core.result import Result, groups_table, kept_groups
 from pmgp_core.runtime.arrays import text_array
@@ -63,14 +61,6 @@ def write_groups(path: str | Path, result: Result) -> None:
         log.warning(
             "%s holds the largest %s of %s. %s", path, f"{kept:,}", counted(count, "group"), remedy
         )
-
-
-def members_csv(names: list[list[str]]) -> str:
-    """Return groups of names as the CSV that `--groups` writes."""
-    groups, text = pa.array(names, pa.list_(pa.string())), BytesIO()
-    with csv_writer(text, MEMBERS) as add_rows:
-        add_rows(member_rows(groups, groups.flatten().dictionary_encode()))
-    return text.getvalue().decode()
 
 
 def write_metrics(path: str | Path, frame: Any) -> None:

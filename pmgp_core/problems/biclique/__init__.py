@@ -44,9 +44,16 @@ class Biclique(Problem[BicliqueOptions]):
     description = "the most nodes x things, where all the nodes have all the things"
     noun = "Biclique"
     question = (
-        "Which {min_size} or more all have the same {min_things} or more things, with the greatest "
-        "number of members times things"
+        "Which is the largest group, of {min_size} or more members, who all have the same "
+        "{min_things} or more things"
     )
+    meaning = (
+        "Such a group is called a biclique, or a ring. A thing is whatever members can share, such "
+        "as a post, a device or a film. A ring's value, by which it is ranked, is the number of "
+        "its members times that of its things."
+    )
+    finding = "{members} all have the same {things}"
+    measure = "members times things"
     partitioning = Partitioning(is_two_sided=True)
     ties_can_nest = True
     kind = "biclique"

@@ -18,7 +18,13 @@ class Communities(ListingProblem):
     find = "communities"
     description = "the circles that chains of cliques form"
     noun = "Community"
-    question = "Which communities are formed by chains of {min_size} who are all linked"
+    question = "Which close-knit communities are there"
+    meaning = (
+        "A community is built of cliques, which here are sets of {min_size} who are all linked to "
+        "one another. Two cliques are in one community if they differ in a single member. Someone "
+        "can be in several communities, and is then a bridge between them."
+    )
+    finding = "{groups} of closely linked members, the largest with {members}"
     kind = "community"
     can_shuffle = False
     is_dense = False

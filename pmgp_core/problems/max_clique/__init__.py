@@ -21,6 +21,7 @@ class MaxClique(Problem[ProblemOptions]):
     description = "the largest group in which all are linked"
     noun = "Clique"
     question = "What is the largest group in which everyone is linked to everyone"
+    meaning = "Such a group is called a clique, and the largest one is the maximum clique."
 
     def search(self, engine: "Engine", question: Asked) -> Answer:
         from pmgp_core.problems.containing import search_containing

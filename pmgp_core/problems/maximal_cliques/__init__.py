@@ -18,7 +18,14 @@ class MaximalCliques(ListingProblem):
     find = "cliques"
     description = "all maximal cliques"
     noun = "Clique"
-    question = "Which groups of {min_size} or more, all linked, can nobody else join"
+    question = (
+        "Which groups of {min_size} or more are there in which everyone is linked to everyone"
+    )
+    meaning = (
+        "Such a group is called a clique. Only maximal ones count, which nobody else could join. "
+        "Cliques can overlap, so one close circle often gives many that differ in a few members."
+    )
+    finding = "{groups} in which all are linked, the largest with {members}"
     streams_groups = True
 
     def search(self, engine: "Engine", question: Question[ListingOptions]) -> Answer:

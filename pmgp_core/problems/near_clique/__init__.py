@@ -41,7 +41,12 @@ class NearClique(Problem[NearCliqueOptions]):
     options = NearCliqueOptions
     description = "the largest group that lacks a few links"
     noun = "Near-clique"
-    question = "What is the largest group whose members each miss at most {may_miss} of it"
+    question = "What is the largest group in which nearly everyone is linked to everyone"
+    meaning = (
+        "Such a group is called a near-clique. Here each member may lack a link to at most "
+        "{may_miss} of the other members."
+    )
+    finding = "{members} are nearly all linked to one another"
     kind = "near-clique"
     lists_missing_links = True
 

@@ -14,11 +14,11 @@ def as_texts(ids: Sequence[int]) -> list[str]:
     return list(map(str, ids))
 
 
-def list_names(names: Iterable[str]) -> str:
-    """Join the first hundred names with commas, and say how many more there are."""
+def list_names(names: Iterable[str], most: int = _MOST_NAMES) -> str:
+    """Join the first names with commas, and say how many more there are."""
     ordered = list(names)
-    unseen = len(ordered) - _MOST_NAMES
-    return ", ".join(ordered[:_MOST_NAMES]) + (f" and {unseen:,} more" if unseen > 0 else "")
+    unseen = len(ordered) - most
+    return ", ".join(ordered[:most]) + (f" and {unseen:,} more" if unseen > 0 else "")
 
 
 def counted(number: int, noun: str) -> str:
@@ -28,6 +28,8 @@ def counted(number: int, noun: str) -> str:
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a name cannot steer a terminal or break a line."""
+    if text.isprintable():
+        return text
     return "".join(
         repr(character)[1:-1] if unicodedata.category(character) in ("Cc", "Cs") else character
         for character in text

@@ -65,19 +65,10 @@ def test_top_among_mutual_and_strong_links(seed):
         graph.remove_nodes_from(clique)
 
 
-def test_containing_and_the_report(tmp_path):
+def test_containing():
     graph, pair = nx.les_miserables_graph(), ["Valjean", "Javert"]
     ours, theirs = on_both(graph, containing=pair, ties=99)
     assert sorted(ours.cliques) == sorted(theirs.cliques)
-    pages = []
-    for engine in ("spark", "local"):
-        max_clique(
-            graph, containing=["Myriel", "Napoleon"], engine=engine, report=tmp_path / "r.html"
-        )
-        pages.append(
-            (tmp_path / "r.html").read_text().split("<th>Outsider")[1].split("</table>")[0]
-        )
-    assert pages[0] == pages[1]
 
 
 def test_graphs_without_links():

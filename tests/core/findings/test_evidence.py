@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pmgp_core.findings import evidence
-from pmgp_core.findings.surroundings import Surroundings
 from pmgp_core.graph import actions
 from pmgp_core.result import facts
 from tests.actions import (
@@ -38,26 +37,11 @@ def test_every_group_has_its_things_and_times(rows, window, question, at_once):
 
 
 @given(small_actions(), windows)
-def test_a_ring_has_the_times_of_its_lockstep_and_outsiders_who_keep_step(rows, window):
-    seen, find = [], Surroundings.of
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Surroundings, "of", lambda *given: seen.append(find(*given)))
-        patch.setattr("pmgp_core.solver.solve.check_outputs", lambda *_, **__: None)
-        result = ask(rows, window, find="biclique", report="unwritten.html")
-    nodes, things = (sorted({row[column] for row in rows}) for column in (0, 1))
-    for group in result.found:
-        steps = {
-            t: in_lockstep(own, group.members, window) for t, own in by_thing(rows, window).items()
-        }
-        own = (action for held in steps.values() for action in held if action[0] in group.members)
+def test_a_ring_has_the_times_of_its_lockstep(rows, window):
+    for group in ask(rows, window, find="biclique").found:
+        steps = (in_lockstep(own, group.members, window) for own in by_thing(rows, window).values())
+        own = (action for held in steps for action in held if action[0] in group.members)
         assert seconds(group) == span_of(own)
-        has = {node: [t for t in things if node in dict(steps[t])] for node in nodes}
-        shown = seen[0].shown(len(group.things))
-        assert {nodes[n]: [things[t - len(nodes)] for t in its] for n, its in shown.items()} == {
-            node: its
-            for node, its in has.items()
-            if node not in group.members and 2 * len(its) >= len(group.things)
-        }
 
 
 @given(small_actions(), windows, st.integers(1, 2), st.sampled_from([None, 0.2, 1]))

@@ -17,6 +17,7 @@ from tests.actions import (
     random_actions,
     small_actions,
 )
+from tests.reports import outsiders_of
 
 questions = st.fixed_dictionaries(
     {
@@ -135,7 +136,7 @@ def test_the_words(pmgp, tmp_path):
     assert "Maximum biclique: 3 members x 4 things = 12, proven" in pmgp(*asked).out
     assert "no biclique of at least 5 members and 2 things" in pmgp(*asked, "--min-size", 5).out
     assert pmgp(*asked, "--report", report := tmp_path / "ring.html").status == 0
-    assert "<tr><td>d</td><td>2 of 4</td><td>y, z</td></tr>" in report.read_text()
+    assert outsiders_of(report) == {"d": {"w", "x"}}
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from networkx.algorithms.community import k_clique_communities
 
 from pmgp_core import InputError, PmgpError, max_clique
 from tests.graphs import (
-    AWKWARD_NAMES,
     PUBLIC,
     as_sets,
     assert_groups,
@@ -279,15 +278,6 @@ def test_the_command_says_what_it_found(pmgp, tmp_path):
         "There is no"
     )
     pmgp("solve", file, "--find", "cliques", "--groups", file).fails(2, "would overwrite")
-
-
-@pytest.mark.parametrize("find", ["cliques", "communities", "near-clique"])
-def test_the_report_shows_names_as_text(find, tmp_path):
-    graph = cliques_of(AWKWARD_NAMES[:4], AWKWARD_NAMES[3:], [*AWKWARD_NAMES[:3], "z"])
-    max_clique(graph, find=find, report=tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert "<script>alert" not in page and "&lt;script&gt;" in page
-    assert ("overlap" in page, "dashed" in page) == (find != "near-clique", find == "near-clique")
 
 
 @pytest.mark.parametrize(

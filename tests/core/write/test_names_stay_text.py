@@ -31,22 +31,19 @@ def test_names_stay_text_in_the_terminal_and_the_csv(pmgp, awkward_file, tmp_pat
     assert {"a|b", "O'Neil"} <= set(rows)
 
 
-def test_the_report_opens_offline_with_names_as_text(pmgp, page, awkward_file, tmp_path):
-    assert pmgp("solve", awkward_file, "--report", tmp_path / "report.html").status == 0
-    page.goto((tmp_path / "report.html").as_uri())
-    assert page.inner_text("h1") == "Maximum clique: 7 members, proven"
-    assert set(AWKWARD_NAMES[:-1]) <= set(page.locator(".members li").all_inner_texts())
-    drawn = page.locator("svg").first.locator("text").all_text_contents()
-    assert {"$x$", "a|b", "</text><img src=x>"} <= set(drawn)
-    assert (page.locator("svg").count(), page.locator("script, img").count()) == (3, 0)
+@pytest.mark.parametrize("find", ["clique", "cliques", "communities", "near-clique", "biclique"])
+def test_the_report_opens_offline_with_names_as_text(pmgp, page, awkward_file, tmp_path, find):
+    via = ("--via", "target") if find == "biclique" else ()
+    asked = "--find", find, *via, "--report", (report := tmp_path / "report.html")
+    [group, *_] = pmgp("solve", awkward_file, *asked, "--json").json["found"]
+    page.goto(report.as_uri())
+    names = {name.replace("\x1b", "\\x1b") for name in group["members"]}
+    assert "<script>alert(1)</script>" in names
+    assert set(page.locator(".members li").all_inner_texts()) == names
+    assert names <= set(page.locator("svg title").all_text_contents())
+    assert "<script>alert(1)</script>" in page.inner_text(".lead")
+    assert (page.locator("script").count(), page.locator("img").count()) == (3, 0)
     assert page.outside_requests == []
-
-
-@pytest.mark.parametrize("text", ["", "1 1\n"])
-def test_reports_of_graphs_without_links(pmgp, tmp_path, text):
-    (tmp_path / "graph.txt").write_text(text)
-    assert pmgp("solve", tmp_path / "graph.txt", "--report", tmp_path / "r.html").status == 0
-    assert "Where the time went" in (tmp_path / "r.html").read_text()
 
 
 def test_the_csv_is_spelt_as_pandas_would(tmp_path):

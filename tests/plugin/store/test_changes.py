@@ -6,6 +6,7 @@ from neo4j_plugin.result import run_facts
 from tests import history
 from tests.graphs import cliques_of
 from tests.plugin.store.test_rings import ACTS, put_actions
+from tests.reports import data_of, text_of
 
 DAY = 86_400
 
@@ -50,7 +51,10 @@ def test_the_scripted_history(db, pmgp, tmp_path, question):
     ]
     tally = "1 new, 1 grew, 2 shrank, 1 changed, 1 merged, 1 split, 1 gone"
     assert dict(run_facts(results[1]))["Changes"] == tally
-    assert f"<td>{tally}. Group" in (tmp_path / "report.html").read_text()
+    assert f"Since the last run: {tally}." in text_of(tmp_path / "report.html")
+    assert [(c["id"], c["kind"]) for c in data_of(tmp_path / "report.html")["changes"]] == [
+        (change["id"], change["kind"]) for change in second["changes"]
+    ]
 
 
 def test_a_run_with_nothing_to_compare_says_why(db):

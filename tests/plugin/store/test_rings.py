@@ -11,6 +11,7 @@ from pmgp_core import InputError
 from pmgp_core.result import facts
 from tests.actions import ask, bicliques, graph_of, random_actions
 from tests.core.graph.test_link_rules import assert_answers
+from tests.reports import outsiders_of
 
 ACTS = {"labels": ("Account",), "via": ("DID",), "time": "at"}
 RING = [(node, thing, 100 * place) for node in "abc" for place, thing in enumerate("wxyz")]
@@ -121,7 +122,7 @@ def test_rings_are_stored_shown_drawn_and_cleared(db, pmgp, tmp_path):
     assert repeat.unchanged
     for key in ("found", "chance", "via", "value", "min_things", "missing_times"):
         assert shown[key] == repeat.to_dict()[key] == result.to_dict()[key]
-    assert "<tr><td>d</td><td>2 of 4</td>" in report.read_text()
+    assert outsiders_of(report) == {"d": {"w", "x"}}
     assert dict(facts(repeat))["Chance"].startswith("larger than in all of 19")
 
     db("MATCH (:Thing {name: 'u'})-[shared:SHARED_IN]->() DELETE shared")

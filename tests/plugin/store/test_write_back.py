@@ -15,6 +15,7 @@ from neo4j_plugin.store import subgraph_rows
 from neo4j_plugin.store.publishing.live_check import check_live
 from pmgp_core import InputError, PmgpError, SearchOptions, max_clique
 from tests.graphs import cliques_of, worked_example
+from tests.reports import outsiders_of
 
 LOCAL = Request(search=SearchOptions(engine="local"))
 
@@ -260,7 +261,7 @@ def test_a_cheap_repeat_still_writes_its_report(db, tmp_path):
     db.put(worked_example())
     assert "5 (2 of 4)" in dict(db.analyse().surroundings)["Nearest outsiders"]
     assert db.analyse(report=str(tmp_path / "second.html")).unchanged
-    assert "<td>2 of 4</td>" in (tmp_path / "second.html").read_text()
+    assert len(outsiders_of(tmp_path / "second.html")["5"]) == 2
 
 
 def run_disturbed(db, disturb):
@@ -317,34 +318,3 @@ def test_a_copy_of_the_store_with_other_ids_is_no_change(db, pmgp):
     result = db.analyse(**circle)
     assert (result.joined, result.left) == ([], ["b"])
     db.assert_whole_clique(3)
-
-
-def test_a_stored_result_makes_a_report_fit_to_send_on(db, pmgp, page, tmp_path):
-    db.put(cliques_of("abcdef", "abcdg", "ah", ["=1+1", "x", "y"]))
-    db.analyse(search={"top": 2})
-    db("MATCH (n {name: 'f'}) DETACH DELETE n")
-    db.link("e", "g")
-    db("CREATE (:Person {name: 'i'})")
-    for member in "abc":
-        db.link("i", member)
-    db.analyse(search={"top": 2})
-    assert pmgp("show", "--report", tmp_path / "report.html").status == 0
-    page.goto((tmp_path / "report.html").as_uri())
-    page.screenshot(path=tmp_path / "report.png", full_page=True)
-    text = page.inner_text("body")
-    day = db.one("MATCH (run:PmgpRun {number: 2}) RETURN toString(date(run.finishedAt))")
-    for words in ("neo4j at ", f"Date\t{day}", "next largest", "joined: g; left: f.", "i\t3 of 6"):
-        assert words in text
-    pictures = [
-        set(svg.locator("text").all_text_contents()) for svg in page.locator("figure svg").all()
-    ]
-    assert pictures == [set("abcdegi"), {"=1+1", "x", "y"}]
-
-    def saved(words):
-        with page.expect_download() as download:
-            page.get_by_text(words).first.click()
-        return download.value.path().read_text()
-
-    rows = {f"1,6,{name}" for name in "abcdeg"} | {"2,3,'=1+1", "2,3,x", "2,3,y", "group,size,node"}
-    assert set(saved("Save the members").splitlines()) == rows
-    assert saved("Save the picture").startswith("<svg")

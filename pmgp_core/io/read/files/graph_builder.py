@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
-from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.graph.edge_list import EdgeList, NodeProperties, objects
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import labels_or
 from pmgp_core.io.read.objects.graphs import SIDE_ATTRIBUTES
@@ -22,16 +22,17 @@ class GraphBuilder:
     labels: dict[str, str | None] = field(default_factory=dict)
     links: list[tuple[str, str, bool]] = field(default_factory=list)
     weights: list[str] = field(default_factory=list)
-    marks: dict[str, dict[str, object]] = field(default_factory=dict)  # by attribute, then by node
+    attributes: dict[str, dict[str, object]] = field(default_factory=dict)  # by name, then by node
+    keeps_all: bool = False  # and not only the attributes that may say which side a node is on
 
     def node(self, node: str, label: str | None = None) -> None:
         """Add a node. If it is declared again without a label, it keeps the earlier one."""
         self.labels[node] = label or self.labels.get(node)
 
-    def mark(self, node: str, attribute: str, value: object) -> None:
-        """Note a node's attribute, if it may say which of two sides the node is on."""
-        if attribute.lower() in SIDE_ATTRIBUTES:
-            self.marks.setdefault(attribute, {})[node] = value
+    def attribute(self, node: str, name: str, value: object) -> None:
+        """Note a node's attribute."""
+        if self.keeps_all or name.lower() in SIDE_ATTRIBUTES:
+            self.attributes.setdefault(name, {})[node] = value
 
     def link(self, source: str, target: str, *, two_way: bool = False, weight: str = "") -> None:
         """Add a link, with its weight still as text. Its ends need not be declared."""
@@ -47,8 +48,12 @@ class GraphBuilder:
         links = EdgeList(objects(ids), sources, targets, two_way.astype(bool))
         if all(map(_GENERATED_ID.fullmatch, ids)):
             links = replace(links, names=labels_or(links.names, list(map(self.labels.get, ids))))
-        for values in self.marks.values():
-            links = links.marked(list(map(values.get, ids)))
+        for name, values in self.attributes.items():
+            if name.lower() in SIDE_ATTRIBUTES:
+                links = links.marked(list(map(values.get, ids)))
+        if self.keeps_all:
+            rows = [{name: of.get(node) for name, of in self.attributes.items()} for node in ids]
+            links = replace(links, properties=NodeProperties.of_rows(rows))
         if document.weight:
             weights = pa.chunked_array([self.weights], pa.string())
             links = replace(links, weights=parse_weights(document, weights))

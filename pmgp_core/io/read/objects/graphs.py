@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pmgp_core.errors import InputError
-from pmgp_core.graph.edge_list import EdgeList, objects
+from pmgp_core.graph.edge_list import EdgeList, NodeProperties, objects
 from pmgp_core.runtime.arrays import Array
 
 SIDE_ATTRIBUTES = ("kind", "mode", "type", "bipartite")  # of nodes, which may mark their sides
@@ -21,6 +21,17 @@ def from_networkx(graph: Any, weight: str | None) -> EdgeList:
         if attribute in graph.nodes[links[0][0]]:
             found = found.marked([graph.nodes[node].get(attribute) for node in found.names])
     return found
+
+
+def with_attributes(graph: Any, links: EdgeList) -> EdgeList:
+    """Add the attributes of the nodes, if the graph is one of NetworkX or igraph."""
+    if hasattr(graph, "vs"):
+        rows = [vertex.attributes() for vertex in graph.vs]
+    elif isinstance(getattr(graph, "nodes", None), Mapping):
+        rows = [graph.nodes[node] for node in links.names.tolist()]
+    else:
+        return links
+    return replace(links, properties=NodeProperties.of_rows(rows))
 
 
 def from_rustworkx(graph: Any, weight: str | None) -> EdgeList:

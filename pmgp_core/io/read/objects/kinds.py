@@ -50,7 +50,8 @@ def to_edge_list(graph: Any, origin: Origin) -> EdgeList:
 def _read(graph: Any, origin: Origin) -> EdgeList:
     for module, classes, read in _GRAPHS:
         if is_instance(graph, module, *classes):
-            return read(graph, origin.weight)
+            links = read(graph, origin.weight)
+            return graphs.with_attributes(graph, links) if origin.needs_properties else links
     if is_instance(graph, "pandas", "DataFrame"):
         return from_pandas(origin, graph)
     if is_instance(graph, "polars", "LazyFrame"):

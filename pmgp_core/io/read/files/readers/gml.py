@@ -6,7 +6,7 @@ from dataclasses import replace
 from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.io.read.files.document import Document
 from pmgp_core.io.read.files.node_names import labels_or
-from pmgp_core.io.read.objects.graphs import from_networkx
+from pmgp_core.io.read.objects.graphs import from_networkx, with_attributes
 
 OPENING = re.compile(rb"(?:^|\s)graph\s*\[")
 
@@ -26,6 +26,7 @@ def read_gml(document: Document) -> EdgeList:
         line = min(int(place[1]), document.line_at(len(document.text))) if place else None
         raise document.error(f"this GML is broken or cut short: {cause}.", line) from None
     links = from_networkx(graph, document.weight)
+    links = with_attributes(graph, links) if document.needs_properties else links
     labels = [graph.nodes[node].get("label", graph.nodes[node].get("name")) for node in links.names]
     texts = [None if label is None else str(label) for label in labels]
     return replace(links, names=labels_or(links.names, texts))

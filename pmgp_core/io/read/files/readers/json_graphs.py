@@ -156,11 +156,11 @@ def _node_link(
     ids = next((ids for ids in choices if used <= set(ids)), choices[0])
     if len(set(ids)) < len(ids):
         raise document.error("two of its nodes have the same id.")
-    graph = GraphBuilder()
+    graph = GraphBuilder(keeps_all=document.needs_properties)
     for name, node in zip(ids, nodes, strict=True):
         graph.node(name, text_of(node.get("name", node.get("label", node.get("id")))))
-        for attribute, mark in node.items():
-            graph.mark(name, attribute, mark)
+        for attribute, given in node.items():
+            graph.attribute(name, attribute, given)
     for (source, target), link in zip(pairs, links, strict=True):
         weight = text_of(link.get(document.weight))
         graph.link(source, target, two_way=not directed, weight=weight)

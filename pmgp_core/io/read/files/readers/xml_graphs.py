@@ -27,7 +27,7 @@ class _Reader:
     root: str
 
     def __init__(self, document: Document) -> None:
-        self.document, self.graph = document, GraphBuilder()
+        self.document, self.graph = document, GraphBuilder(keeps_all=document.needs_properties)
         self.parser = expat.ParserCreate("utf-8", namespace_separator=" ")
         self.open: list[tuple[str, Attributes]] = []
         self.characters: list[str] = []
@@ -109,7 +109,7 @@ class _GraphML(_Reader):
         if owner == "node" and name in ("label", "name") and outer.get("id") in self.graph.labels:
             self.graph.node(outer["id"], text)
         elif owner == "node":
-            self.graph.mark(outer.get("id", ""), name, text)
+            self.graph.attribute(outer.get("id", ""), self.key_names.get(key) or key, text)
         elif owner == "edge" and name == self.weight and self.graph.weights:
             self.graph.weights[-1] = text
         elif owner == "key" and name == self.weight and outer.get("for") != "node":
@@ -132,7 +132,7 @@ class _Gexf(_Reader):
         elif (owner, tag) == ("node", "attvalue"):
             key = attributes.get("for", attributes.get("id", ""))
             name = self.key_names.get(f"node {key}", key)
-            self.graph.mark(outer.get("id", ""), name, attributes.get("value"))
+            self.graph.attribute(outer.get("id", ""), name, attributes.get("value"))
         elif (parent, tag) == ("nodes", "node"):
             self.graph.node(self.needed("id"), attributes.get("label"))
         elif (parent, tag) == ("edges", "edge"):

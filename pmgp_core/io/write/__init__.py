@@ -1,1 +1,1 @@
-"""Writes files for the user: tables in the formats that `formats` lists, and the report."""
+"""Writes files for the user: the report, and tables and graphs in the formats of `formats`."""

@@ -16,8 +16,9 @@ MOST_ROWS = 2**20 - 1  # of a sheet, below its header
 _LONGEST_CELL = 2**15 - 1
 _WIDEST_COLUMN = 60  # characters
 _REMEDY = "Name a file that ends in .csv or .parquet instead."
-# What XML forbids or changes, and an underscore that would be taken for such an escape.
-_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{1,4}_)")
+_UNFIT = r"\x00-\x08\x0b-\x1f\ufffe\uffff"  # what XML forbids or changes
+# Also an underscore that would open an escape. LibreOffice takes fewer than four digits for one.
+_TO_ESCAPE = re.compile(rf"[{_UNFIT}]|_(?=x[0-9A-Fa-f]{{1,4}}[_{_UNFIT}])")
 
 
 @contextmanager

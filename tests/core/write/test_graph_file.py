@@ -189,6 +189,20 @@ def test_past_a_size_an_executor_writes_the_same_parquet(
     assert len(ours) > 3 and set(tmp_path.iterdir()) == {file, local}
 
 
+def test_an_executor_writes_the_weights_of_plain_links(spark, tmp_path, monkeypatch):
+    rows, expected, options = under_a_rule(1, {"weight": "w", "min_weight": 3})
+    monkeypatch.setattr(graph_file, "MOST_ON_THE_DRIVER", 3)
+    frame = spark.createDataFrame(rows, "a long, b long, w int")
+    max_clique(frame, graph_file=(file := tmp_path / "g.parquet"), **options)
+    assert weights_in(file) == expected
+
+
+def test_a_frame_without_links(spark, tmp_path):
+    frame = spark.createDataFrame([(-5, -5), (2**40, 2**40)], "src long, dst long")
+    max_clique(frame, graph_file=(file := tmp_path / "g.graphml"))
+    assert (set(graph_in(file)), weights_in(file)) == ({"-5", str(2**40)}, {})
+
+
 def test_past_that_size_other_formats_are_refused_before_the_search(spark, tmp_path, monkeypatch):
     monkeypatch.setattr(graph_file, "MOST_ON_THE_DRIVER", 5)
     max_clique(cliques_of("abcd"), graph_file=(file := tmp_path / "g.gexf"))

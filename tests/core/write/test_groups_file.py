@@ -89,7 +89,7 @@ def test_a_file_says_when_it_lacks_some_groups(tmp_path, caplog):
 
 
 def test_a_spreadsheet_shows_each_name_as_the_text_that_it_is(spreadsheet, tmp_path):
-    names = [*NAMES, "\x1b[31m", "bell\x07", " padded ", "x" * 32_767]
+    names = [*NAMES, "\x1b[31m", "a_x1_b", "_x41\x07", " padded ", "x" * 32_767]
     max_clique(cliques_of(names), groups=(file := tmp_path / "g.xlsx"))
     rows = [[1, len(names), name] for name in sorted(names)]
     assert spreadsheet(file) == {"Groups": [["group", "size", "node"], *rows]}
@@ -172,3 +172,8 @@ def test_no_output_overwrites_the_input_or_another(pmgp, links):
     for flag in ("--groups", "--subgraphs", "--report"):
         pmgp("solve", links, "--graph", other, flag, other).fails(2, "would overwrite")
     assert list(links.parent.iterdir()) == [links]
+
+
+def test_python_is_told_of_its_own_keyword(tmp_path):
+    with pytest.raises(InputError, match=r"`graph_file` cannot write \.gml files"):
+        max_clique([(1, 2)], graph_file=tmp_path / "g.gml")

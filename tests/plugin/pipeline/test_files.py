@@ -3,8 +3,6 @@
 import networkx as nx
 import pytest
 
-from neo4j_plugin.options import ListenOptions
-from neo4j_plugin.requests.reading import read_request
 from pmgp_core import InputError
 from pmgp_core.solver.searched_graph import graph_file
 from tests.actions import random_actions
@@ -108,9 +106,3 @@ def test_the_commands(db, pmgp, tmp_path, monkeypatch):
     )
     assert sorted(table_in(tmp_path / "g.parquet")["node"]) == list("abcd")
     assert len(weights_in(tmp_path / "g.gexf")) == 9
-
-
-@pytest.mark.parametrize("name", ["groups", "graphFile", "graph"])
-def test_a_request_names_no_file(name):
-    with pytest.raises(InputError, match=f"'{name}'"):
-        read_request({name: "out.csv"}, ListenOptions())

@@ -34,6 +34,8 @@ def test_a_request_is_held_to_the_listeners_limits():
             for name in ("cypher", "where", "nodeWhere", "master", "sparkConf", "report", "staging")
         ),
         ({"resultLabel": "Admin"}, "cannot carry"),
+        ({"groups": "out.csv"}, "cannot carry"),
+        ({"graphFile": "out.csv"}, "cannot carry"),
         ({"forbidRefresh": False}, "cannot carry"),
         ({"refresh": "yes"}, "true or false"),
         ({"refesh": True}, "Did you mean 'refresh'"),

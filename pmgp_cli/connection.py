@@ -45,4 +45,4 @@ def refresh_browser(database: Database, credentials: Credentials) -> None:
     """Bring Browser's guide and style up to date, if the database is the local server's."""
     server = LocalServer()
     if (state := server.running()) and state.password == credentials.password:
-        refresh_site(server.site, database)
+        refresh_site(server.site, database, state.browser)

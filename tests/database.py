@@ -68,8 +68,7 @@ class TestDatabase:
         return analyse(self.driver, Projection(**projection or {}), search, WriteOptions(**write))
 
     def ready(self, name, analysis="default", person=None):
-        files = {query.file_name.partition("-")[2]: query for query in ready_queries(None, person)}
-        query = files[f"{name}.cypher"]
+        [query] = (query for query in ready_queries(None, person) if query.name == name)
         return self(query.cypher, analysis=analysis)
 
     def ask(self, **properties):

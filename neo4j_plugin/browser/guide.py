@@ -8,10 +8,10 @@ from jinja2 import Environment, PackageLoader
 
 from neo4j_plugin.bolt.cypher import string
 from neo4j_plugin.bolt.database import Database
-from neo4j_plugin.browser.example import DEMOS_EXAMPLE, EXAMPLE_ANALYSIS, as_cypher, example_for
-from neo4j_plugin.browser.style import Style
+from neo4j_plugin.browser.example import NEW_NAME, Example, as_cypher
+from neo4j_plugin.browser.style import BRIDGE_COLOUR, Style
 from neo4j_plugin.options import DEFAULT_ANALYSIS, DEFAULT_LABEL
-from pmgp_core.io.write.colours import MEMBER_COLOUR
+from pmgp_core.io.write.colours import GROUP_COLOUR, MEMBER_COLOUR
 from pmgp_core.runtime.outputs import replacing
 
 
@@ -22,6 +22,11 @@ class ReadyQuery:
     file_name: str
     title: str
     cypher: str
+
+    @property
+    def name(self) -> str:
+        """The file's name without its number and suffix."""
+        return self.file_name.partition("-")[2].removesuffix(".cypher")
 
 
 def ready_queries(analysis: str | None = None, person: str | None = None) -> list[ReadyQuery]:
@@ -40,31 +45,39 @@ def ready_queries(analysis: str | None = None, person: str | None = None) -> lis
 
 
 def write_browser_files(
-    folder: Path, database: Database | None, analysis: str | None = None
+    folder: Path, database: Database | None, analysis: str | None = None, address: str | None = None
 ) -> Style:
     """Write the guide, the style and the ready queries to a folder, and return the style.
 
-    Given a database, the files are fitted to its labels and name one of its nodes.
+    Given a database, the files are fitted to its labels and name one of its nodes. `address` is
+    that of the guide, if the local server is to serve it.
     """
-    labels, example, shown = ["Person"], DEMOS_EXAMPLE, analysis or DEFAULT_ANALYSIS
-    results = [DEFAULT_LABEL, f"{DEFAULT_LABEL}_{EXAMPLE_ANALYSIS}"]
+    labels, results, example = ["Person"], [DEFAULT_LABEL], Example()
+    shown: str | None = analysis or DEFAULT_ANALYSIS
     if database is not None:
-        [(labels, ours)] = database.read(
+        [(labels, ours, answered)] = database.read(
             "CALL db.labels() YIELD label WITH collect(label) AS labels RETURN labels, "
-            "COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }"
+            "COLLECT { MATCH (a:PmgpAnalysis) RETURN a.label }, "
+            "COLLECT { MATCH (a:PmgpAnalysis)-[:LATEST]->() WHERE a.requested IS NULL "
+            "  RETURN a.name ORDER BY a.name <> $default, a.name LIMIT 1 }",
+            default=DEFAULT_ANALYSIS,
         )
         results += filter(None, ours)
-        example = example_for(database, shown, results)
-    person = next(iter(example.get("containing", ())), None)
-    style = Style.of(set(labels), set(results))
+        shown = analysis or next(iter(answered), None)
+        example = Example.of(database, shown, results)
+    style, person = Style.of(set(labels), set(results)), example.person
     templates = Environment(loader=PackageLoader("neo4j_plugin.browser", "."), autoescape=True)
     guide = templates.get_template("guide.html").render(
-        queries={query.file_name.partition("-")[2]: query for query in ready_queries(None, person)},
-        first_look=ready_queries(shown)[0].cypher,
-        request=as_cypher(example),
-        asked=string(EXAMPLE_ANALYSIS),
-        shown=string(shown),
-        colour=MEMBER_COLOUR,
+        queries={query.name: query for query in ready_queries(None, person)},
+        of_shown={query.name: query for query in ready_queries(shown, person)},
+        requests=example.requests("$mine"),
+        refresh=as_cypher("$analysis", {"refresh": True}),
+        new_name=NEW_NAME,
+        shown=shown and string(shown),
+        address=address,
+        member=MEMBER_COLOUR,
+        group=GROUP_COLOUR,
+        bridge=BRIDGE_COLOUR,
     )
     contents = {"guide.html": guide, "style.grass": style.as_grass()}
     contents |= {

@@ -25,13 +25,15 @@ def unpack_browser(site: Path) -> None:
         unpacked.touch()
 
 
-def refresh_site(site: Path, database: Database) -> None:
-    """Fit the guide and the style that the local Browser serves to the database.
+def refresh_site(site: Path, database: Database, browser: str) -> None:
+    """Fit the guide and the style of the local Browser, at that address, to the database.
 
     A script puts the style straight into Browser's storage, because the command `:style` would
-    print it over the guide.
+    print it at every login. It also colours the members in the picture of an answer.
     """
-    style = write_browser_files(site / "browser" / "pmgp", database).as_script()
+    style = write_browser_files(
+        site / "browser" / "pmgp", database, None, browser + GUIDE
+    ).as_script()
     with replacing(site / "browser" / "pmgp" / "style.js") as script:
         script.write(style)
     index = site / "browser" / "index.html"

@@ -1,8 +1,9 @@
-"""How Browser draws the graph: members large and orange, and other nodes in their own style."""
+"""How Browser draws the graph: an answer in orange, and the user's nodes in their own style."""
 
 import json
 from dataclasses import dataclass
 from itertools import cycle
+from pathlib import Path
 from typing import Self
 
 from neo4j_plugin.bolt.cypher import OUR_LABELS
@@ -10,8 +11,10 @@ from pmgp_core.io.write.colours import GROUP_COLOUR, MEMBER_COLOUR
 
 Rules = dict[str, dict[str, str]]
 
+BRIDGE_COLOUR = "#6A3D9A"
+
 _DARK, _WHITE = "#1F2933", "#FFFFFF"
-_PALETTE = ("#9CC3E6", "#C9B3E6", "#A8D8A8", "#E6C9A8", "#9ADBD6", "#F0B8D0", "#C8CDD3")
+_PALETTE = ("#9CC3E6", "#A8D8A8", "#E6C9A8", "#9ADBD6", "#F0B8D0", "#C8CDD3")
 _CAPTIONS = {
     "PmgpAnalysis": "name",
     "PmgpRun": "number",
@@ -27,12 +30,15 @@ _FAINT_LINK = {
     "padding": "3px",
     "caption": "<type>",
 }
-_OLD_GREY = "#C9D3DD"  # which the first release gave all of the user's labels
+_MEMBERSHIP = {"color": MEMBER_COLOUR, "shaft-width": "2px", "caption": ""}
+# Older releases gave the first to all of the user's labels, and the second to those of results.
+_DISCARDED = "#C9D3DD", MEMBER_COLOUR
 
 _MERGE = """{
-  const merged = {}, stored = JSON.parse(localStorage.getItem("neo4j.grass")) || {};
+  const merged = {...style.results}, stored = JSON.parse(localStorage.getItem("neo4j.grass")) || {};
   for (const [selector, rule] of Object.entries(stored))
-    if (!(selector in style.ours) && rule.color !== style.discarded) merged[selector] = rule;
+    if (!(selector in style.ours || selector in merged || style.discarded.includes(rule.color)))
+      merged[selector] = rule;
   for (const [selector, rule] of Object.entries(style.fallbacks))
     if (!merged[selector]?.color) merged[selector] = {...merged[selector], ...rule};
   localStorage.setItem("neo4j.grass", JSON.stringify({...merged, ...style.ours}));
@@ -41,12 +47,14 @@ _MERGE = """{
 
 @dataclass(frozen=True)
 class Style:
-    """Browser's style rules: fallback colours for the user's labels, and then pmgp's own.
+    """Browser's style rules: for the labels of results, for the user's labels, and for pmgp's own.
 
-    The last matching rule wins, and Browser appends one for each label that has no colour. So each
-    of the user's labels needs a colour before pmgp's rules. Their captions are left to Browser.
+    The last matching rule wins, and Browser appends one for each label that has no colour. So the
+    label of a result has a rule that comes first and loses, or it would mark its members in the
+    pictures of other analyses. The user's labels get fallback colours, and keep their captions.
     """
 
+    results: Rules
     fallbacks: Rules
     ours: Rules
 
@@ -54,7 +62,8 @@ class Style:
     def of(cls, labels: set[str], result_labels: set[str]) -> Self:
         users = sorted(labels - result_labels - set(OUR_LABELS))
         fallbacks = {
-            label: _colours(c, "#8FA3B5", _DARK) for label, c in zip(users, cycle(_PALETTE))
+            label: _colours(colour, "#8FA3B5", _DARK) | {"diameter": "65px"}
+            for label, colour in zip(users, cycle(_PALETTE))
         }
         ours = {
             label: _colours("#F7E3A1", "#C9A227", _DARK)
@@ -62,10 +71,16 @@ class Style:
             for label in OUR_LABELS
         }
         for label in ("PmgpClique", "PmgpGroup"):
-            ours[label] |= _colours(GROUP_COLOUR, "#1B6B61", _WHITE) | {"diameter": "65px"}
-        member = _colours(MEMBER_COLOUR, "#A93514", _WHITE) | {"diameter": "65px"}
-        ours |= dict.fromkeys(sorted(result_labels), member)
-        return cls({"relationship": _FAINT_LINK} | _by_selector(fallbacks), _by_selector(ours))
+            ours[label] |= _colours(GROUP_COLOUR, "#1B6B61", _WHITE)
+            ours[label] |= {"diameter": "80px", "caption": "Rank {rank}, {size} members"}
+        links = {f"relationship.{kind}": _MEMBERSHIP for kind in ("IN_CLIQUE", "IN_GROUP")}
+        links["relationship.SHARED_IN"] = _MEMBERSHIP | {"color": GROUP_COLOUR}
+        results = dict.fromkeys(sorted(result_labels), _colours("#E4E7EB", "#8FA3B5", _DARK))
+        return cls(
+            _by_selector(results),
+            {"relationship": _FAINT_LINK} | _by_selector(fallbacks),
+            _by_selector(ours) | links,
+        )
 
     def as_grass(self) -> str:
         """Return the style as a GraSS file, which is Browser's format for style sheets.
@@ -73,7 +88,7 @@ class Style:
         GraSS cannot quote a selector, so a label with punctuation is left out.
         """
         blocks = []
-        for selector, rule in (self.fallbacks | self.ours).items():
+        for selector, rule in (self.results | self.fallbacks | self.ours).items():
             if selector.replace(".", "", 1).replace("_", "").replace("-", "").isalnum():
                 values = {k: f'"{v}"' if k == "caption" else v for k, v in rule.items()}
                 lines = "".join(f"  {name}: {value};\n" for name, value in values.items())
@@ -81,8 +96,14 @@ class Style:
         return "".join(blocks)
 
     def as_script(self) -> str:
-        """Return JavaScript that merges this style into the one that Browser has stored."""
-        return f"(style => {_MERGE})({json.dumps(vars(self) | {'discarded': _OLD_GREY})});\n"
+        """Return JavaScript that merges this style into Browser's, and marks answers' members."""
+        style = json.dumps(vars(self) | {"discarded": _DISCARDED})
+        marks = Path(__file__).with_name("marks.js").read_text(encoding="utf-8")
+        colours = {
+            "member": (MEMBER_COLOUR, "#A93514", _WHITE),
+            "bridge": (BRIDGE_COLOUR, "#44256A", _WHITE),
+        }
+        return f"(style => {_MERGE})({style});\n({marks})({json.dumps(colours)});\n"
 
 
 def _by_selector(rules: Rules) -> Rules:

@@ -181,7 +181,7 @@ class LocalServer:
             "client.allow_telemetry": "false",
             "db.tx_log.preallocate": "false",
             "db.tx_log.rotation.retention_policy": "keep_none",
-            "browser.post_connect_cmd": f"play {state.browser}{GUIDE}",
+            "browser.post_connect_cmd": f"guide {state.browser}{GUIDE}",
         }
         if state.is_calendar_version or int(state.version.split(".")[1]) >= 18:
             settings["dbms.usage_report.enabled"] = "false"  # older ones send none

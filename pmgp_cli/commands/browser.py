@@ -40,7 +40,7 @@ def browser(folder: Path, analysis: str, env_file: str | None, block: str | None
         ("Queries", "drag the .cypher files into Browser, and add them to Favorites"
          + ("" if named else ". Run `:param analysis => 'default'` first")),
         ("Guide", "put guide.html on a web server that sends CORS headers, add its host to "
-         "browser.remote_content_hostname_whitelist in neo4j.conf, and run `:play URL`"),
-        ("At login", "set browser.post_connect_cmd=style URL/style.grass; play URL/guide.html"),
+         "browser.remote_content_hostname_whitelist in neo4j.conf, and run `:guide URL`"),
+        ("At login", "set browser.post_connect_cmd=style URL/style.grass; guide URL/guide.html"),
     ]  # fmt: skip
     print_facts(f"Wrote the guide, the style and the queries to {folder}", steps)

@@ -4,6 +4,7 @@ import os
 
 import click
 
+from neo4j_plugin.bolt.cypher import string
 from neo4j_plugin.options import Request
 from pmgp_cli.flags import SectionedCommand, flags_of, json_flag, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
@@ -56,9 +57,8 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
             result = run_flow(database, prefect, Request(DEMO, search), None, None)
     print_result(result, as_json=as_json)
     if not as_json:
-        query = f"MATCH (member:{result.label})-[link]-(other:{result.label}) RETURN *"
-        if not result.label:
-            query = "MATCH path = ()-[:IN_GROUP]->(:PmgpGroup) RETURN path"
+        group = f"(:PmgpClique|PmgpGroup {{analysis: {string(result.analysis)}, rank: 1}})"
+        query = f"MATCH path = ()-[:IN_CLIQUE|IN_GROUP]->{group} RETURN path"
         ask = ("To ask more", "pmgp listen (in a checkout: make listen), then follow the guide")
         stop = ("To stop", "pmgp neo4j stop (in a checkout: make stop)")
         click.echo()

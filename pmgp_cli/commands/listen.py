@@ -24,6 +24,7 @@ def listen(options: ListenOptions, env_file: str | None, block: str | None) -> N
     """
     with PrefectServer() as prefect:
         from neo4j_plugin.bolt.database import connect
+        from neo4j_plugin.browser.example import NEW_NAME
         from neo4j_plugin.requests.queue import Queue
         from pmgp_cli.connection import credentials_for, refresh_browser
 
@@ -38,7 +39,8 @@ def listen(options: ListenOptions, env_file: str | None, block: str | None) -> N
                 load_all_kernels()  # so that no request's time goes on compiling
             prefect.use()
             with (queue := Queue(database)).attended():
-                ask = "CREATE (:PmgpRequest {analysis: 'mine', labels: ['Person']})"
+                asked = f"{{analysis: {NEW_NAME}, labels: ['Person']}}"
+                ask = f"CREATE (r:PmgpRequest {asked}) RETURN r.analysis"
                 facts = [("Database", database.describe()), ("To ask", ask)]
                 print_facts("Listening for requests; Ctrl-C stops", facts)
                 refresh = partial(refresh_browser, database, credentials)

@@ -58,7 +58,7 @@ def test_each_query(db, rule):
     metrics = {called(name): by_id[node] for name, node in ids.items()}
 
     drawn = {
-        frozenset((a["name"], b.get("name") or b["title"])) for a, _, b in ready("clique") if b
+        frozenset((a["name"], b.get("name") or b["title"])) for a, _, b, *_ in ready("clique") if b
     }
     films = {
         (m, film)
@@ -123,7 +123,7 @@ def test_the_picture_has_only_the_relationships_that_counted(db):
     db.put(cliques_of("abc"))
     db("MATCH (a)-[:KNOWS]->(b) UNWIND [1, 2, 3] AS day CREATE (a)-[:CALLED {day: day}]->(b)")
     db.analyse(projection={"types": ("CALLED",), "where": "r.day > 1", "min_count": 2})
-    drawn = [link for _, link, _ in db.ready("clique") if link is not None]
+    drawn = [link for _, link, *_ in db.ready("clique") if link is not None]
     assert Counter((link.type, link["day"]) for link in drawn) == {
         ("CALLED", 2): 3,
         ("CALLED", 3): 3,

@@ -1,7 +1,7 @@
 """A request that asks an analysis's own question again."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -51,10 +51,11 @@ def test_the_analysis_stays_as_the_operator_asked_for_it(db, tmp_path):
     db.put(cliques_of("abcd", "def", "xyz"))
     search = {"find": "communities", "keep": 2, "per_node": True, "threads": 1, "time_limit": 9000}
     asked = {"projection": PEOPLE, "search": search, "result_label": "Circle", "keep_runs": 2}
-    report = tmp_path / "report.html"
-    db.analyse(**asked, report=str(report))
+    files = {"report": "a.html", "groups": "a.csv", "graph_file": "a.gexf"}
+    db.analyse(**asked, **{option: str(tmp_path / name) for option, name in files.items()})
     before = db.one(LATEST)
-    report.unlink()
+    for name in files.values():
+        (tmp_path / name).unlink()
     assert "Nothing has changed since the last run." in message_of(db.answer({}))
 
     grow(db)
@@ -68,7 +69,7 @@ def test_the_analysis_stays_as_the_operator_asked_for_it(db, tmp_path):
     assert db("MATCH (run:PmgpRun) RETURN run.number ORDER BY run.number") == [(2,), (3,)]
     assert db.members("Circle") == set("abcdef")
     assert db.one("MATCH (row:PmgpSubgraph) RETURN count(row.largestClique)") == 9
-    assert not report.exists()
+    assert list(tmp_path.iterdir()) == []
     assert db.analyse(**asked).unchanged
     with pytest.raises(InputError, match="No request made the analysis 'default'"):
         db.answer({"containing": "x"})
@@ -76,10 +77,7 @@ def test_the_analysis_stays_as_the_operator_asked_for_it(db, tmp_path):
 
 def test_no_path_address_or_setting_is_stored():
     search = SearchOptions(master="spark://secret:1", spark_conf=("secret=1",), top=2)
-    write = WriteOptions(force=True, keep_runs=5)
-    paths = (each.name for each in fields(write) if each.type == str | None)
-    for name in paths:
-        object.__setattr__(write, name, "secret")
+    write = WriteOptions(report="a.html", groups="a.csv", staging="s3://a", force=True, keep_runs=5)
     assert json.loads(repeatable_options(Request(Projection(), search, write))) == {
         "top": 2,
         "keep_runs": 5,

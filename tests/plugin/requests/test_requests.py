@@ -112,12 +112,31 @@ def test_the_queue_and_the_kept_requests_are_limited(db, monkeypatch):
     for number in range(7):
         db.ask(analysis=f"a{number}")
     with Queue(Database(db.driver)).attended():
-        shown = sorted(row[1:] for row in db.ready("requests"))
+        shown = sorted((row[1], row[-1]) for row in db.ready("requests"))
     assert (
         shown
         == [("failed", "3 requests were waiting already. Ask again later.")] * 2
         + [("waiting", None)] * 3
     )
+
+
+def test_the_list_shows_each_question_and_the_newest_answer_first(db):
+    one, other = Queue(Database(db.driver)), Queue(Database(db.driver))
+    db.ask(analysis="slow", labels=["A", "B"])
+    db.ask(analysis="quick", find="communities")
+    for own, taken in reversed([(one, one.take()), (other, other.take())]):
+        own.finish(taken.ticket, "Done.", failed=False)
+    db.ask(refresh=True)
+    finished = dict(db("MATCH (r:PmgpRequest) RETURN r.analysis, toString(r.finishedAt)"))
+    newest, oldest = sorted(["slow", "quick"], key=finished.get, reverse=True)
+    questions = {"slow": "labels: A B", "quick": "find: communities"}
+    assert db.ready("requests") == [
+        ("default", "waiting", None, "refresh: true", None),
+        *(
+            (name, "done", finished[name][:19], questions[name], "Done.")
+            for name in (newest, oldest)
+        ),
+    ]
 
 
 def test_requests_are_in_no_projection_and_are_cleared(db, pmgp):

@@ -107,9 +107,9 @@ def test_rings_are_stored_shown_drawn_and_cleared(db, pmgp, tmp_path):
         (6, result.found[1].p_value, 7, set("ef"), set("tuv")),
     ]
     assert db.rows() == {}
-    drawn = {(member["name"], thing["name"]) for member, _, thing in db.ready("ring")}
+    drawn = {(member["name"], thing["name"]) for member, _, thing, *_ in db.ready("ring")}
     assert drawn == {row[:2] for row in RING}
-    assert len([link for _, link, _ in db.ready("clique") if link is not None]) == 12
+    assert len([link for _, link, *_ in db.ready("clique") if link is not None]) == 12
     assert [(rank, p, set(names)) for rank, _, p, _, names, *_ in db.ready("suspects")] == [
         (group.rank, group.p_value, set(group.members)) for group in result.found
     ]

@@ -33,7 +33,7 @@ def _changes(result: RunResult) -> list[str]:
     changes = result.changes or []
     is_of_one = len(result.found) < 2 and not result.periods and not problem_of(result).lists_all
     if is_of_one and (result.joined or result.left):
-        moves = (result.left, "left"), (result.joined, "joined")
+        moves = (sorted(result.left), "left"), (sorted(result.joined), "joined")
         listed = ", and ".join(f"{_with_and(names)} {verb}" for names, verb in moves if names)
         return [f"Since the last run, {listed}"]
     if not changes:

@@ -75,6 +75,18 @@ def test_the_analysis_stays_as_the_operator_asked_for_it(db, tmp_path):
         db.answer({"containing": "x"})
 
 
+def test_options_that_were_not_stored_are_worked_out(db):
+    db.put(cliques_of("abcd", "def", "xyz"))
+    asked = {"search": {"find": "cliques", "keep": 2}, "keep_runs": 1, "linked_subgraphs": 3}
+    db.analyse(), db.analyse(**asked)
+    stored = json.loads(db.one(LATEST)["options"])
+    db("MATCH (run:PmgpRun) REMOVE run.options")
+    grow(db)
+    assert db.answer({}).joined == ["e"]
+    assert json.loads(db.one(LATEST)["options"]) == stored | {"min_size": 3}
+    assert not db.analyse(**asked).unchanged
+
+
 def test_no_path_address_or_setting_is_stored():
     search = SearchOptions(master="spark://secret:1", spark_conf=("secret=1",), top=2)
     write = WriteOptions(report="a.html", groups="a.csv", staging="s3://a", force=True, keep_runs=5)

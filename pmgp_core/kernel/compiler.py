@@ -25,7 +25,7 @@ def cache_key(package: Path) -> str:
     return hashlib.sha256(b"".join(sources) + checked).hexdigest()[:16]
 
 
-_CACHE_FOLDER = folders.cache() / "kernels" / cache_key(Path(__file__).parents[1])
+_CACHE_FOLDER = folders.kernels(cache_key(Path(__file__).parents[1]), numba.config.CACHE_DIR)
 _OPTIONS = {"nogil": True, "error_model": "numpy", **internals.NUMBA_OPTIONS}
 
 

@@ -52,6 +52,9 @@ class Style:
     The last matching rule wins, and Browser appends one for each label that has no colour. So the
     label of a result has a rule that comes first and loses, or it would mark its members in the
     pictures of other analyses. The user's labels get fallback colours, and keep their captions.
+
+    A result's label that is newer than the style stays without a colour, because Browser appends
+    none to a style that has more than twelve, as this one does.
     """
 
     results: Rules

@@ -1,6 +1,7 @@
 """Fetching jars, from a repository of our own, and finding Java."""
 
 import http.server
+import sys
 import threading
 import zipfile
 from functools import partial
@@ -10,8 +11,9 @@ import pytest
 
 from pmgp_core import PmgpError
 from pmgp_core.runtime.jars import cached_jars, fetch_jars
-from pmgp_core.runtime.java import find_java, find_java_for_spark
+from pmgp_core.runtime.java import _USUAL_PLACES, find_java, find_java_for_spark
 
+JAVA = "java.bat" if sys.platform == "win32" else "java"
 POM = "<project><groupId>g</groupId><artifactId>a</artifactId><version>1</version></project>"
 
 
@@ -64,24 +66,25 @@ def test_a_jar_that_another_program_left_broken_is_fetched_again(repository, tmp
     assert zipfile.is_zipfile(*fetch_jars("g:a:1", "A"))
 
 
+def fake_java(home, version):
+    (java := home / "bin" / JAVA).parent.mkdir(parents=True)
+    script = "@echo {}" if sys.platform == "win32" else "#!/bin/sh\necho '{}' >&2"
+    java.write_text(script.format(f'openjdk version "{version}"') + "\n")
+    java.chmod(0o755)
+
+
 def test_a_missing_or_old_java_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setenv("JAVA_HOME", str(tmp_path))
     with pytest.raises(PmgpError, match=r"no Java in JAVA_HOME.*Install Java 17"):
         find_java()
-    java = tmp_path / "bin" / "java"
-    java.parent.mkdir()
-    java.write_text("#!/bin/sh\necho 'java version \"1.8.0_402\"' >&2\n")
-    java.chmod(0o755)
+    fake_java(tmp_path, "1.8.0_402")
     with pytest.raises(PmgpError, match=r"Java 8, which is too old\. Install Java 17"):
         find_java()
 
 
 def test_a_java_too_new_for_spark_gives_way_to_another_or_is_named(tmp_path, monkeypatch):
     for version in (21, 25):
-        java = tmp_path / str(version) / "bin" / "java"
-        java.parent.mkdir(parents=True)
-        java.write_text(f"#!/bin/sh\necho 'openjdk version \"{version}.0.1\"' >&2\n")
-        java.chmod(0o755)
+        fake_java(tmp_path / str(version), f"{version}.0.1")
     monkeypatch.setattr("pmgp_core.runtime.java._USUAL_PLACES", ())
     monkeypatch.setenv("JAVA_HOME", str(tmp_path / "25"))
     monkeypatch.setenv("PATH", str(tmp_path / "21" / "bin"))
@@ -89,3 +92,24 @@ def test_a_java_too_new_for_spark_gives_way_to_another_or_is_named(tmp_path, mon
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(PmgpError, match="Java 25, and Spark runs only on 17 to 22"):
         find_java_for_spark()
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        "opt/homebrew/opt/openjdk@21",
+        "usr/local/opt/openjdk",
+        "Program Files/Eclipse Adoptium/jre-21.0.4.7-hotspot",
+        "Program Files/Microsoft/jdk-21.0.4.7-hotspot",
+    ],
+)
+def test_a_java_that_is_not_on_path_is_found_where_installers_put_it(folder, tmp_path, monkeypatch):
+    fake_java(tmp_path / folder, "21.0.4")
+    places = [f"{tmp_path}/{place.rpartition('/')[0]}/{JAVA}" for place in _USUAL_PLACES]
+    monkeypatch.setattr("pmgp_core.runtime.java._USUAL_PLACES", places)
+    monkeypatch.setenv("ProgramFiles", "Program Files")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("JAVA_HOME", raising=False)
+    assert (find_java()[1], find_java_for_spark()[1]) == (21, (tmp_path / folder).resolve())
+    with pytest.raises(PmgpError, match=r"no Java on PATH\. Install Java 25"):
+        find_java(25)

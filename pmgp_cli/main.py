@@ -10,7 +10,7 @@ import click
 
 from pmgp_cli import commands
 from pmgp_cli.signals import interruptible
-from pmgp_cli.terminal import print_error
+from pmgp_cli.terminal import print_any_name, print_error
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.io.read.ambiguity import AmbiguityError
 from pmgp_core.runtime.progress import log
@@ -36,6 +36,7 @@ def main() -> None:
     # Prefect and Spark bring many objects, which Python would walk again and again as they
     # load and as it exits. docs/benchmarks.md says what this gains.
     gc.set_threshold(100_000)
+    print_any_name()
     status = invoke(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

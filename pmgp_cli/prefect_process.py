@@ -7,9 +7,10 @@ server.
 
 import gc
 import os
-import signal
 import socket
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
@@ -47,19 +48,29 @@ def main(*, schedules: bool) -> None:
     page = str(get_current_settings().home / "pmgp-ui")
     with temporary_settings(set_defaults={PAGE_FOLDER: page}):
         app = create_app(ephemeral=not schedules)
-    if not (log_file := sys.stdin.readline().removesuffix("\n")):
+    if not (log_file := os.fsdecode(sys.stdin.buffer.readline().removesuffix(b"\n"))):
         return
     with Path(log_file).open("wb") as log:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(log.fileno(), stream.fileno())
-    Thread(target=_end_with_parent, daemon=True).start()
-    uvicorn.Server(uvicorn.Config(app, log_level="error")).run([listener])
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error"))
+    _when_parent_ends(lambda: setattr(server, "should_exit", True))
+    with suppress(KeyboardInterrupt):  # by which the parent stops it on Windows
+        server.run([listener])
 
 
-def _end_with_parent() -> None:
-    """Stop the server when standard input closes, as it does however the parent ends."""
-    os.read(0, 1)
-    os.kill(os.getpid(), signal.SIGTERM)
+def _when_parent_ends(stop: Callable[[], None]) -> None:
+    """Call `stop` when standard input closes, as it does however the parent ends."""
+    # On Windows, a library that looks at standard input as it loads would wait for our read.
+    pipe = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+
+    def watch() -> None:
+        os.read(pipe, 1)
+        stop()
+
+    Thread(target=watch, daemon=True).start()
 
 
 if __name__ == "__main__":

@@ -7,15 +7,18 @@ only after the server is launched, and the two imports run side by side.
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
+from urllib.parse import urlsplit
 
 from pmgp_core.errors import PmgpError
-from pmgp_core.runtime.processes import OWN_PROCESS_GROUP, end_process
+from pmgp_core.runtime.processes import end_process, start_apart
 from pmgp_core.runtime.progress import stage
 
 _SECONDS_TO_START = 180  # the first start creates its database
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 class PrefectServer(ExitStack):
@@ -29,17 +32,17 @@ class PrefectServer(ExitStack):
         super().__init__()
         self._title = f"Starting a {'' if schedules else 'temporary '}Prefect server"
         self._address: str | None = None
-        self._process: subprocess.Popen[str] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
         if not os.environ.get("PREFECT_API_URL"):
             kind = "schedules" if schedules else "temporary"
-            self._process = subprocess.Popen(
+            # What it says before it has a log, whose place only Prefect can tell us.
+            self._first_words = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            self._process = start_apart(
                 [sys.executable, "-P", "-m", "pmgp_cli.prefect_process", kind],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                text=True,
-                process_group=0,  # so that Ctrl-C leaves it to us to end
-                creationflags=OWN_PROCESS_GROUP,
+                stderr=self._first_words,
+                bufsize=0,  # or closing the pipe to a dead server would fail too
             )
             self.enter_context(self._process)
             self.callback(self._end)
@@ -59,10 +62,12 @@ class PrefectServer(ExitStack):
         if address := current.api.url:  # a profile may name one too
             if self._address is None:
                 self._end()
+                _exempt_from_proxy(address)
                 _check_reachable(address)
             return address
         with stage(self._title):
             address = self._open()
+        _exempt_from_proxy(address)
         # The client need not ask our server for its version, or for a token that goes unchecked.
         checks_tokens = current.server.api.csrf_protection_enabled
         ours: dict[Any, object] = {
@@ -82,17 +87,26 @@ class PrefectServer(ExitStack):
 
         process, home = self._process, get_current_settings().home
         assert process and process.stdin and process.stdout
-        home.mkdir(parents=True, exist_ok=True)
-        # Two servers that create the same database at once would break it.
-        with FileLock(home / "pmgp-server.lock"), suppress(OSError, httpx.TransportError):
-            self._address = process.stdout.readline().strip()
-            print(home / "pmgp-server.log", file=process.stdin, flush=True)
-            # The socket listens already, so this request waits until the server is up. It is plain
-            # HTTP, and `verify` would only load certificates.
-            with httpx.Client(trust_env=False, verify=False, timeout=_SECONDS_TO_START) as client:
-                if client.get(f"{self._address}/health").is_success:
+        log = home / "pmgp-server.log"
+        try:
+            home.mkdir(parents=True, exist_ok=True)
+            # Two servers that create the same database at once would break it.
+            with FileLock(home / "pmgp-server.lock"):
+                log.write_bytes(b"")
+                with suppress(OSError, httpx.HTTPError):
+                    self._address = process.stdout.readline().decode().strip()
+                    process.stdin.write(os.fsencode(log) + b"\n")
+                    _wait_for_health(self._address)
                     return self._address
-        raise PmgpError(f"The Prefect server did not start. See {home / 'pmgp-server.log'}.")
+                self._end()
+                self._first_words.seek(0)
+                log.write_bytes(said := self._first_words.read() + log.read_bytes())
+        except OSError as error:
+            raise PmgpError(
+                f"Cannot use {home}: {error.strerror}. Set PREFECT_HOME to a writable folder."
+            ) from error
+        silent = "It gave no reason, so check that this machine has memory to spare."
+        raise PmgpError(f"The Prefect server did not start. {f'See {log}.' if said else silent}")
 
     def _end(self) -> None:
         if self._process and self._process.poll() is None:
@@ -104,6 +118,31 @@ def prefect_server(*, schedules: bool = False) -> Iterator[str]:
     """Provide a server that is ready at once, and yield its API's address."""
     with PrefectServer(schedules=schedules) as server:
         yield server.use()
+
+
+def _wait_for_health(address: str) -> None:
+    """Ask our server once. Its socket listens already, so the answer comes when it is up."""
+    import httpx
+
+    # It is plain HTTP, and `verify` would only load certificates.
+    with httpx.Client(trust_env=False, verify=False, timeout=_SECONDS_TO_START) as client:
+        client.get(f"{address}/health").raise_for_status()
+
+
+def _exempt_from_proxy(address: str) -> None:
+    """Keep a server on loopback from being asked through a proxy, which could not reach it.
+
+    Prefect's clients take that only from the environment. It stays so, since Prefect sends its
+    last events as the process exits.
+    """
+    from urllib.request import getproxies
+
+    proxies = getproxies()
+    exempt, host = proxies.pop("no", ""), urlsplit(address).hostname
+    if proxies and host in _LOOPBACK and not {"*", host} & set(exempt.split(",")):
+        # On Windows and macOS, any such variable hides the system's own proxies.
+        os.environ.update({f"{scheme}_proxy": proxy for scheme, proxy in proxies.items()})
+        os.environ["no_proxy"] = f"{exempt},{host}".lstrip(",")
 
 
 def _check_reachable(address: str) -> None:

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from threading import Event, Thread, get_ident
 
 _SECONDS_TO_CLEAN_UP = 20
+# Windows sends no SIGTERM. There a program stops another with Ctrl-Break.
+_END: int = getattr(signal, "SIGBREAK", signal.SIGTERM)
 
 
 @contextmanager
@@ -23,17 +25,17 @@ def interruptible() -> Iterator[None]:
 
     def repeat_signal() -> None:
         while received := reader.recv(1):
-            if (number := received[0]) in (signal.SIGINT, signal.SIGTERM):
+            if (number := received[0]) in (signal.SIGINT, _END):
                 signalled.set()
                 while not ended.wait(_SECONDS_TO_CLEAN_UP):
                     if hasattr(signal, "pthread_kill"):
                         signal.pthread_kill(main_thread, number)
-                    else:  # on Windows, where os.kill would end the process with no clean-up
-                        signal.raise_signal(number)
+                    else:  # on Windows, where os.kill would kill, and only SIGINT ends a sleep
+                        signal.raise_signal(signal.SIGINT)
 
     (watcher := Thread(target=repeat_signal, daemon=True)).start()
     old_socket = signal.set_wakeup_fd(writer.fileno())
-    old_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    old_handler = signal.signal(_END, signal.default_int_handler)
     try:
         yield
     finally:
@@ -42,7 +44,7 @@ def interruptible() -> Iterator[None]:
         writer.close()
         watcher.join()
         reader.close()
-        signal.signal(signal.SIGTERM, old_handler)
+        signal.signal(_END, old_handler)
         if signalled.is_set():
             raise KeyboardInterrupt
 

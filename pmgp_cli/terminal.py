@@ -1,5 +1,6 @@
 """Prints to the terminal. Results go to standard output, and all else to standard error."""
 
+import io
 import json
 import logging
 import os
@@ -12,6 +13,7 @@ from typing import Any
 import click
 
 from pmgp_cli.live_line import LiveLine
+from pmgp_core.runtime import consoles
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words import Fact, list_names, printable
 
@@ -26,12 +28,27 @@ class _PlainLines(logging.Formatter):
         return printable(record.getMessage())
 
 
+def print_any_name() -> None:
+    """Make the standard streams take every character.
+
+    Windows gives a file or a pipe its code page, which lacks most, so we write UTF-8 there. Where
+    the user has chosen a narrow encoding, a character that it lacks is spelt out.
+    """
+    is_code_page = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if is_code_page else stream.encoding
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def show_logs(*, verbose: bool) -> None:
     """Send pmgp's log to standard error, and silence the libraries' logs unless `verbose`.
 
     Call this before Prefect is imported, since Prefect reads its settings then.
     """
     is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not verbose
+    if sys.platform == "win32":
+        is_live = is_live and consoles.takes_escapes(sys.stderr)
     handler = LiveLine(sys.stderr) if is_live else logging.StreamHandler(sys.stderr)
     handler.setFormatter(_PlainLines())
     log.handlers, log.propagate = [handler], False

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import psutil
 
-from pmgp_core.runtime.processes import end_process
+from pmgp_core.runtime import consoles
+from pmgp_core.runtime.processes import end_process, start_apart
 from tests.graphs import ROOT
 
 
@@ -62,7 +63,7 @@ class Started:
 
     @property
     def said(self):
-        return os.pread(self._output.fileno(), 1 << 24, 0).decode(errors="replace")
+        return self._output.read_text("utf-8", errors="replace")
 
     def wait_until(self, condition):
         def holds():
@@ -83,6 +84,12 @@ class Started:
     def descendants(self):
         return psutil.Process(self.process.pid).children(recursive=True)
 
+    def press_ctrl_c(self):
+        if sys.platform == "win32":
+            assert consoles.press_ctrl_c(self.process.pid)
+        else:
+            os.killpg(self.process.pid, signal.SIGINT)
+
     def wait(self):
         return self.process.wait(300)
 
@@ -93,20 +100,23 @@ def started(*command, cwd=ROOT, **settings):
     environment = {
         name: value for name, value in (os.environ | settings).items() if value is not None
     }
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(
+    # A shell tells what it runs in the background to ignore Ctrl-C.
+    heed = None if sys.platform == "win32" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        (said := Path(folder, "said")).open("wb") as output,
+    ):
+        process = start_apart(
             list(map(str, command)),
             cwd=cwd,
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
-            start_new_session=True,
-            # A shell tells what it runs in the background to ignore Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=heed,
         )
         try:
-            yield Started(process, output)
+            yield Started(process, said)
         finally:
             if process.poll() is None:
                 end_process(process.pid, patience=20)

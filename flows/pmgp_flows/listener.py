@@ -6,8 +6,6 @@ from contextlib import contextmanager, suppress
 from threading import TIMEOUT_MAX, Timer
 from typing import NoReturn
 
-from prefect.utilities.timeout import timeout
-
 from neo4j_plugin.errors import UnavailableError
 from neo4j_plugin.options import ListenOptions
 from neo4j_plugin.pipeline.run import open_run
@@ -19,6 +17,7 @@ from pmgp_core.errors import PmgpError
 from pmgp_core.runtime.progress import log
 from pmgp_core.runtime.words.callers import speaking_to
 from pmgp_flows.flow import continue_as_flow
+from pmgp_flows.time_limit import time_limit
 
 _SECONDS_BETWEEN_POLLS, _SECONDS_WHILE_BUSY = 0.5, 0.05
 _SECONDS_OF_BEING_BUSY = 3  # after a request, when another is likely
@@ -83,7 +82,7 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
     """Run the flow for a request, and return the message, the run's id, and whether it failed."""
     started = time.monotonic()
     try:
-        with timeout(options.time_limit):
+        with time_limit(options.time_limit):
             database = queue.database
             request, is_requested, refresh = plan_run(database.read, taken.properties, options)
             with open_run(database, request, is_requested=is_requested, refresh=refresh) as run:

@@ -18,11 +18,12 @@ from filelock import FileLock
 
 from neo4j_plugin.bolt.credentials import Credentials, configured_credentials
 from neo4j_plugin.browser.site import GUIDE, unpack_browser
+from neo4j_plugin.server.arguments import argument_file, path_for_java
 from pmgp_core.errors import PmgpError
 from pmgp_core.runtime import folders
 from pmgp_core.runtime.jars import fetch_jars
 from pmgp_core.runtime.java import find_java
-from pmgp_core.runtime.processes import OWN_PROCESS_GROUP, end_process, find_process, free_port
+from pmgp_core.runtime.processes import end_process, find_process, free_port, start_apart
 from pmgp_core.runtime.progress import stage
 
 DEFAULT_VERSION = "5.26.30"
@@ -131,8 +132,8 @@ class LocalServer:
                     raise self._failure()
         main = "Neo4jCommunity" if state.is_calendar_version else "CommunityEntryPoint"
         arguments = [
-            f"--home-dir={self.home}",
-            f"--config-dir={self.home / 'conf'}",
+            f"--home-dir={path_for_java(self.home, self.home)}",
+            f"--config-dir={path_for_java(self.home / 'conf', self.home)}",
             "--console-mode",
         ]
         server = self._java(java, jars, "server", [f"org.neo4j.server.{main}", *arguments])
@@ -151,22 +152,20 @@ class LocalServer:
             "-XX:+UseParallelGC",
             *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
             "-cp",
-            os.pathsep.join(map(str, [self.site, *jars])),
+            os.pathsep.join(path_for_java(path, self.home) for path in (self.site, *jars)),
             *main,
         ]
         file = self.home / "conf" / f"{name}.args"
-        _write_private(file, "\n".join(json.dumps(word, ensure_ascii=False) for word in arguments))
+        _write_private(file, argument_file(arguments))
         settings = {"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")}
         with self._log.open("wb") as log:
-            return subprocess.Popen(
-                [java, f"@{file}"],
+            return start_apart(
+                [java, f"@{path_for_java(file, self.home)}"],
                 cwd=self.home,
                 env=os.environ | settings,
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
-                creationflags=OWN_PROCESS_GROUP,
             )
 
     def _settings(self, state: State) -> str:
@@ -230,7 +229,7 @@ class LocalServer:
             ) from None
 
     def _write_state(self, state: State) -> State:
-        _write_private(self._state_file, json.dumps(asdict(state)))
+        _write_private(self._state_file, json.dumps(asdict(state)).encode())
         return state
 
 
@@ -244,9 +243,9 @@ def _memory_share(divisor: int, most_megabytes: int) -> str:
     return f"{min(most_megabytes, max(512, (psutil.virtual_memory().total >> 20) // divisor))}m"
 
 
-def _write_private(path: Path, text: str) -> None:
+def _write_private(path: Path, content: bytes) -> None:
     """Replace a file atomically with one that only its owner can read."""
     draft = path.with_suffix(".new")
     draft.touch(0o600)
-    draft.write_text(text, encoding="utf-8")
+    draft.write_bytes(content)
     draft.replace(path)

@@ -1,16 +1,18 @@
-"""Finds this machine's cores, memory and free ports, and ends the processes that pmgp starts."""
+"""Finds this machine's cores, memory and free ports, and starts and ends pmgp's processes."""
 
 import contextlib
 import os
 import socket
 import subprocess
 import sys
+import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import psutil
 
-# On Windows, this flag keeps our Ctrl-C from reaching a child process.
-OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+from pmgp_core.runtime import consoles
 
 
 def free_port(preferred: int = 0) -> int:
@@ -35,20 +37,44 @@ def find_process(pid: int, started: float) -> psutil.Process | None:
     return None
 
 
+def start_apart(command: Sequence[str], **settings: Any) -> "subprocess.Popen[bytes]":
+    """Start a process that neither our Ctrl-C nor the closing of our terminal reaches."""
+    if sys.platform == "win32":
+        consoles.heed_ctrl_c()
+        # This gives it a hidden console of its own, through which `end_process` can ask it.
+        return subprocess.Popen(command, creationflags=subprocess.CREATE_NO_WINDOW, **settings)
+    return subprocess.Popen(command, start_new_session=True, **settings)
+
+
 def end_process(pid: int, *, patience: float) -> None:
     """Ask a process to end, wait up to `patience` seconds, then kill it and its descendants."""
+    deadline = time.monotonic() + patience
     with contextlib.suppress(psutil.NoSuchProcess):
         process = psutil.Process(pid)
-        family, started = [process, *process.children(recursive=True)], process.create_time()
-        process.terminate()
-        for _ in range(int(patience * 20)):
-            # A process that nobody reaps stays a zombie, for which wait() would never return.
-            if psutil.wait_procs([process], timeout=0.05)[0] or not find_process(pid, started):
-                break
+        family = [process, *process.children(recursive=True)]
+        for asked in _ask_to_end(family) if patience else ():
+            _wait_for_end(asked, deadline)
         for member in family:
-            with contextlib.suppress(psutil.NoSuchProcess):
+            # Windows denies access to one that is just ending.
+            with contextlib.suppress(psutil.NoSuchProcess, psutil.AccessDenied):
                 member.kill()
         psutil.wait_procs([process], timeout=0.5)
+
+
+def _ask_to_end(family: list[psutil.Process]) -> list[psutil.Process]:
+    """Ask the first of a family to end in good order, and return those to wait for."""
+    if sys.platform == "win32":
+        # There `terminate` kills, and a java.exe or python.exe may only launch the real one.
+        return family if consoles.press_ctrl_c(family[0].pid) else []
+    family[0].terminate()
+    return family[:1]
+
+
+def _wait_for_end(process: psutil.Process, deadline: float) -> None:
+    with contextlib.suppress(psutil.NoSuchProcess):
+        # A process that nobody reaps stays a zombie, for which wait() would never return.
+        while time.monotonic() < deadline and find_process(process.pid, process.create_time()):
+            psutil.wait_procs([process], timeout=0.05)
 
 
 def restart_this_process() -> None:

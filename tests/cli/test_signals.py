@@ -11,12 +11,12 @@ from pmgp_cli import signals
 
 @pytest.mark.parametrize("is_replaced", [False, True])
 def test_a_lost_interruption_still_takes_effect(monkeypatch, is_replaced):
-    went_on, handler = [], signal.getsignal(signal.SIGTERM)
+    went_on, handler = [], signal.getsignal(signals._END)
 
     def lose_it():
         with signals.interruptible():
             with suppress(KeyboardInterrupt):
-                signal.raise_signal(signal.SIGTERM)
+                signal.raise_signal(signals._END)
             if is_replaced:
                 raise ValueError
             went_on.append(time.sleep(60))
@@ -26,4 +26,4 @@ def test_a_lost_interruption_still_takes_effect(monkeypatch, is_replaced):
     with pytest.raises(KeyboardInterrupt):
         lose_it()
     assert not went_on
-    assert signal.getsignal(signal.SIGTERM) is handler
+    assert signal.getsignal(signals._END) is handler

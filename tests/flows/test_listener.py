@@ -74,6 +74,7 @@ def test_a_message_speaks_the_requests_language(db):
     )
 
 
+@pytest.mark.portable
 def test_the_time_limit_ends_a_wait_for_a_lock(db, monkeypatch):
     db.put(cliques_of("abcd"))
 

@@ -31,7 +31,7 @@ services:
     ports: ["127.0.0.1:4200:4200"]
     volumes: ["prefect:/home/pmgp/.prefect"]
     healthcheck:
-      test: ["CMD", "python", "-c", "import httpx; httpx.get('http://127.0.0.1:4200/api/health').raise_for_status()"]
+      test: ["CMD", "python", "-c", "import httpx; httpx.get('http://127.0.0.1:4200/api/health', trust_env=False).raise_for_status()"]
       interval: 5s
       retries: 60
 

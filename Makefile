@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo listen stop test test-quick test-bounds test-slow test-neo4j-oldest test-neo4j-latest lint lock
+.PHONY: demo listen stop test test-quick test-bounds test-slow test-neo4j-oldest test-neo4j-latest test-windows lint lock
 
 demo: .venv/installed
 	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
@@ -33,6 +33,10 @@ test-neo4j-oldest: .venv/installed-dev
 # With Cypher 25 as the default language. Needs Java 21 or later, on PATH or in JAVA_HOME.
 test-neo4j-latest: .venv/installed-dev
 	PMGP_NEO4J_VERSION=2026.08.1 $(BIN)/python -m pytest -m database
+
+# On a Windows Python and Java, under Wine. Needs wine and micromamba.
+test-windows: .venv/installed-dev
+	PATH="$(abspath $(BIN)):$$PATH" tests/windows/run
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -16,7 +16,8 @@ import pyarrow.csv
 
 from benchmarks.generator import social_graph, write_social_graph
 from benchmarks.measure import PMGP, Measured, graph_files, measure, print_table
-from neo4j_plugin.server.local import LocalServer
+from neo4j_plugin.bolt.database import connect
+from neo4j_plugin.server.local import LocalServer, find_credentials
 from pmgp_core import SearchOptions, max_clique
 from pmgp_core.engines.options import EngineName
 from pmgp_core.engines.spark.session import Spark
@@ -53,25 +54,47 @@ def large(folder: Path, versions: Versions) -> None:
 
 
 def compare(title: str, versions: Versions, rounds: int, *, watch_memory: bool = False) -> None:
-    firsts, repeats = defaultdict[str, list[Measured]](list), defaultdict[str, list[Measured]](list)
+    firsts, repeats, changed = (defaultdict[str, list[Measured]](list) for _ in range(3))
     for _ in range(rounds):
         for name, command in versions.items():
             measure(*PMGP, "clear", "--all")
             firsts[name].append(measure(*command, "run", "--json", watch_memory=watch_memory))
             repeats[name].append(measure(*command, "run", "--json"))
             assert repeats[name][-1].json["unchanged"]
+            with new_links(1000):
+                changed[name].append(measure(*command, "run", "--json"))
     assert len({str(run.json["partition"]) for runs in firsts.values() for run in runs}) == 1
     rows = (
-        [name, *(median(run.seconds for run in runs[name]) for runs in (firsts, repeats))]
+        [name, *(median(run.seconds for run in runs[name]) for runs in (firsts, repeats, changed))]
         for name in versions
     )
-    print_table(f"{title}, in seconds", ["version", "first run", "unchanged repeat"], rows)
-    for name, runs in firsts.items():
-        stages = (
-            [line, phase.seconds, phase.python_megabytes, phase.spark_megabytes]
-            for line, phase in runs[-1].phases.items()
+    titles = ["version", "first run", "unchanged repeat", "after 1,000 new links"]
+    print_table(f"{title}, in seconds", titles, rows)
+    for name in versions:
+        for kind, runs in zip(titles[1:], (firsts, repeats, changed), strict=True):
+            print_stages(f"Stages of {name}, {kind}", runs[name][-1])
+
+
+def print_stages(title: str, run: Measured) -> None:
+    stages = (
+        [line, phase.seconds, phase.python_megabytes, phase.spark_megabytes]
+        for line, phase in run.phases.items()
+    )
+    print_table(title, ["from the line", "s", "flow, MB", "Spark, MB"], stages)
+
+
+@contextmanager
+def new_links(count: int) -> Iterator[None]:
+    """Link so many random pairs of nodes during the block."""
+    with connect(find_credentials()) as database:
+        [(nodes,)] = database.read("MATCH (n:Person) RETURN collect(id(n))")
+        [(made,)] = database.write(
+            "UNWIND $pairs AS pair MATCH (a) WHERE id(a) = pair[0] MATCH (b) WHERE id(b) = pair[1] "
+            "CREATE (a)-[r:KNOWS]->(b) RETURN collect(id(r))",
+            pairs=np.random.default_rng(0).choice(nodes, (count, 2)).tolist(),
         )
-        print_table(f"Stages of {name}", ["from the line", "s", "flow, MB", "Spark, MB"], stages)
+        yield
+        database.write("MATCH ()-[r]->() WHERE id(r) IN $made DELETE r", made=made)
 
 
 def rules(folder: Path, versions: Versions) -> None:

@@ -18,7 +18,7 @@ def scan(
 ) -> Iterator[neo4j.Record]:
     """Run `cypher` over ranges of ids that cover the nodes with these labels, and yield its rows.
 
-    The statement finds its nodes with `in_range`. No labels means all nodes.
+    The statement finds its nodes with `in_range`. No labels means all nodes but subgraph rows.
     """
     return _over(database, id_ranges(database, labels), cypher, parameters)
 
@@ -35,15 +35,14 @@ def _over(
 
 
 def id_ranges(database: Database, labels: Sequence[str]) -> list[slice]:
-    """Return ranges of ids that cover the nodes with these labels, or all nodes.
+    """Return ranges of ids that cover the nodes with these labels, or all but subgraph rows.
 
     Ids have gaps, so this asks which blocks of them are in use. If that exceeds a limit of the
     server, it returns every block up to the highest id.
     """
+    wanted = any_of(labels) or ":!PmgpSubgraph"
     try:
-        [(blocks,)] = database.read(
-            f"MATCH (n{any_of(labels)}) RETURN collect(DISTINCT id(n) / {BLOCK})"
-        )
+        [(blocks,)] = database.read(f"MATCH (n{wanted}) RETURN collect(DISTINCT id(n) / {BLOCK})")
     except LimitError:
         ranges = _up_to_the_highest(database, labels)
         if not labels and not _hold_all(database, ranges):

@@ -5,7 +5,7 @@ batch large. Where the ids are sparse, as in Enterprise's block format, or canno
 time, the relationships are reached by walking from the nodes.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.errors import LimitError
 from neo4j_plugin.export.projection import NO_LIST, WEIGHT, link_filter, node_filter, weight_values
 from neo4j_plugin.export.times import time_texts, times_of
+from neo4j_plugin.export.vocabulary import TYPE, Vocabulary
 from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.solver.staged import Rows
@@ -24,6 +25,8 @@ AccessPath = Literal["seek", "scan", "walk"]
 
 CHUNK = 100_000  # relationship ids in one query
 MOST_IDS_PER_RELATIONSHIP = 20
+_FEWEST_FOR_THE_ENDS = 1_000_000  # fewer relationships are soon surveyed
+_MOST_TYPES_FOR_THE_ENDS = 20
 _NODES_IN_A_WALK = 2_000
 _THREADS = 3
 
@@ -108,6 +111,8 @@ def _choose_access_path(
     kinds = projection.via or projection.types
     each = [any_of([kind]) for kind in kinds] or [""]  # Neo4j keeps these counts
     total = sum(database.read(f"MATCH ()-[r{kind}]->() RETURN count(r)")[0][0] for kind in each)
+    if total >= _FEWEST_FOR_THE_ENDS and (dense := _between_the_ends(database, kinds, total)):
+        return "seek", [slice(chunk * CHUNK, (chunk + 1) * CHUNK) for chunk in dense]
     most = MOST_IDS_PER_RELATIONSHIP * (total + CHUNK) // CHUNK
     try:
         [(chunks,)] = database.read(
@@ -123,6 +128,26 @@ def _choose_access_path(
     if chunks and total < CHUNK:
         return "scan", [slice(min(chunks) * CHUNK, (max(chunks) + 1) * CHUNK)]
     return "seek", [slice(chunk * CHUNK, (chunk + 1) * CHUNK) for chunk in sorted(chunks)]
+
+
+def _between_the_ends(database: Database, kinds: Sequence[str], total: int) -> list[int]:
+    """Return the chunks from each type's first id to its last, unless many would be empty.
+
+    The index of types is in order of id, so this saves a pass over all relationships.
+    """
+    kinds, chunks = kinds or Vocabulary.of(database).names[TYPE], set[int]()
+    end = "MATCH ()-[r{}]->() WITH r ORDER BY r {} LIMIT 1 RETURN id(r)".format
+    if not 0 < len(kinds) <= _MOST_TYPES_FOR_THE_ENDS:
+        return []
+    if "'operatorType': 'Top" in str(database.explain(end(any_of(kinds[:1]), "DESC"))[1].plan):
+        return []  # that index was dropped, so each end would take a pass of its own
+    for kind in kinds:
+        ids = [n for order in ("ASC", "DESC") for (n,) in database.read(end(any_of([kind]), order))]
+        span = range(min(ids) // CHUNK, max(ids) // CHUNK + 1) if ids else range(0)
+        if len(span) > 2 * total // CHUNK + 1:
+            return []
+        chunks.update(span)
+    return sorted(chunks) if len(chunks) <= 1.25 * total // CHUNK + 1 else []
 
 
 def _batch(found: Rows, are_strong: Array | None, forward: Array, back: Array) -> Batch:

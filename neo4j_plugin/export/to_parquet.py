@@ -14,7 +14,7 @@ from neo4j_plugin.export.query.rows import read_query_rows
 from neo4j_plugin.export.stored_links import Batch, read_stored_links
 from neo4j_plugin.options import CYPHER_FIELDS, Projection, flag_of
 from pmgp_core.errors import InputError
-from pmgp_core.graph.numbering import distinct
+from pmgp_core.graph.numbering import distinct, hashed
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
 from pmgp_core.runtime.progress import Stage
@@ -24,18 +24,8 @@ from pmgp_core.solver.staged import Rows, StagedEdges, Stager
 
 def _checksum(rows: Rows) -> Array:
     """Return two sums of the rows' hashes, which do not depend on the order of the rows."""
-    hashes = _mix(_mix(rows.sources.view(np.uint64)) + rows.targets.view(np.uint64))
-    for column in (rows.weights, rows.times):
-        hashes = hashes if column is None else _mix(hashes + column.view(np.uint64))
-    return np.array([hashes.sum(), _mix(hashes).sum()])
-
-
-def _mix(values: Array) -> Array:
-    """Hash each value with SplitMix64."""
-    values = values + np.uint64(0x9E3779B97F4A7C15)
-    values = (values ^ values >> 30) * np.uint64(0xBF58476D1CE4E5B9)
-    values = (values ^ values >> 27) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(values ^ values >> 31)
+    hashes = hashed(*(column for column in rows if column is not None))
+    return np.array([hashes.sum(), hashed(hashes).sum()])
 
 
 def export(

@@ -6,7 +6,8 @@ from typing import cast
 
 from neo4j_plugin.export.to_parquet import export
 from neo4j_plugin.pipeline.run import Run, must_search
-from neo4j_plugin.store.read_back import Stored, count_rows, digest, digest_result, read_stored
+from neo4j_plugin.store.read_back import Stored, digest, digest_result, read_stored
+from neo4j_plugin.store.stored_rows import count_rows
 from pmgp_core.errors import InputError
 from pmgp_core.runtime.progress import stage
 from pmgp_core.solver.staged import StagedEdges

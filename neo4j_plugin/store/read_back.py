@@ -4,20 +4,15 @@ import hashlib
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
-from neo4j import Record
-
-from neo4j_plugin.bolt.cypher import in_range
-from neo4j_plugin.bolt.database import Database, Query
-from neo4j_plugin.bolt.scans import scan
-from neo4j_plugin.errors import LimitError
+from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.store.older_releases import published_names, upgrade_groups, upgrade_run
 from neo4j_plugin.store.properties.groups import STORED_GROUP, as_group
 from neo4j_plugin.store.result_label import nodes_with_label
-from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, IN_ANY, IS_OUR_ROW, ROWS_CHECKSUM
+from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP, IN_ANY
+from neo4j_plugin.store.stored_rows import RowCounts
 from pmgp_core.errors import PmgpError
 from pmgp_core.problems.terms import Group
 
@@ -69,14 +64,6 @@ class Stored:
         return [name for _, name in sorted(gone, key=lambda entry: entry[0])[:count]]
 
 
-class RowCounts(NamedTuple):
-    """How many subgraph rows an analysis has, with a checksum of their metrics."""
-
-    rows: int
-    rooted: int  # the rows that still have their root
-    checksum: int
-
-
 def read_stored(query: Query, analysis: str) -> Stored:
     """Read an analysis with its latest run and that run's groups."""
     found = query(
@@ -110,24 +97,6 @@ def check_format(analysis: dict[str, Any]) -> None:
             f"The analysis {analysis['name']!r} has formatVersion {version}, and this pmgp knows "
             f"only {FORMAT_VERSION}: a newer release wrote it. Upgrade pmgp. Nothing was changed."
         )
-
-
-def count_rows(database: Database, analysis: str) -> RowCounts:
-    """Count an analysis's subgraph rows, in batches if the server refuses a single query."""
-    count = f"OPTIONAL MATCH (root)-[:ROOT_OF]->(row) RETURN count(*), count(root), {ROWS_CHECKSUM}"
-    try:
-        totals = database.read(
-            f"MATCH (row:PmgpSubgraph {{analysis: $analysis}}) {count}", analysis=analysis
-        )
-    except LimitError:
-        totals = list(scan_rows(database, analysis, f"WITH row {count}"))
-    return RowCounts(*(sum(total[column] for total in totals) for column in range(3)))
-
-
-def scan_rows(database: Database, analysis: str, cypher: str) -> Iterator[Record]:
-    """Run the clauses in `cypher` on each batch of an analysis's subgraph rows, bound as `row`."""
-    rows = f"{in_range('row')} AND {IS_OUR_ROW}"
-    return scan(database, ["PmgpSubgraph"], f"{rows} {cypher}", analysis=analysis)
 
 
 def digest_result(query: Query, analysis: str, label: str | None, rows: RowCounts) -> str:

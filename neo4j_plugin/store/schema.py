@@ -13,12 +13,3 @@ ANALYSIS = "(analysis:PmgpAnalysis {name: $analysis})"
 ITS_ANALYSIS = f"coalesce(toStringOrNull(request.analysis), '{DEFAULT_ANALYSIS}')"
 ANY_GROUP, IN_ANY = ":PmgpClique|PmgpGroup", ":IN_CLIQUE|IN_GROUP"
 IS_OUR_ROW = as_filter("row:PmgpSubgraph AND row.analysis = $analysis")
-
-_PRIME = 2**31 - 1
-_METRICS = (
-    "row.size + 1009 * row.layers + 100003 * row.cliqueSize + 7 * row.edges + "
-    "10000019 * coalesce(row.largestClique, 0) + toInteger(row.density * 1e9) + "
-    f"13 * (coalesce(row.groups, 0) % {_PRIME})"
-)
-# Each term depends on the root too, so that two rows cannot swap their metrics unnoticed.
-ROWS_CHECKSUM = f"sum((id(root) % {_PRIME} + 1) * (({_METRICS}) % {_PRIME} + 1) % {_PRIME})"

@@ -1,6 +1,6 @@
 """Writes the subgraph rows: one :PmgpSubgraph node with the metrics of each projected node.
 
-The rows are updated in place, in batches, and only where they changed.
+The stored rows are read back, and only those that differ are sent, in batches.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,8 +18,16 @@ from neo4j_plugin.bolt.cypher import by_id
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import GraphChangedError, SupersededError, UnavailableError
 from neo4j_plugin.store.fencing import FencingToken
-from neo4j_plugin.store.read_back import RowCounts, count_rows, scan_rows
-from neo4j_plugin.store.schema import IS_OUR_ROW, ROWS_CHECKSUM
+from neo4j_plugin.store.schema import IS_OUR_ROW
+from neo4j_plugin.store.stored_rows import (
+    METRICS,
+    MetricRows,
+    RowCounts,
+    count_rows,
+    read_rows,
+    scan_rows,
+    total,
+)
 from pmgp_core.errors import InputError, PmgpError
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.location import Location
@@ -27,7 +35,6 @@ from pmgp_core.runtime.progress import Stage
 from pmgp_core.runtime.words.callers import say
 
 _THREADS = 3
-_PROPERTIES = {"clique_size": "cliqueSize", "largest_clique": "largestClique"}
 _ROW_OF_ROOT = f"head([(root)-[:ROOT_OF]->(row) WHERE {IS_OUR_ROW} | row])"
 
 
@@ -43,9 +50,8 @@ class RowChanges:
 class _Written(NamedTuple):
     """The outcome of writing one batch of rows."""
 
-    found: int
+    lost: int  # roots that no longer exist
     changed: int
-    checksum: int
     new_roots: list[int] | None  # None if all rows of the batch are new
 
 
@@ -57,29 +63,46 @@ def update_rows(
     Without `metrics`, every row is removed. The roots of new rows are added to `made` as they are
     committed.
     """
-    [(is_first,)] = token.database.read(
-        "RETURN NOT EXISTS { (:PmgpSubgraph {analysis: $analysis}) }", analysis=token.analysis
-    )
-    pace, present, written, checksum, removed = Pace(), 0, 0, 0, 0
+    is_kept = membership(nodes if metrics else nodes[:0])
+    stored, stale = _read_back(token, is_kept)
+    pace, wanted, lost, written = Pace(), list[RowCounts](), 0, 0
+
+    def differing() -> Iterator[pa.RecordBatch]:
+        seen = 0
+        for batch in _batches(metrics):
+            wanted.append((rows := MetricRows.of(batch)).counts)
+            seen += len(batch)
+            progress.detail = f"{seen:,} of {len(nodes):,} nodes"
+            if len(stored):
+                hashes = rows.hashes
+                batch = batch.filter(
+                    stored.take(stored.searchsorted(hashes), mode="clip") != hashes
+                )
+            yield batch
 
     def write(batch: pa.RecordBatch) -> list[_Written]:
         return pace.through(
-            lambda span: _write(token, is_first, batch[span], made), slice(0, len(batch))
+            lambda span: _write(token, not len(stored), batch[span], made), slice(0, len(batch))
         )
 
-    for batch in chain.from_iterable(in_parallel(write, _batches(metrics), _THREADS)):
-        present, written = present + batch.found, written + batch.changed
-        checksum += batch.checksum
-        progress.detail = f"{present:,} of {len(nodes):,} nodes"
-    if is_first:
-        return RowChanges(written, removed, RowCounts(present, present, checksum))
-    counts = count_rows(token.database, token.analysis)
-    if not counts.rows == counts.rooted == present:
-        progress.detail = "removing old rows"
-        is_kept = membership(nodes if metrics else nodes[:0])
-        removed = remove_rows(token, lambda roots: ~is_kept(roots))
+    for batch in chain.from_iterable(in_parallel(write, _refilled(differing()), _THREADS)):
+        lost, written = lost + batch.lost, written + batch.changed
+    progress.detail = "removing old rows"
+    removed, counts = _delete(token, stale), total(wanted)
+    if lost or len(stored) + sum(map(len, made)) != counts.rows:
+        # A root was deleted meanwhile, or someone gave a node a second row.
+        removed += remove_rows(token, lambda roots: ~is_kept(roots))
         counts = count_rows(token.database, token.analysis)
     return RowChanges(written, removed, counts)
+
+
+def _read_back(token: FencingToken, is_kept: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """Return the ascending hashes of the rows whose roots are kept, and the ids of the others."""
+    hashes, stale = [np.empty(0, np.uint64)], [np.empty(0, np.int64)]
+    for ids, rows in read_rows(token.database, token.analysis):
+        hashes.append(rows.hashes[stays := is_kept(rows.roots)])
+        stale.append(ids[~stays])
+    return np.sort(np.concatenate(hashes)), np.concatenate(stale)
 
 
 @contextmanager
@@ -130,10 +153,13 @@ def remove_rows(token: FencingToken, is_stale: Callable[[Array], Array] | None =
         np.array(rows, np.int64)[is_stale(np.array(roots, np.int64)) if is_stale else slice(None)]
         for rows, roots in found
     )
-    stale = np.concatenate([np.empty(0, np.int64), *batches])
+    return _delete(token, np.concatenate([np.empty(0, np.int64), *batches]))
+
+
+def _delete(token: FencingToken, rows: Array) -> int:
     cypher = f"{by_id('row', '$batch')} AND {IS_OUR_ROW} DETACH DELETE row"
-    _write_all(token, cypher, stale, _THREADS)
-    return len(stale)
+    _write_all(token, cypher, rows, _THREADS)
+    return len(rows)
 
 
 def _write_all(token: FencingToken, cypher: str, items: Array, threads: int = 1) -> None:
@@ -177,13 +203,13 @@ def rows_query(columns: list[str], *, is_new: bool = False) -> str:
 
     With `is_new` it only creates rows, which saves looking for each among its root's relationships.
     """
-    metrics = ", ".join(f"{_PROPERTIES.get(name, name)}: ${name}[place]" for name in columns)
+    metrics = ", ".join(f"{METRICS[name][0]}: ${name}[place]" for name in columns)
     metrics = f"{{analysis: $analysis, {metrics}}}"
     roots = "UNWIND range(0, size($id) - 1) AS place MATCH (root) WHERE id(root) = $id[place]"
     if is_new:
         return (
             f"{roots} CREATE (root)-[:ROOT_OF]->(:PmgpSubgraph {metrics}) "
-            f"WITH root, {metrics} AS row RETURN count(*), count(root), {ROWS_CHECKSUM}, null"
+            "RETURN size($id) - count(*), count(*), null"
         )
     return (
         f"{roots} WITH root, {_ROW_OF_ROOT} AS old, {metrics} AS row "
@@ -191,7 +217,7 @@ def rows_query(columns: list[str], *, is_new: bool = False) -> str:
         "FOREACH (_ IN CASE WHEN old IS NULL THEN [1] ELSE [] END | "
         "  CREATE (root)-[:ROOT_OF]->(new:PmgpSubgraph) SET new = row) "
         "FOREACH (_ IN CASE WHEN changed THEN [1] ELSE [] END | SET old = row) "
-        f"RETURN count(*), sum(toInteger(changed)), {ROWS_CHECKSUM}, "
+        "RETURN size($id) - count(*), sum(toInteger(changed)), "
         "collect(CASE WHEN old IS NULL THEN id(root) END)"
     )
 
@@ -201,6 +227,17 @@ def _batches(metrics: Location | None) -> Iterator[pa.RecordBatch]:
     if metrics is not None:
         with metrics.files.open_input_file(metrics.path) as file:
             yield from pyarrow.parquet.ParquetFile(file).iter_batches(WRITE_BATCH)
+
+
+def _refilled(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Join batches that have shrunk, so that a few changed rows take few transactions."""
+    waiting = list[pa.RecordBatch]()
+    for batch in filter(len, batches):
+        if sum(map(len, waiting)) + len(batch) > WRITE_BATCH:
+            yield pa.concat_batches(waiting)
+            waiting.clear()
+        waiting.append(batch)
+    yield from [pa.concat_batches(waiting)] if waiting else []
 
 
 def _write(

@@ -43,6 +43,19 @@ def ranges(starts: Array, lengths: Array) -> Array:
     return numbers
 
 
+def hashed(*columns: Array) -> Array:
+    """Hash each row of some columns of 64 bits, with SplitMix64. Stored fingerprints rely on it."""
+    hashes = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        hashes += column.view(np.uint64)
+        hashes += np.uint64(0x9E3779B97F4A7C15)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            hashes ^= hashes >> shift
+            hashes *= np.uint64(factor)
+        hashes ^= hashes >> 31
+    return hashes
+
+
 def is_dense(*columns: Array) -> bool:
     return _table_size(*columns) > 0
 

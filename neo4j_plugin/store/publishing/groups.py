@@ -12,9 +12,10 @@ from neo4j_plugin.store.older_releases import backfill_changes
 from neo4j_plugin.store.properties.groups import group_properties
 from neo4j_plugin.store.publishing.explanation import store_explanation
 from neo4j_plugin.store.publishing.live_check import check_live
-from neo4j_plugin.store.read_back import RowCounts, digest_result, read_stored
+from neo4j_plugin.store.read_back import digest_result, read_stored
 from neo4j_plugin.store.result_label import choose_label, is_labelled, remove_label
 from neo4j_plugin.store.schema import ANALYSIS, ANY_GROUP
+from neo4j_plugin.store.stored_rows import RowCounts
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Group
 from pmgp_core.result import Result, kept_groups, members_of

@@ -50,6 +50,20 @@ def test_ids_with_gaps_and_many_chunks(db, monkeypatch):
     db.assert_up_to_date()
 
 
+def test_dense_ids_are_read_from_the_first_to_the_last_without_a_survey(db, monkeypatch):
+    db.put(nx.gnm_random_graph(40, 150, seed=1))
+    db("MATCH (a {name: 1}), (b {name: 2}) CREATE (a)-[:ROOT_OF]->(b), (b)-[:`ODD {}`]->(a)")
+    db.analyse()
+    [(ids,)] = db("MATCH ()-[r]->(:Person) RETURN collect(id(r))")
+    monkeypatch.setattr(stored_links, "CHUNK", 7)
+    database = Database(db.driver)
+    chunks = stored_links._between_the_ends(database, (), total=max(ids) + 7)
+    assert {link // 7 for link in ids} <= set(chunks)
+    assert stored_links._between_the_ends(database, ("KNOWS",), total=20) == []
+    monkeypatch.setattr(stored_links, "_FEWEST_FOR_THE_ENDS", 0)
+    assert db.analyse().unchanged
+
+
 @pytest.mark.parametrize(
     "projection",
     [

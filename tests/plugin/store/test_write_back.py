@@ -65,6 +65,31 @@ def test_a_changed_graph_rewrites_only_the_rows_that_changed(db):
     assert (sorted(result.joined), sorted(result.left)) == (list("abcp"), list("wxyz"))
 
 
+def test_only_rows_that_differ_are_sent_whoever_changed_them(db, monkeypatch):
+    db.put(cliques_of("abc", "defg", "hi", "jk"))
+    db.analyse()
+    edits = {
+        "a": "SET row.edges = row.edges + 1",
+        "b": "SET row.size = 'many'",
+        "c": "SET row.note = 'mine'",
+        "d": "REMOVE row.density",
+        "e": "DETACH DELETE row",
+        "f": "SET row.layers = [1]",
+    }
+    for name, edit in edits.items():
+        db(f"MATCH ({{name: $name}})-[:ROOT_OF]->(row) {edit}", name=name)
+    db.unlink("j", "k")
+    sent, write = [], subgraph_rows._write
+    monkeypatch.setattr(subgraph_rows, "WRITE_BATCH", 4)
+    monkeypatch.setattr(
+        subgraph_rows, "_write", lambda *given: sent.append(len(given[2])) or write(*given)
+    )
+    assert db.analyse().rows_written == sum(sent) == len(edits) + 1
+    db.assert_up_to_date()
+    assert db.one("MATCH (row:PmgpSubgraph) RETURN count(row.note)") == 0
+    assert db.analyse().unchanged
+
+
 def test_rows_go_with_their_projection_and_their_options(db):
     db.put(cliques_of("abc"))
     db.put(cliques_of("xy"), "Other")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmgp_core.kernel import bitsets
-from pmgp_core.kernel.compiler import inline, step
+from pmgp_core.kernel.compiler import always_inlined, inline, step
 from pmgp_core.kernel.csr import CSR, NODE, length_of, list_of, prefetch_lists, put_if
 from pmgp_core.runtime.arrays import Array
 
@@ -96,7 +96,7 @@ def _greedy_clique(
     return size
 
 
-@step
+@always_inlined
 def clique_of_hubs(graph: CSR, degrees: Array, best: Array, scratch: Array) -> int:
     """Grow a clique from the hub of each of a few ranges of nodes, which needs no sort."""
     hubs, count, stretch = scratch[3], 0, len(degrees) // _GREEDY_STARTS + 1
@@ -112,7 +112,7 @@ def clique_of_hubs(graph: CSR, degrees: Array, best: Array, scratch: Array) -> i
     return _greedy_clique(graph, hubs[:count], degrees, 0, best, scratch)
 
 
-@step
+@always_inlined
 def clique_of_deepest(
     graph: CSR, peeling: Peeling, lower_bound: int, best: Array, scratch: Array
 ) -> int:

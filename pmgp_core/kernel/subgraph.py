@@ -10,7 +10,7 @@ import numpy as np
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import new_counts, new_sets
-from pmgp_core.kernel.compiler import inline, step
+from pmgp_core.kernel.compiler import always_inlined, inline, step
 from pmgp_core.kernel.csr import CSR, NODE, list_of, prefetch_list
 from pmgp_core.kernel.intrinsics import lowest_bit, popcount, take_flags, without_lowest_bit
 from pmgp_core.runtime.arrays import Array
@@ -91,7 +91,7 @@ def fill_rows(
     return links, longest + 1  # a clique's lowest member lists all the others
 
 
-@step
+@always_inlined
 def mirror(subgraph: Subgraph, size: int, links: int) -> None:
     """Make the matrix symmetric, after `fill_rows`."""
     if links < _FEW_LINKS * bitsets.words_for(size) ** 2:

@@ -1,13 +1,13 @@
 """Runs a kernel on several threads, and stops it at a deadline or on Ctrl-C."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from typing import Self, TypeVar
 
 from pmgp_core.kernel.shared_state import MAX_ROOTS, NEXT_ROOT, STOP
+from pmgp_core.runtime import clock
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import tell
 
@@ -18,27 +18,27 @@ _SECONDS_BETWEEN_SIGNAL_CHECKS = 0.2
 
 @dataclass(frozen=True)
 class Deadline:
-    """A moment on the monotonic clock, which by default never comes."""
+    """A moment on the searches' clock, which by default never comes."""
 
     at: float = math.inf
     outer: Array | None = None  # the shared state of an outer search, whose end is this one's too
 
     @classmethod
     def after(cls, seconds: float | None) -> Self:
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
+        return cls() if seconds is None else cls(clock.now() + seconds)
 
     @property
     def left(self) -> float:
         """The seconds until the deadline, or 0 once it has passed."""
         if self.outer is not None and self.outer[STOP]:
             return 0.0
-        return max(0.0, self.at - time.monotonic())
+        return max(0.0, self.at - clock.now())
 
     def share(self, fraction: float) -> Self:
         """Return an earlier deadline, after that fraction of the time that is left."""
         if fraction >= 1 or self.at == math.inf:
             return self
-        return replace(self, at=min(self.at, time.monotonic() + self.left * fraction))
+        return replace(self, at=min(self.at, clock.now() + self.left * fraction))
 
     def extended(self, seconds: float) -> Self:
         """Return a later deadline. However often it is asked for, the same time is added once."""

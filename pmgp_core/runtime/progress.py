@@ -9,6 +9,8 @@ from contextvars import copy_context
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 
+from pmgp_core.runtime import clock
+
 log = logging.getLogger("pmgp")
 
 IS_PROGRESS = "is_progress"  # set on the records that a live display makes needless
@@ -22,15 +24,17 @@ class Stage:
 
     title: str
     detail: str = ""
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=clock.now)
     ended: float | None = None
+    _shown_since: float = field(default_factory=time.perf_counter)  # by a clock that never stands
 
     @property
     def seconds(self) -> float:
-        return (self.ended or time.perf_counter()) - self.started
+        return (self.ended or clock.now()) - self.started
 
     def __str__(self) -> str:
-        return f"{self.title}{': ' if self.detail else ''}{self.detail} ({self.seconds:.0f} s)"
+        waited = time.perf_counter() - self._shown_since
+        return f"{self.title}{': ' if self.detail else ''}{self.detail} ({waited:.0f} s)"
 
 
 under_way: list[Stage] = []
@@ -57,10 +61,10 @@ def stage(title: str) -> Iterator[Stage]:
     under_way.append(current)
     try:
         _tell_watchers()
-        current.started = time.perf_counter()
+        current.started = clock.now()
         yield current
     finally:
-        current.ended = time.perf_counter()
+        current.ended = clock.now()
         ended.set()
         under_way.remove(current)
         _tell_watchers()

@@ -1,34 +1,46 @@
 """Loads the kernels that a search needs, and compiles those that are not in the cache."""
 
-import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from contextlib import AbstractContextManager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
+from pmgp_core.engines.compiling import in_another_process, noticing
 from pmgp_core.engines.local import LocalEngine
+from pmgp_core.engines.shard import Shard
+from pmgp_core.graph.k_core import find_core
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.repeats import Rows
+from pmgp_core.kernel.csr import new_csr
+from pmgp_core.kernel.threads import NEVER
 from pmgp_core.options import SearchOptions
+from pmgp_core.problems.max_clique.sweeps import Sweeps
 from pmgp_core.problems.registry import PROBLEMS, problem_of
 from pmgp_core.problems.terms import Question
-from pmgp_core.runtime.progress import stage
+from pmgp_core.runtime.processes import available_cores
 from pmgp_core.solver.answering import answer
 
-_COMPILING = "Compiling the search for this machine (once)"
+_NO_TIME = 1e-9
 
 
 def load_kernels(options: SearchOptions, rule: LinkRule | None = None) -> None:
-    """Load all that a search with these options needs, before any clock or Spark worker starts."""
-    rule, asked = rule or LinkRule(), {"ties": options.ties and 1, "per_node": options.per_node}
-    if rule.keeps_actions or options.shuffles:
-        _load_link_rules(bool(options.shuffles))
-    _load(options.find, options.method, **asked)
+    """Load all that these options can need on any graph, as Spark's workers must find it."""
+    with noticing():
+        _load_asked(options, rule or LinkRule(), needs_metrics=True)
+        _load_rare(options.find, options.method)
+
+
+def load_first_kernels(options: SearchOptions, rule: LinkRule, *, needs_metrics: bool) -> None:
+    """Load what a search in this process begins with. It loads on demand what its graph adds."""
+    with noticing():
+        if problem_of(options) is problem_of(SearchOptions()):
+            _load_in_two_halves()
+        _load_asked(options, rule, needs_metrics)
+        if options.shuffles:  # copies are searched on other threads, which are deaf to Ctrl-C
+            _load_rare(options.find, options.method)
 
 
 def load_all_kernels() -> None:
@@ -37,43 +49,59 @@ def load_all_kernels() -> None:
     for (find, method), problem in PROBLEMS.items():
         has_ties = problem.is_exact and not problem.lists_all
         has_metrics = problem.is_exact and not problem.partitioning.is_two_sided
-        _load(find, method, ties=1 if has_ties else None, per_node=has_metrics)
+        _load(find, method, True, ties=1 if has_ties else None, per_node=has_metrics)
+        _load_rare(find, method)
 
 
-@contextmanager
-def compiling_aside() -> Iterator[None]:
-    """Fill the cache meanwhile, in a process of its own, since compiling holds Python's lock."""
-    program = f"from {__name__} import *; load_kernels(SearchOptions())"
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", program], stderr=subprocess.DEVNULL
-    ) as aside:
-        try:
-            yield
-            if aside.poll() is None:
-                with stage(_COMPILING):
-                    aside.wait()
-        finally:
-            aside.kill()
+def compiling_aside() -> AbstractContextManager[None]:
+    """Fill the cache for the default question during a block."""
+    return in_another_process(f"from {__name__} import *; load_kernels(SearchOptions())")
+
+
+def _load_asked(options: SearchOptions, rule: LinkRule, needs_metrics: bool) -> None:
+    if rule.keeps_actions or options.shuffles:
+        _load_link_rules(bool(options.shuffles))
+    asked = {"ties": options.ties and 1, "per_node": options.per_node}
+    _load(options.find, options.method, needs_metrics, **asked)
+    if options.time_limit:
+        _load(options.find, options.method, needs_metrics, time_limit=_NO_TIME, **asked)
 
 
 @cache
-def _load(find: str, method: str, **asked: Any) -> None:
+def _load_in_two_halves() -> None:
+    """Load the sweep. If it must be compiled, a second core compiles what comes before it."""
+    is_python = Path(sys.executable or "").name.lower().startswith("python")  # and not its host
+    program = f"from {__name__} import _load_reduction; _load_reduction()"
+    no_links = new_csr(1, 0)
+    with noticing(*[in_another_process(program)] * (is_python and available_cores() > 1)):
+        Sweeps(Shard(no_links, no_links, np.arange(1), np.arange(1)), SearchOptions()).run(NEVER)
+
+
+def _load_reduction() -> None:
+    find_core(_wheel(LinkRule(), SearchOptions()).without([]).graph)
+
+
+@cache
+def _load(find: str, method: str, needs_metrics: bool, **asked: Any) -> None:
     """Search a tiny graph, since Numba loads a kernel only when it is first called.
 
     It is a wheel of five spokes, whose triangles need four colours, so no shortcut skips a kernel.
-    A second search with no time left reaches those that only a time limit needs.
     """
     options = SearchOptions(find=find, method=method, threads=1, **asked)
     is_two_sided = options.partitioning.is_two_sided
-    with _noticing():
-        for limited in (options, replace(options, time_limit=1e-9)):
-            engine = _wheel(LinkRule(via=("target",) * is_two_sided), limited).without([])
-            answer(problem_of(options), engine, Question(limited, needs_metrics=not is_two_sided))
+    with noticing():
+        engine = _wheel(LinkRule(via=("target",) * is_two_sided), options).without([])
+        answer(problem_of(options), engine, Question(options, needs_metrics and not is_two_sided))
+
+
+def _load_rare(find: str, method: str) -> None:
+    """Load the kernels for large subgraphs, and those that only a slow or cut search reaches."""
+    _load(find, method, True, time_limit=_NO_TIME, split_above=1)
 
 
 @cache
 def _load_link_rules(shuffles: bool) -> None:
-    with _noticing():
+    with noticing():
         for within in (None, "1s"):
             rule = LinkRule(via=("target",), time="time", within=within)
             engine = _wheel(rule, SearchOptions())
@@ -90,24 +118,3 @@ def _wheel(rule: LinkRule, options: SearchOptions) -> LocalEngine:
         things[20:] += 10
         rows = Rows(nodes, things, None, np.zeros(40, np.int64))
     return LocalEngine.of(np.arange(6), rows, rule, options)
-
-
-@contextmanager
-def _noticing() -> Iterator[None]:
-    with ExitStack() as stages, event.install_listener("numba:compile", _Notice(stages)):
-        yield
-
-
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Tells the user when Numba starts to compile."""
-
-    def __init__(self, stages: ExitStack) -> None:
-        self._stages: ExitStack | None = stages
-
-    def on_start(self, _event: Any) -> None:
-        if stages := self._stages:
-            self._stages = None
-            stages.enter_context(stage(_COMPILING))
-
-    def on_end(self, _event: Any) -> None:
-        """Do nothing: the stage lasts until all kernels are done."""

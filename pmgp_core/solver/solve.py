@@ -28,7 +28,7 @@ from pmgp_core.runtime.progress import stage
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.asking import asking
-from pmgp_core.solver.loading import load_kernels
+from pmgp_core.solver.loading import load_first_kernels, load_kernels
 from pmgp_core.solver.memory_source import MemorySource
 from pmgp_core.solver.outcome import Inquiry
 from pmgp_core.solver.searched_graph.graph_file import GraphFile
@@ -65,6 +65,7 @@ def solve(
     options = _fit_to_list_all(graph, options) if streams else options
     with ExitStack() as resources:
         wanted = {"keeps_weights": bool(graph_file), "needs_properties": bool(report)}
+        wanted["needs_metrics"] = subgraphs
         source, read = _open_source(graph, options, rule, file, resources, **wanted)
         required = source.ids_of(containing)
         if unknown := [repr(node) for node in containing if node not in required]:
@@ -155,6 +156,7 @@ def _open_source(
     *,
     keeps_weights: bool,
     needs_properties: bool,
+    needs_metrics: bool,
 ) -> "tuple[MemorySource | FrameSource, float]":
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     asked: dict[str, Any] = {"weight": rule.weight, "via": rule.via, "filters": rule.row_filters}
@@ -183,9 +185,10 @@ def _open_source(
 
         spark = resources.enter_context(Spark(options))
         spark.start()
-    load_kernels(options, rule)
-    if spark is not None:
+        load_kernels(options, rule)
         spark.wait()
+    else:
+        load_first_kernels(options, rule, needs_metrics=needs_metrics)
     started = time.perf_counter()
     cleaned = MemorySource(
         links, rule, options, spark, as_text=is_path, keeps_weights=keeps_weights

@@ -108,9 +108,12 @@ class Searcher(ExitStack):
         """Start Spark in the background, and load the kernels meanwhile."""
         if self._choice == "spark":
             self._spark.start()
-        from pmgp_core.solver.loading import load_kernels
+        from pmgp_core.solver.loading import load_first_kernels, load_kernels
 
-        load_kernels(self._options, self._rule)
+        if self._choice == "local":
+            load_first_kernels(self._options, self._rule, needs_metrics=True)
+        else:
+            load_kernels(self._options, self._rule)
 
     def search(
         self,

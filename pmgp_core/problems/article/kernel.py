@@ -64,6 +64,6 @@ def sweep_every_part(
         best, bound = _search_every_part(size, seed, plan, work, shared)
         found = work.cliques.found[:best]
         sweep.offer_incumbent(roots.nodes[index], members, found, index, work.incumbent, shared)
-        sweep.record_metrics(roots, index, size, links, best, work, shared)
+        sweep.record_metrics(roots, index, size, links, best, sweep.layers_of(size, work, shared))
         roots.bounds[index] = min(roots.bounds[index], bound + 1)
         roots.done[index] = not stopped(shared)

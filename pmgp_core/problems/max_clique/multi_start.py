@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from pmgp_core.engines.compiling import load_on_demand
 from pmgp_core.graph.adjacency import listed
 from pmgp_core.kernel.csr import CSR, NODE
 from pmgp_core.kernel.shared_state import new_shared_state
@@ -34,6 +35,7 @@ def search_locally(sweeps: Sweeps, deadline: Deadline) -> list[int]:
     shared, capacity = new_shared_state(), max(sizes)
     workspaces = [new_workspace(shard.nodes, capacity) for _ in range(sweeps.threads)]
     seed = sweeps.options.seed + (sweeps.open_roots << 32)
+    load_on_demand(multi_start_search, lambda: (lists, shard.forward, seed, workspaces[0]))
     search = partial(multi_start_search, lists, shard.forward, seed)
     jobs = [partial(search, workspace, shared) for workspace in workspaces]
     found = run_on_threads(jobs, shared, deadline)

@@ -6,20 +6,26 @@ from threading import Event
 
 import numpy as np
 
+from pmgp_core.engines.compiling import load_on_demand
 from pmgp_core.engines.shard import Shard
 from pmgp_core.kernel.shared_state import INCUMBENT, MAX_ROOTS, new_shared_state
 from pmgp_core.kernel.threads import NEVER, Deadline, run_on_threads
 from pmgp_core.problems.max_clique.kernel.layers import new_layers
 from pmgp_core.problems.max_clique.kernel.local_search import StepBudget
-from pmgp_core.problems.max_clique.kernel.sweep import Plan, RootTable, sweep
+from pmgp_core.problems.max_clique.kernel.sweep import Plan, RootTable, sweep, sweep_small
 from pmgp_core.problems.max_clique.kernel.work_stealing import new_shared_branches
-from pmgp_core.problems.max_clique.kernel.workspace import new_workspace
+from pmgp_core.problems.max_clique.kernel.workspace import (
+    Workspace,
+    for_small_subgraphs,
+    new_workspace,
+)
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.runtime.arrays import Array
 
 _SECONDS_BETWEEN_STEALS = 5e-4
-# So few and small subgraphs, unless they are split, are proved in milliseconds at worst, and mostly
-# before a new thread would have started. So the calling thread proves them, deaf to signals.
+# Subgraphs that fit in a word have a kernel of their own, unless they are split. So few of them
+# are proved in milliseconds at worst, and mostly before a new thread would have started. So the
+# calling thread proves those, deaf to signals.
 _BRIEF_CAPACITY, _BRIEF_TOTAL_SIZE = 64, 10_000
 
 
@@ -73,14 +79,20 @@ class Sweeps:
         is_small = shard.capacity <= min(_BRIEF_CAPACITY, options.split_above)
         is_brief = is_small and shard.sizes.sum() <= _BRIEF_TOTAL_SIZE
         is_brief &= kernel is sweep and deadline.left > 0
+        if is_small and kernel is sweep:
+            kernel = sweep_small
         searching, all_done = set(range(1 if is_brief else self.threads)), Event()
 
-        def job(thread: int) -> Array:
+        given = shard.members, shard.forward, self.roots, self.plan
+
+        def workspace() -> Workspace:
             layers = new_layers(shard.capacity, int(options.split_above), int(options.max_layers))
             work = new_workspace(shard.nodes, shard.capacity, layers, stealing)
-            search = partial(
-                kernel, shard.members, shard.forward, self.roots, self.plan, work, shared
-            )
+            return for_small_subgraphs(work) if kernel is sweep_small else work
+
+        def job(thread: int) -> Array:
+            work = workspace()
+            search = partial(kernel, *given, work, shared)
             try:
                 search()
             finally:
@@ -88,10 +100,11 @@ class Sweeps:
                 if not searching:
                     all_done.set()
             # With no root left, a call only steals branches. Waiting here keeps kernels portable.
-            while not all_done.wait(_SECONDS_BETWEEN_STEALS):
+            while not is_small and not all_done.wait(_SECONDS_BETWEEN_STEALS):
                 search()
             return work.incumbent
 
+        load_on_demand(kernel, lambda: (*given, workspace()))
         jobs = [partial(job, thread) for thread in searching]
         incumbents = [job(0)] if is_brief else run_on_threads(jobs, shared, deadline, pause)
         self._score = int(shared[INCUMBENT])

@@ -136,9 +136,10 @@ def _choose_branches(rows: Array, words: int, stack: SearchStack, depth: int, ro
 
 
 @inline
-def _search(
+def search_on(
     rows: Array, words: int, stack: SearchStack, depth: int, lower_bound: int, shared: Array
 ) -> int:
+    """Go on from `depth`, or start if that is NONE. Returns as `next_clique` does."""
     fresh = depth == NONE
     depth = max(depth, 0)
     while depth >= 0 and not stopped(shared):
@@ -176,7 +177,7 @@ def next_clique(
         bitsets.fill(stack.branches[0], size)
     # With a constant number of words, the loops over them vanish.
     if size <= 64:
-        return _search(rows, 1, stack, last - 1, lower_bound, shared)
+        return search_on(rows, 1, stack, last - 1, lower_bound, shared)
     if size <= 128:
-        return _search(rows, 2, stack, last - 1, lower_bound, shared)
-    return _search(rows, bitsets.words_for(size), stack, last - 1, lower_bound, shared)
+        return search_on(rows, 2, stack, last - 1, lower_bound, shared)
+    return search_on(rows, bitsets.words_for(size), stack, last - 1, lower_bound, shared)

@@ -6,13 +6,18 @@ nodes is linked to every candidate.
 
 from pmgp_core.kernel import bitsets
 from pmgp_core.kernel.bitsets import NONE
-from pmgp_core.kernel.compiler import inline, step
+from pmgp_core.kernel.compiler import always_inlined, step
 from pmgp_core.kernel.intrinsics import atomic_read
 from pmgp_core.kernel.ordering import order_by_degeneracy
 from pmgp_core.kernel.shared_state import IDLE
 from pmgp_core.kernel.subgraph import extract
 from pmgp_core.problems.max_clique.kernel import work_stealing
-from pmgp_core.problems.max_clique.kernel.branching import BACK_AT_ROOT, colour, next_clique
+from pmgp_core.problems.max_clique.kernel.branching import (
+    BACK_AT_ROOT,
+    colour,
+    next_clique,
+    search_on,
+)
 from pmgp_core.problems.max_clique.kernel.reductions import reduce
 from pmgp_core.problems.max_clique.kernel.workspace import Cliques, Workspace
 from pmgp_core.runtime.arrays import Array
@@ -56,7 +61,7 @@ def _first_fit(rows: Array, size: int, live: Array, clique: Array) -> int:
     return length
 
 
-@inline
+@always_inlined
 def order_part(work: Workspace, words: int) -> int:
     """Make `work.part` of the candidates, in the order to branch in. Returns its size."""
     rows = work.subgraph.rows
@@ -86,6 +91,21 @@ def reduce_and_bound(
     bitsets.fill(stack.live, size)
     colours = count_colours(part.rows, stack.live, bitsets.words_for(size), stack.classes)
     return taken, size, best, max(best, min(bound, taken + colours))
+
+
+@always_inlined
+def branch_in_one_word(
+    work: Workspace, taken: int, size: int, best: int, upper_bound: int, shared: Array
+) -> int:
+    """Search as `branch` does, in a part of at most 64 nodes, which needs no other thread."""
+    bitsets.fill(work.stack.branches[0], size)
+    last = 0
+    while best < upper_bound:
+        last = search_on(work.part.rows, 1, work.stack, last - 1, best - taken, shared)
+        if last == 0:
+            break
+        best = keep_if_larger(work.cliques, taken, work.part.nodes, work.stack.path, last, best)
+    return best
 
 
 @step

@@ -2,6 +2,10 @@
 
 Every clique lies whole in the subgraph of its lowest-ranked member (Gu and others, 2018), so the
 best over all roots is a maximum clique.
+
+The loop is compiled twice. Most graphs have only small subgraphs, whose search needs no local
+search, no layers and no work stealing, and compiles in under half the time. `is_wide` is a constant
+in each kernel, so Numba drops the other one's branches before it compiles what they call.
 """
 
 from typing import NamedTuple
@@ -13,7 +17,12 @@ from pmgp_core.kernel.csr import CSR, list_of
 from pmgp_core.kernel.intrinsics import atomic_max
 from pmgp_core.kernel.shared_state import IDLE, INCUMBENT, stopped
 from pmgp_core.kernel.subgraph import fill_rows, mirror
-from pmgp_core.problems.max_clique.kernel.exact import branch, keep_if_larger, reduce_and_bound
+from pmgp_core.problems.max_clique.kernel.exact import (
+    branch,
+    branch_in_one_word,
+    keep_if_larger,
+    reduce_and_bound,
+)
 from pmgp_core.problems.max_clique.kernel.layers import count_layers, first_part, next_part
 from pmgp_core.problems.max_clique.kernel.local_search import StepBudget, breakout_search, max_steps
 from pmgp_core.problems.max_clique.kernel.work_stealing import steal_branches
@@ -53,7 +62,7 @@ def take_prefix(work: Workspace, depth: int, words: int) -> None:
 
 @always_inlined
 def _prove(
-    size: int, best: int, at_most: int, plan: Plan, work: Workspace, shared: Array
+    size: int, best: int, at_most: int, plan: Plan, work: Workspace, shared: Array, is_wide: bool
 ) -> tuple[int, int]:
     """Search one subgraph. Returns its best size and a bound, which meet unless it is cut."""
     rows, words, part, layers = work.subgraph.rows, bitsets.words_for(size), work.part, work.layers
@@ -62,6 +71,9 @@ def _prove(
     bound = min(bound, at_most)
     if best >= bound or not plan.is_exhaustive:
         return best, bound
+    if not is_wide:
+        best = branch_in_one_word(work, taken, left, best, bound, shared)
+        return best, bound if stopped(shared) else best
     if left > _WORTH_A_LOCAL_SEARCH:
         steps = max_steps(plan.budget, left + 1)
         found = breakout_search(part.rows, left, work.walk, steps, plan.seed, shared)
@@ -79,7 +91,7 @@ def _prove(
 
 @always_inlined
 def _prove_repeatably(
-    size: int, best: int, plan: Plan, work: Workspace, shared: Array
+    size: int, best: int, plan: Plan, work: Workspace, shared: Array, is_wide: bool
 ) -> tuple[int, int]:
     """Search as `_prove` does, but end on the clique that a search for just its size meets first.
 
@@ -87,7 +99,7 @@ def _prove_repeatably(
     """
     floor, bound = best, plan.upper_bound - 1
     while True:
-        found, bound = _prove(size, floor, bound, plan, work, shared)
+        found, bound = _prove(size, floor, bound, plan, work, shared, is_wide)
         best = max(best, found)
         if plan.every_root or best <= floor + 1:
             return best, bound
@@ -107,31 +119,39 @@ def offer_incumbent(
         atomic_max(shared, INCUMBENT, points)
 
 
+@always_inlined
+def layers_of(size: int, work: Workspace, shared: Array) -> int:
+    """Return what `count_layers` does, and spare it the subgraphs that are too small to split."""
+    may_split = size >= work.layers.split_above
+    return count_layers(work.subgraph.rows, size, work.layers, shared) if may_split else 1
+
+
 @step
 def record_metrics(
-    roots: RootTable, index: int, size: int, links: int, best: int, work: Workspace, shared: Array
+    roots: RootTable, index: int, size: int, links: int, best: int, depth: int
 ) -> None:
     """Record the metrics of a subgraph, given those of its members without the root."""
     roots.edges[index] = size + links
-    may_split = size >= work.layers.split_above
-    depth = count_layers(work.subgraph.rows, size, work.layers, shared) if may_split else 1
     roots.layers[index] = depth
     roots.clique_sizes[index] = max(roots.clique_sizes[index], best + 1)
 
 
-@entry
-def sweep(
-    members_of: CSR, forward: CSR, roots: RootTable, plan: Plan, work: Workspace, shared: Array
+@always_inlined
+def _sweep(
+    members_of: CSR,
+    forward: CSR,
+    roots: RootTable,
+    plan: Plan,
+    work: Workspace,
+    shared: Array,
+    is_wide: bool,
 ) -> None:
-    """Search the roots that are not done, and then steal branches from other threads."""
     index = end = 0
     while not stopped(shared):
         index += 1
         if index >= end:
             index, end = shared_state.claim_roots(shared, len(roots.nodes))
             if index >= end:
-                atomic_max(shared, IDLE, True)
-                steal_branches(work.stealing, work.stack)
                 return
         lower_bound = 0 if plan.every_root else shared_state.lower_bound_for(shared, index)
         if roots.done[index] or min(roots.bounds[index], plan.upper_bound) <= lower_bound:
@@ -144,11 +164,31 @@ def sweep(
             roots.bounds[index], roots.done[index] = bound + 1, True
             continue
         mirror(work.subgraph, size, links)
-        best, bound = _prove_repeatably(size, lower_bound - 1, plan, work, shared)
+        best, bound = _prove_repeatably(size, lower_bound - 1, plan, work, shared, is_wide)
         if best >= lower_bound:
             found = work.cliques.found[:best]
             offer_incumbent(roots.nodes[index], members, found, index, work.incumbent, shared)
         if plan.every_root:
-            record_metrics(roots, index, size, links, best, work, shared)
+            depth = layers_of(size, work, shared) if is_wide else 1
+            record_metrics(roots, index, size, links, best, depth)
         roots.bounds[index] = min(roots.bounds[index], bound + 1)
         roots.done[index] = not stopped(shared)
+
+
+@entry
+def sweep(
+    members_of: CSR, forward: CSR, roots: RootTable, plan: Plan, work: Workspace, shared: Array
+) -> None:
+    """Search the roots that are not done, and then steal branches from other threads."""
+    _sweep(members_of, forward, roots, plan, work, shared, True)
+    if not stopped(shared):
+        atomic_max(shared, IDLE, True)
+        steal_branches(work.stealing, work.stack)
+
+
+@entry
+def sweep_small(
+    members_of: CSR, forward: CSR, roots: RootTable, plan: Plan, work: Workspace, shared: Array
+) -> None:
+    """Find just what `sweep` does, if no subgraph is split or has more than 64 nodes."""
+    _sweep(members_of, forward, roots, plan, work, shared, False)

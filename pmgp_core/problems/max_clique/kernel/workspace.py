@@ -1,6 +1,6 @@
 """The arrays that one thread reuses for every subgraph. Their size follows the largest one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,3 +53,9 @@ def new_workspace(
         incumbent=np.zeros(capacity + 2, np.int64),
         stealing=stealing or new_shared_branches(capacity),
     )
+
+
+def for_small_subgraphs(work: Workspace) -> Workspace:
+    """Leave out what `sweep_small` does not use. Each array that a kernel takes costs compiling."""
+    unused: dict[str, Any] = dict.fromkeys(("layers", "walk", "stealing"))
+    return work._replace(**unused)

@@ -1,4 +1,4 @@
-"""Runs the flow for a command, and prints a run's result."""
+"""Carries out a command's run, with or without the flow, and prints its result."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -40,6 +40,15 @@ def run_flow(
             export_ahead(run)
         prefect.use()
         return continue_as_flow(run, block, env_file)
+
+
+def run_without_flow(database: "Database", request: Request) -> "RunResult":
+    """Check the request against the database, and carry it out with no part of Prefect."""
+    from neo4j_plugin.pipeline.attempts import carry_out
+    from neo4j_plugin.pipeline.run import open_run
+
+    with open_run(database, request) as run:
+        return carry_out(run)
 
 
 def print_result(result: "RunResult", history: Sequence[Fact] = (), *, as_json: bool) -> None:

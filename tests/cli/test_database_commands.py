@@ -1,5 +1,8 @@
 """The commands that need a database, with the flow on a real Prefect server."""
 
+import subprocess
+import sys
+
 import pytest
 from neo4j.exceptions import Neo4jError
 
@@ -30,6 +33,22 @@ def test_facebook_end_to_end(db, pmgp, spark):
     second = pmgp("run", "--engine", "local", "--json").json
     assert (second["clique"], second["subgraph_rows"]["written"]) == (first["clique"], 0)
     assert list((folders.home() / "staging").iterdir()) == []
+
+
+@pytest.mark.parametrize(("flag", "members"), [("--dry-run", 0), ("--no-flow", 3)])
+def test_a_run_without_the_flow_loads_no_prefect(db, login, monkeypatch, flag, members):
+    db.put(cliques_of("abc"))
+    monkeypatch.delenv("PREFECT_API_URL")
+    program = f"""
+import sys
+from pmgp_cli import main, prefect_server
+prefect_server.PrefectServer.__init__ = None
+sys.exit(main.invoke(["run", "--engine", "local", {flag!r}]) or "prefect" in sys.modules)
+"""
+    assert "3 members, proven" in subprocess.check_output(
+        [sys.executable, "-c", program], text=True
+    )
+    assert len(db.members()) == members
 
 
 def test_mistakes_get_one_message_and_lose_nothing(db, pmgp, login, monkeypatch, tmp_path):

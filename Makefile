@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
+INSTALL := $(BIN)/python scripts/install.py
 
 .PHONY: demo listen stop test test-quick test-bounds test-slow test-neo4j-oldest test-neo4j-latest test-windows lint lock
 
+demo: INSTALL += --for-demo
 demo: .venv/installed
 	$(BIN)/pmgp demo $(if $(GRAPH),"$$GRAPH")
 
@@ -54,11 +55,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/python
-	@echo "Installing pmgp into .venv. Spark is large, so this takes a few minutes, once."
-	$(INSTALL) --editable .
+	@echo "Installing pmgp into .venv. Spark is large, so this takes a while, once."
+	$(INSTALL) .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
-	@echo "Installing pmgp and its test tools into .venv. This takes a few minutes, once."
-	$(INSTALL) --editable '.[dev]'
+	@echo "Installing pmgp and its test tools into .venv. This takes a while, once."
+	$(INSTALL) '.[dev]'
 	@touch $@ .venv/installed

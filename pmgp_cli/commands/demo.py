@@ -1,6 +1,7 @@
 """`pmgp demo` shows the whole path, from a graph to Neo4j Browser, on the local server."""
 
 import os
+from contextlib import suppress
 
 import click
 
@@ -9,8 +10,9 @@ from neo4j_plugin.options import Request
 from pmgp_cli.flags import SectionedCommand, flags_of, json_flag, verbose_flag
 from pmgp_cli.prefect_server import PrefectServer
 from pmgp_cli.run_flow import print_result, run_flow
-from pmgp_cli.terminal import print_facts
-from pmgp_core.errors import require
+from pmgp_cli.signals import interruptible
+from pmgp_cli.terminal import print_facts, show_logs
+from pmgp_core.errors import PmgpError, require
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import stage
@@ -63,3 +65,23 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
         stop = ("To stop", "pmgp neo4j stop (in a checkout: make stop)")
         click.echo()
         print_facts("See it in Neo4j Browser", [*login_facts(state), ("Query", query), ask, stop])
+
+
+def prepare() -> None:
+    """Do what only a first demo must and needs no Spark, while `make demo` still installs that.
+
+    This fetches Neo4j, compiles the kernels and creates Prefect's database, side by side. It
+    leaves nothing running. The demo meets any fault again, and explains it.
+    """
+    from neo4j_plugin.server.local import LocalServer
+    from pmgp_core.solver.loading import compiling_aside
+
+    show_logs(verbose=False)
+    with (
+        suppress(PmgpError, KeyboardInterrupt),
+        interruptible(),
+        compiling_aside(),
+        PrefectServer() as prefect,
+    ):
+        LocalServer().download()
+        prefect.use()

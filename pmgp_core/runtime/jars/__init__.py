@@ -44,7 +44,7 @@ def _folder(coordinate: str) -> Path:
 
 def _download(coordinate: str, folder: Path, progress: Stage) -> None:
     """Fetch the jars, and create `folder` with all of them in one atomic step."""
-    from pmgp_core.runtime.maven import ParallelResolver
+    from pmgp_core.runtime.jars.maven import ParallelResolver
 
     jars, draft = ParallelResolver(progress).jars_for(coordinate), folder.parent / temporary_name()
     remove_abandoned(folder.parent)

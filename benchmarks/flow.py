@@ -28,6 +28,16 @@ _ENGINES: tuple[EngineName, ...] = ("local", "spark")
 
 
 @contextmanager
+def own_homes() -> Iterator[Path]:
+    """Yield a scratch folder, with the environment cut off from the user's Neo4j and Prefect."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in [name for name in os.environ if name.startswith(("NEO4J_", "PREFECT_"))]:
+            del os.environ[name]
+        os.environ |= {"PREFECT_HOME": scratch, "DO_NOT_TRACK": "1", "SPARK_LOCAL_IP": "127.0.0.1"}
+        yield Path(scratch)
+
+
+@contextmanager
 def loaded(file: Path, home: Path, *options: str) -> Iterator[None]:
     os.environ["PMGP_HOME"] = str(home)
     try:
@@ -154,12 +164,9 @@ def main() -> None:
     if other := settings.beside:
         # From its own folder, which Spark's workers search first.
         versions[other.name] = ("env", "-C", str(other), "PYTHONPATH=.:flows", *PMGP)
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in [name for name in os.environ if name.startswith(("NEO4J_", "PREFECT_"))]:
-            del os.environ[name]  # this must never load into the user's own database
-        os.environ |= {"PREFECT_HOME": scratch, "DO_NOT_TRACK": "1", "SPARK_LOCAL_IP": "127.0.0.1"}
+    with own_homes() as scratch:
         for name in settings.only or parts:
-            parts[name](Path(scratch), versions)
+            parts[name](scratch, versions)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,7 @@ class Measured:
     """A process that has ended. A phase begins with each line of its log that is not indented."""
 
     seconds: float = 0
+    first_answer: float = 0  # the seconds until a line of the output held the awaited word
     output: str = ""
     phases: dict[str, Phase] = field(default_factory=dict)
 
@@ -44,7 +45,7 @@ class Measured:
         return max(phase.python_megabytes for phase in self.phases.values())
 
 
-def measure(*command: object, watch_memory: bool = False) -> Measured:
+def measure(*command: object, watch_memory: bool = False, answer: str = "") -> Measured:
     started = time.perf_counter()
     measured, log = Measured(phases={"Start": Phase(started)}), []
     pipe = subprocess.PIPE
@@ -61,7 +62,12 @@ def measure(*command: object, watch_memory: bool = False) -> Measured:
         threads += [Thread(target=_watch_memory, args=(process, measured))] * watch_memory
         for thread in threads:
             thread.start()
-        measured.output = process.stdout.read()
+        lines = []
+        for line in process.stdout:
+            lines.append(line)
+            if answer in line and not measured.first_answer:
+                measured.first_answer = time.perf_counter() - started
+        measured.output = "".join(lines)
         process.wait()
         ended = time.perf_counter()
         for thread in threads:

@@ -18,6 +18,7 @@ Checkouts = dict[str, Path]  # by the version's name; the other version comes la
 
 # Every folder in which an install or a demo keeps something for the next.
 _HOMES = ("PMGP_HOME", "PMGP_CACHE", "PREFECT_HOME", "M2_REPO", "PIP_CACHE_DIR", "XDG_CACHE_HOME")
+_NOT_ON_A_NEW_MACHINE = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "NUMBA_CACHE_DIR", "UV_CACHE_DIR")
 
 
 def _pmgp(checkout: Path, cache: Path) -> tuple[str, ...]:
@@ -70,7 +71,7 @@ def _demo_on_a_new_machine(checkout: Path, machine: Path) -> Measured:
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(checkout / name, copy / name)
     homes = [f"{name}={machine / name}" for name in _HOMES]
-    unset = [f"--unset={name}" for name in ("PYTHONPATH", "NUMBA_CACHE_DIR", "UV_CACHE_DIR")]
+    unset = [f"--unset={name}" for name in _NOT_ON_A_NEW_MACHINE]
     python = f"PYTHON={Path(sys.executable).resolve()}"
     try:
         return measure("env", "-C", copy, *unset, *homes, "make", "demo", python, answer="proven")

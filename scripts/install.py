@@ -96,31 +96,19 @@ def install_with_uv(project: str, *, for_demo: bool) -> bool:
             return False
         uv = [str(Path(sys.executable).with_name("uv")), "pip", "install", "--no-config"]
         uv += ["--python", sys.executable, *_PINNED, _UNCOMPRESSED]
-        environment, wanted = os.environ | variables, [*uv, "--editable", project]
-        if for_demo:
-            _install_around_spark(uv, wanted, environment, scratch)
-        return subprocess.call(wanted, env=environment) == 0
 
+        def install(*wanted: str) -> bool:
+            return subprocess.call([*uv, *wanted], env=os.environ | variables) == 0
 
-def _install_around_spark(
-    uv: list[str], wanted: list[str], environment: dict[str, str], scratch: Path
-) -> None:
-    """Bring Spark into uv's cache. Meanwhile install the rest, and prepare the demo with that.
-
-    A step that fails here is tried again by the install or by the demo, which then says why.
-    """
-    (excluded := scratch / "excluded.txt").write_text("pyspark")
-    # Into a folder of its own, since uv locks the environment that it installs into.
-    spark = [*uv, "--no-deps", "--target", str(scratch / "spark"), "pyspark"]
-    with subprocess.Popen(spark, env=environment, stderr=subprocess.DEVNULL) as building:
-        try:
-            if subprocess.call([*wanted, "--excludes", str(excluded)], env=environment) == 0:
-                subprocess.call([sys.executable, "-c", _FOR_THE_DEMO])
-            if building.poll() is None:
-                print("Downloading Spark", file=sys.stderr)
-            building.wait()
-        finally:
-            building.terminate()
+        if not for_demo:
+            return install("--editable", project)
+        # Spark is half of the download, and the demo can be prepared without it meanwhile.
+        (excluded := scratch / "excluded.txt").write_text("pyspark")
+        if not install("--editable", project, "--excludes", str(excluded)):
+            return False
+        with subprocess.Popen([sys.executable, "-c", _FOR_THE_DEMO]):
+            print("Installing Spark", file=sys.stderr)
+            return install("--quiet", "pyspark")
 
 
 def main() -> int:

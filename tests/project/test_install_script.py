@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -65,3 +66,19 @@ def test_pip_installs_whenever_uv_cannot(monkeypatch, settings, failing, tried):
     monkeypatch.setattr(install, "pips_settings", lambda: settings)
     monkeypatch.setattr(sys, "argv", ["install.py", "."])
     assert (install.main(), calls) == (0, tried)
+
+
+def test_the_demo_is_prepared_while_spark_is_installed_and_no_longer(monkeypatch):
+    steps = []
+
+    @contextmanager
+    def preparing(_command):
+        steps.append("begin")
+        yield
+        steps.append("end")
+
+    monkeypatch.setattr(subprocess, "call", lambda command, **_: steps.append(command[-1]) or 0)
+    monkeypatch.setattr(subprocess, "Popen", preparing)
+    monkeypatch.setattr(install, "pips_settings", dict)
+    assert install.install_with_uv(".", for_demo=True)
+    assert steps[2:] == ["begin", "pyspark", "end"]

@@ -28,7 +28,7 @@ def public_graphs(folder=""):
     """(path, nodes, edges, clique number) as test parameters."""
     if not PUBLIC.is_dir():
         return [pytest.param(None, 0, 0, 0, marks=needs_public)]
-    rows = csv.reader((PUBLIC / "graphs.tsv").read_text().splitlines()[1:], delimiter="\t")
+    rows = csv.reader((PUBLIC / "graphs.tsv").read_text("utf-8").splitlines()[1:], delimiter="\t")
     return [
         pytest.param(PUBLIC / file, int(nodes), int(edges), int(size), id=file)
         for file, nodes, edges, size, _ in rows

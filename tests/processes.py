@@ -11,10 +11,13 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 from pmgp_core.runtime import consoles
 from pmgp_core.runtime.processes import end_process, start_apart
 from tests.graphs import ROOT
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
 
 
 def wait_for(condition, seconds=180, every=0.1):

@@ -59,7 +59,9 @@ def replacing(path: str | Path) -> Iterator[TextIO]:
         if is_file:
             draft.replace(target)
     except OSError as error:
-        raise PmgpError(f"Cannot write {path}: {error.strerror}.") from error
+        is_held = sys.platform == "win32" and isinstance(error, PermissionError)
+        remedy = " If another program has it open, close that." if is_held else ""
+        raise PmgpError(f"Cannot write {path}: {error.strerror}.{remedy}") from error
     finally:
         if is_file:
             draft.unlink(missing_ok=True)

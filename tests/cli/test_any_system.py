@@ -18,18 +18,6 @@ def test_redirected_output_takes_any_name(tmp_path, encoding, shown):
         assert (solve.wait(), shown in solve.said) == (0, True), solve.said
 
 
-def test_a_time_limit_and_ctrl_c_end_a_search(tmp_path):
-    endless = nx.gnp_random_graph(500, 0.9, 1)
-    nx.write_edgelist(endless, file := tmp_path / "dense.txt", data=False)
-    with started_pmgp("solve", file, "--time-limit", 0.2, "--json") as solve:
-        solve.wait()
-        assert '"proven_optimal": false' in solve.said
-    with started_pmgp("solve", file) as solve:
-        solve.wait_to_say("Searching")
-        solve.press_ctrl_c()
-        assert (solve.wait(), solve.said.splitlines()[-1]) == (130, "pmgp: Interrupted.")
-
-
 @pytest.mark.portable
 @pytest.mark.usefixtures("prefect_api")
 def test_a_run_on_the_local_engine(db, tmp_path):

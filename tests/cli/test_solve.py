@@ -1,7 +1,6 @@
 """`pmgp solve`, and what all commands share."""
 
 import io
-import signal
 import subprocess
 import sys
 
@@ -84,7 +83,7 @@ def test_ctrl_c_stops_a_search_that_would_take_years(tmp_path, method):
         solving.wait_to_say("Searching")
         with pytest.raises(subprocess.TimeoutExpired):
             solving.process.wait(0.5)
-        solving.process.send_signal(signal.SIGINT)
+        solving.press_ctrl_c()
         assert solving.wait() == 130
         assert "Traceback" not in solving.said
 

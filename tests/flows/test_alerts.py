@@ -41,7 +41,7 @@ def receiver():
 @pytest.mark.usefixtures("prefect_api")
 def test_the_manuals_automation_calls_a_webhook_for_a_new_group_that_passes(db):
     [example] = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/changes.md").read_text(), re.DOTALL
+        r"```python\n(.*?)```", (ROOT / "docs/changes.md").read_text("utf-8"), re.DOTALL
     )
 
     def run():

@@ -18,7 +18,7 @@ from pmgp_core.runtime.processes import free_port
 from tests.graphs import ROOT, worked_example
 from tests.processes import started
 
-COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())["services"]
+COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text("utf-8"))["services"]
 PACKAGES = ("pmgp_core", "neo4j_plugin", "flows/pmgp_flows", "pmgp_cli")
 
 
@@ -57,7 +57,7 @@ def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path)}}
     output_of(environment / "bin" / "pmgp", "browser", **settings)
-    assert "IN_CLIQUE" in (tmp_path / "pmgp-browser" / "guide.html").read_text()
+    assert "IN_CLIQUE" in (tmp_path / "pmgp-browser" / "guide.html").read_text("utf-8")
     where = "import pmgp_flows; print(pmgp_flows.__file__)"
     assert output_of(environment / "bin" / "python", "-c", where, **settings).startswith(
         str(packages)
@@ -91,7 +91,9 @@ def test_a_plain_install_gives_a_working_demo(way, wheel, tmp_path):
     finally:
         output_of(pmgp, "neo4j", "stop", **settings)
     assert (result["size"], result["engine"]) == (10, "spark")
-    assert "Valjean" not in (tmp_path / "a home/neo4j/site/browser/pmgp/guide.html").read_text()
+    assert "Valjean" not in (tmp_path / "a home/neo4j/site/browser/pmgp/guide.html").read_text(
+        "utf-8"
+    )
 
 
 def test_the_compose_file():

@@ -30,7 +30,9 @@ def run_shell(block, pmgp):
 
 @pytest.mark.usefixtures("prefect_api")
 @pytest.mark.parametrize(
-    "file", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+    "file",
+    [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
 )
 def test_the_examples_run(file, db, pmgp, spark, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -38,7 +40,7 @@ def test_the_examples_run(file, db, pmgp, spark, tmp_path, monkeypatch):
     db.put(nx.les_miserables_graph())
     db.analyse()
     names = {"spark": spark, "driver": db.driver, "__name__": "manual"}
-    for language, block in EXAMPLE.findall(file.read_text()):
+    for language, block in EXAMPLE.findall(file.read_text("utf-8")):
         if language == "sh":
             run_shell(block, pmgp)
         elif language == "python":
@@ -49,16 +51,16 @@ def test_the_examples_run(file, db, pmgp, spark, tmp_path, monkeypatch):
 
 
 def test_the_manual_shows_the_ready_queries_as_they_are():
-    page = (ROOT / "docs" / "query.md").read_text()
+    page = (ROOT / "docs" / "query.md").read_text("utf-8")
     shown = [block for language, block in EXAMPLE.findall(page) if language == "cypher"]
     assert shown == [f"// {query.title}\n{query.cypher}\n" for query in ready_queries()]
 
 
 @pytest.mark.parametrize("file", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(file):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", file.read_text()):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", file.read_text("utf-8")):
         linked = file.parent / target if target else file
         assert linked.exists(), target
         if anchor:
-            titles = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert anchor in [title.lower().replace(" ", "-") for title in titles]

@@ -24,7 +24,7 @@ def recorded(release):
     def with_moments(value):
         return DateTime.from_iso_format(value["datetime"]) if "datetime" in value else value
 
-    return json.loads((release / "stored.json").read_text(), object_hook=with_moments)
+    return json.loads((release / "stored.json").read_text("utf-8"), object_hook=with_moments)
 
 
 def restore(db, stored):
@@ -49,7 +49,7 @@ def restore(db, stored):
 
 def ready_queries(release):
     files = sorted(release.rglob("*.cypher"), key=lambda file: int(file.name.split("-")[0]))
-    return [file.read_text() for file in files]
+    return [file.read_text("utf-8") for file in files]
 
 
 def without_element_ids(shown):
@@ -80,7 +80,9 @@ def assert_is_refreshed_as_it_was_asked(db, analyses):
 
 
 def test_every_name_and_option_is_still_there(release):
-    assert set((release / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+    assert (
+        set((release / "interface.txt").read_text("utf-8").splitlines()) - set(interface()) == set()
+    )
 
 
 @pytest.mark.usefixtures("prefect_api", "spark")

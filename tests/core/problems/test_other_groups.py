@@ -187,7 +187,7 @@ def test_the_workspace_grows_around_a_hub():
 def published():
     if not PUBLIC.is_dir():
         return [pytest.param(None, None, marks=needs_public)]
-    rows = csv.DictReader((PUBLIC / "groups.tsv").read_text().splitlines(), delimiter="\t")
+    rows = csv.DictReader((PUBLIC / "groups.tsv").read_text("utf-8").splitlines(), delimiter="\t")
     heavy = ("facebook", "twitter", "blogcatalog", "cnr", "gowalla", "soc-")
     return [
         pytest.param(

@@ -80,7 +80,9 @@ def public_questions():
     """The rows of questions.tsv whose questions pmgp knows."""
     if not PUBLIC.is_dir():
         return [pytest.param(None, "", "", "", marks=needs_public)]
-    rows = csv.reader((PUBLIC / "questions.tsv").read_text().splitlines()[1:], delimiter="\t")
+    rows = csv.reader(
+        (PUBLIC / "questions.tsv").read_text("utf-8").splitlines()[1:], delimiter="\t"
+    )
     return [row for row in rows if "heaviest" not in row[1]]
 
 

@@ -13,7 +13,7 @@ import pytest
 from pmgp_core import max_clique
 
 FOLDER = Path(__file__).parent / "cases"
-CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text().splitlines(), delimiter="\t"))
+CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text("utf-8").splitlines(), delimiter="\t"))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']} {case['arguments']}")
@@ -41,7 +41,7 @@ def test_the_result_says_how_the_file_was_read(tmp_path):
         "1 non-link (0 in tie)"
     )
     assert words in result._repr_html_()
-    assert words in report.read_text()
+    assert words in report.read_text("utf-8")
     assert result.to_dict()["reading"] == {
         "format": "text",
         "shape": "links",

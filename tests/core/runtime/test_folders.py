@@ -10,8 +10,7 @@ import pytest
 
 from pmgp_core import PmgpError
 from pmgp_core.runtime import folders
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="of HOME and of Unix permissions")
+from tests.processes import posix_only
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from pmgp_core import InputError
 from pmgp_core.runtime.outputs import check_writable, replacing
-from tests.processes import started
+from tests.processes import posix_only, started
 
 WRITING = """
 import sys, time
@@ -25,6 +25,7 @@ def write(file):
         return {stat.S_IMODE(each.stat().st_mode) for each in file.parent.iterdir()}
 
 
+@posix_only
 @pytest.mark.parametrize("mode", [0o600, 0o640, 0o666])
 def test_a_file_and_its_draft_keep_its_permissions(tmp_path, mode):
     (file := tmp_path / "report.html").touch()

@@ -112,7 +112,7 @@ def test_a_name_too_long_for_a_cell_is_refused(name, tmp_path):
     (file := tmp_path / "g.xlsx").write_text("older")
     with pytest.raises(InputError, match=r"cell holds 32,767 .* needs 32,768.*\.csv or \.parquet"):
         max_clique(cliques_of(["a", name]), groups=file)
-    assert (file.read_text(), list(tmp_path.iterdir())) == ("older", [file])
+    assert (file.read_text("utf-8"), list(tmp_path.iterdir())) == ("older", [file])
 
 
 @pytest.mark.parametrize("keep", [1, 1000])
@@ -128,7 +128,7 @@ def test_too_many_rows_for_a_sheet_are_refused(keep, tmp_path, monkeypatch):
 def test_a_name_that_is_no_unicode_is_spelt_out(tmp_path):
     files = {"groups": tmp_path / "groups.csv", "graph_file": tmp_path / "graph.csv"}
     max_clique(cliques_of(["a", "b\udc80"]), **files)
-    assert all("b\\udc80" in file.read_text() for file in files.values())
+    assert all("b\\udc80" in file.read_text("utf-8") for file in files.values())
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_an_unknown_suffix_is_refused_before_the_graph_is_read(pmgp, tmp_path, f
 )
 def test_these_names_give_csv(pmgp, links, flag, name, header):
     assert pmgp("solve", links, flag, file := links.with_name(name)).status == 0
-    assert file.read_text().startswith(header)
+    assert file.read_text("utf-8").startswith(header)
 
 
 @pytest.mark.skipif(not os.access("/dev/stdout", os.W_OK), reason="there is no /dev/stdout")

@@ -26,7 +26,9 @@ def test_names_stay_text_in_the_terminal_and_the_csv(pmgp, awkward_file, tmp_pat
     shown = pmgp("solve", awkward_file, "--per-node", "--subgraphs", tmp_path / "out.csv").out
     assert all(name in shown for name in AWKWARD_NAMES[:-1])
     assert "\\x1b[31m" in shown
-    rows = {row["node"]: row for row in csv.DictReader((tmp_path / "out.csv").open())}
+    rows = {
+        row["node"]: row for row in csv.DictReader((tmp_path / "out.csv").open(encoding="utf-8"))
+    }
     assert rows["'=1+1"]["largest_clique"] == "7"
     assert {"a|b", "O'Neil"} <= set(rows)
 

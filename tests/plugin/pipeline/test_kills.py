@@ -54,7 +54,7 @@ def test_sigkill(outdated, text, turn, rows):
     [
         (signal.SIGINT, "Searching"),
         (signal.SIGINT, "Starting Spark"),
-        (signal.SIGKILL, "Searching"),
+        (getattr(signal, "SIGKILL", signal.SIGTERM), "Searching"),
     ],
 )
 @pytest.mark.slow

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -93,11 +94,13 @@ class PrefectServer(ExitStack):
             # Two servers that create the same database at once would break it.
             with FileLock(home / "pmgp-server.lock"):
                 log.write_bytes(b"")
+                deadline = time.monotonic() + _SECONDS_TO_START
                 with suppress(OSError, httpx.HTTPError):
                     self._address = process.stdout.readline().decode().strip()
                     process.stdin.write(os.fsencode(log) + b"\n")
                     _wait_for_health(self._address)
                     return self._address
+                is_late = time.monotonic() >= deadline
                 self._end()
                 self._first_words.seek(0)
                 log.write_bytes(said := self._first_words.read() + log.read_bytes())
@@ -105,8 +108,10 @@ class PrefectServer(ExitStack):
             raise PmgpError(
                 f"Cannot use {home}: {error.strerror}. Set PREFECT_HOME to a writable folder."
             ) from error
-        silent = "It gave no reason, so check that this machine has memory to spare."
-        raise PmgpError(f"The Prefect server did not start. {f'See {log}.' if said else silent}")
+        when = f" within {_SECONDS_TO_START} seconds" if is_late else ""
+        silent = "It gave no reason. Try again when this machine has time and memory to spare."
+        remedy = f"See {log}." if said else silent
+        raise PmgpError(f"The Prefect server did not start{when}. {remedy}")
 
     def _end(self) -> None:
         if self._process and self._process.poll() is None:

@@ -1,6 +1,7 @@
 """Runs the command as a process of its own, for tests of signals and of whole runs."""
 
 import os
+import shlex
 import signal
 import sqlite3
 import subprocess
@@ -26,6 +27,15 @@ def wait_for(condition, seconds=180, every=0.1):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(every)
     return outcome
+
+
+def words_of(command):
+    """Split a command that pmgp has printed, as this system's shell would."""
+    if sys.platform != "win32":
+        return shlex.split(command)
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.quotes, words.escape, words.commenters = True, '"', "", ""
+    return list(words)
 
 
 def is_alive(process):

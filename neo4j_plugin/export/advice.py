@@ -1,7 +1,5 @@
 """Advice for a user whose question does not fit the database."""
 
-import shlex
-
 from neo4j_plugin.bolt.cypher import any_of, is_users
 from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.export.projection import node_filter
@@ -9,6 +7,7 @@ from neo4j_plugin.export.validation import Checked
 from neo4j_plugin.export.vocabulary import LABEL, TYPE
 from neo4j_plugin.options import Projection
 from pmgp_core.result import Result
+from pmgp_core.runtime.consoles import quoted
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
 
@@ -73,8 +72,8 @@ def _two_kinds(database: Database, checked: Checked) -> list[str]:
             node = next((name for name in labels if name in nodes), nodes[0])
             asking = say(
                 "[pmgp run --label {} --via {}|--label {} and --via {}]",
-                shlex.quote(node),
-                shlex.quote(kind),
+                quoted(node),
+                quoted(kind),
                 node,
                 kind,
             )

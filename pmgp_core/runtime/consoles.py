@@ -1,5 +1,7 @@
 """Works with Windows' consoles, which stand in there for terminals, sessions and SIGTERM."""
 
+import re
+import shlex
 import subprocess
 import sys
 from typing import TextIO
@@ -13,6 +15,17 @@ system.SetConsoleCtrlHandler(None, True)
 sys.exit(not (system.AttachConsole(int(sys.argv[1])) and system.GenerateConsoleCtrlEvent(0, 0)))
 """
 _VIRTUAL_TERMINAL_PROCESSING = 4
+
+
+def quoted(word: str) -> str:
+    """Write one word of a command so that the user can paste it into this system's shell."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w./:\\=+-]+", word):
+        return word
+    # list2cmdline quotes only for a blank, though cmd and PowerShell also act on | & ; < and >.
+    return '"' + subprocess.list2cmdline([f" {word}"])[2:]
+
 
 if sys.platform == "win32":
     import ctypes

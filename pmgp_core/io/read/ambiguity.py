@@ -1,12 +1,10 @@
 """The refusal of an input whose reading is not evident, with a command for each likely one."""
 
-import shlex
-import subprocess
-import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pmgp_core.errors import InputError
+from pmgp_core.runtime.consoles import quoted
 from pmgp_core.runtime.words import printable
 
 _SHAPES = {
@@ -57,11 +55,10 @@ class AmbiguityError(InputError):
         """Give the cause, and each choice as this command with more flags, or else in Python."""
         lines = [f"{self.cause} It begins:" if self.rows else self.cause]
         lines += [f"    {printable(row)}" for row in self.rows]
-        join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
         graph = repr(self.path) if self.path else "graph"
         for choice in self.choices:
             keywords = "".join(f", {name}={value!r}" for name, value in choice.options.items())
             in_python = f"max_clique({graph}{keywords})"
-            call = join([*command, *choice.flags()]) if command else in_python
+            call = " ".join(map(quoted, [*command, *choice.flags()])) if command else in_python
             lines += [f"{printable(choice.purpose)}:", f"    {printable(call)}"]
         return "\n".join(lines)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from pmgp_core import max_clique
+from tests.processes import words_of
 
 FOLDER = Path(__file__).parent / "cases"
 CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text("utf-8").splitlines(), delimiter="\t"))
@@ -26,7 +27,7 @@ def test_each_is_read_rightly_at_once_or_by_the_first_command_that_it_prints(pmg
         return
     if outcome.status and case["expect"] != "read":
         assert commands, outcome.err
-        outcome = pmgp(*shlex.split(commands[0]))
+        outcome = pmgp(*words_of(commands[0]))
     assert all(outcome.json[name] == int(case[name]) for name in ("nodes", "edges", "size")), (
         outcome
     )

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 
 import pandas
 import pytest
@@ -10,13 +9,14 @@ import pytest
 from pmgp_core import InputError, max_clique
 from pmgp_core.graph.row_filter import RowFilter
 from tests.core.read.reading import expect, pairs, read
+from tests.processes import words_of
 
 
 def follow(pmgp, *arguments):
     """Run the first command that a refusal prints."""
     refused = pmgp(*arguments)
     refused.fails(2)
-    return pmgp(*shlex.split(re.findall(r"(?m)^    pmgp (.*)", refused.err)[0]))
+    return pmgp(*words_of(re.findall(r"(?m)^    pmgp (.*)", refused.err)[0]))
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,9 @@
 
 import sys
 
+import pytest
+
+from pmgp_core.runtime.consoles import quoted
 from pmgp_core.runtime.processes import end_process
 from tests.processes import is_alive, started
 
@@ -51,3 +54,14 @@ def test_ctrl_c_in_our_terminal_does_not_reach_it():
         finally:
             end_process(server.pid, patience=60)
         assert "tidied" in starter.said
+
+
+@pytest.mark.parametrize(
+    ("word", "typed"),
+    [(r"C:\José\a.csv", r"C:\José\a.csv"), ("|", '"|"'), ("a b\\", r'"a b\\"'), ("", '""')],
+)
+def test_a_word_to_paste_into_a_shell_of_windows(monkeypatch, word, typed):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        shown = quoted(word)
+    assert shown == typed

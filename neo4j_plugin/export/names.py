@@ -33,11 +33,14 @@ class Names:
         """Return the element id and the name of each of these nodes that still exists."""
 
         def ask(unique: list[list[str]] | None) -> list[Any]:
+            return [node for span in slices(len(ids)) for node in ask_for(ids[span], unique)]
+
+        def ask_for(some: Sequence[int], unique: list[list[str]] | None) -> list[Any]:
             [(nodes,)] = (query or self.database.read)(
                 f"{by_id('n', '$ids')} RETURN collect([id(n), elementId(n), head([name IN "
                 "[key IN [$key, 'title'] + [u IN $unique WHERE u[0] IN labels(n) | u[1]] + $last "
                 "| toStringOrNull(n[key])] WHERE name IS NOT NULL])])",
-                ids=list(ids),
+                ids=list(some),
                 key=self.key,
                 unique=unique or [],
                 last=[] if unique is None else ["id"],
@@ -66,13 +69,18 @@ class Names:
 
     def properties_of(self, ids: Sequence[int]) -> Properties:
         """Return these nodes' properties as text, but for lists and for texts that are long."""
-        [(nodes,)] = self.database.read(
-            f"{by_id('n', '$ids')} RETURN collect([id(n), [pair IN [key IN keys(n) "
-            "| [key, toStringOrNull(n[key])]] WHERE size(pair[1]) <= $longest]])",
-            ids=list(ids),
-            longest=LONGEST_VALUE,
-        )
-        return {node: dict(pairs) for node, pairs in nodes}
+
+        def read(span: slice) -> list[Any]:
+            [(nodes,)] = self.database.read(
+                f"{by_id('n', '$ids')} RETURN collect([id(n), [pair IN [key IN keys(n) "
+                "| [key, toStringOrNull(n[key])]] WHERE size(pair[1]) <= $longest]])",
+                ids=list(ids[span]),
+                longest=LONGEST_VALUE,
+            )
+            return list(nodes)
+
+        batches = in_batches(read, slices(len(ids)))
+        return {node: dict(pairs) for nodes in batches for node, pairs in nodes}
 
     @cached_property
     def _unique(self) -> list[list[str]]:

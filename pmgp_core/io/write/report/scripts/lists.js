@@ -108,10 +108,12 @@ function peopleList() {
     list.show(d3.sort(found, (node) => foldedNames[node] !== wanted));
     const isWhole = !data.isPartial && (groups.length === data.count || (inAll.size > 0 && inAll.size === data.membersOfAny));
     const scope = isWhole ? `the ${counted(data.count, "group")}` : `the ${counted(groups.length, "group")} on this page`;
+    const typed = `“${input.value.trim()}”`;
     const isExact = found.some((node) => foldedNames[node] === wanted);
     filled(
       status,
-      wanted && !isExact && `“${input.value.trim()}” is in none of ${scope}, or is not in the data. `,
+      wanted && !found.length && `${typed} is in none of ${scope}, or is not in the data.`,
+      wanted && found.length > 0 && !isExact && `Nobody who is called just ${typed} is in ${scope}. `,
       wanted && found.length > 0 && `${counted(found.length, "name")} ${found.length === 1 ? "holds" : "hold"} that text.`,
     );
   }

@@ -22,6 +22,7 @@ from pmgp_flows.time_limit import time_limit
 _SECONDS_BETWEEN_POLLS, _SECONDS_WHILE_BUSY = 0.5, 0.05
 _SECONDS_OF_BEING_BUSY = 3  # after a request, when another is likely
 _SECONDS_TO_STOP = 30  # after the time limit, for Spark and Prefect to wind up
+_SECONDS_PER_TICK = 0.02  # of Windows' clock, by which a timer may seem early
 
 
 def listen(
@@ -92,7 +93,7 @@ def _answer(queue: Queue, taken: Taken, options: ListenOptions) -> tuple[str, st
         is_ours = isinstance(error, PmgpError)
         message = str(error) if is_ours else f"Unexpected {type(error).__name__}: {error}."
         # The clock decides, since Prefect may turn a time-out into some other error.
-        if time.monotonic() - started >= options.time_limit:
+        if time.monotonic() - started >= options.time_limit - _SECONDS_PER_TICK:
             message = _too_long(options)
         return message, None, True
     return message_of(result), result.run_id, False

@@ -19,6 +19,7 @@ from tests.graphs import ROOT, worked_example
 from tests.processes import started
 
 COMPOSE = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text("utf-8"))["services"]
+BIN = "Scripts" if sys.platform == "win32" else "bin"
 PACKAGES = ("pmgp_core", "neo4j_plugin", "flows/pmgp_flows", "pmgp_cli")
 
 
@@ -37,7 +38,7 @@ def wheel(tmp_path_factory):
 def new_environment(folder, *install):
     environment = folder / "a new place"
     output_of(sys.executable, "-m", "venv", environment)
-    output_of(environment / "bin" / "python", "-m", "pip", "install", *install)
+    output_of(environment / BIN / "python", "-m", "pip", "install", *install)
     return environment
 
 
@@ -53,13 +54,13 @@ def test_the_wheel_holds_every_file_of_the_packages(wheel):
 def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
     """The dependencies are borrowed from this environment, whose link to the checkout is not."""
     environment = new_environment(tmp_path, "--no-deps", wheel)
-    [packages] = environment.glob("lib/*/site-packages")
+    [packages] = environment.glob("[Ll]ib/**/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path)}}
-    output_of(environment / "bin" / "pmgp", "browser", **settings)
+    output_of(environment / BIN / "pmgp", "browser", **settings)
     assert "IN_CLIQUE" in (tmp_path / "pmgp-browser" / "guide.html").read_text("utf-8")
     where = "import pmgp_flows; print(pmgp_flows.__file__)"
-    assert output_of(environment / "bin" / "python", "-c", where, **settings).startswith(
+    assert output_of(environment / BIN / "python", "-c", where, **settings).startswith(
         str(packages)
     )
 
@@ -85,7 +86,7 @@ def test_a_plain_install_gives_a_working_demo(way, wheel, tmp_path):
     # An older Prefect cannot open the database of a newer one.
     homes = {"PMGP_HOME": str(tmp_path / "a home"), "PREFECT_HOME": str(tmp_path / "prefect")}
     settings = {"cwd": tmp_path, "env": os.environ | homes}
-    pmgp = environment / "bin" / "pmgp"
+    pmgp = environment / BIN / "pmgp"
     try:
         result = json.loads(output_of(pmgp, "demo", "--json", **settings))
     finally:

@@ -56,7 +56,7 @@ def test_the_wheel_works_away_from_the_checkout(wheel, tmp_path):
     environment = new_environment(tmp_path, "--no-deps", wheel)
     [packages] = environment.glob("[Ll]ib/**/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path)}}
+    settings = {"cwd": tmp_path, "env": os.environ | {"PMGP_HOME": str(tmp_path), "PYTHONPATH": ""}}
     output_of(environment / BIN / "pmgp", "browser", **settings)
     assert "IN_CLIQUE" in (tmp_path / "pmgp-browser" / "guide.html").read_text("utf-8")
     where = "import pmgp_flows; print(pmgp_flows.__file__)"

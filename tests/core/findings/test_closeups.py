@@ -127,7 +127,7 @@ def test_the_grid_of_a_clique_has_what_its_members_share(report, rows, window):
 @pytest.mark.parametrize(
     "question",
     [
-        {"find": "communities", "min_size": 5},
+        {"find": "communities", "min_size": 6},
         {"find": "biclique", "top": 2},
         {"by": "10s", "top": 2},
     ],

@@ -18,6 +18,7 @@ from pmgp_core.options import SearchOptions
 from pmgp_core.runtime.progress import log
 from pmgp_flows import tasks
 from pmgp_flows.announce import announce
+from pmgp_flows.cancelling import hearing_cancellation
 from pmgp_flows.credentials import load_credentials
 from pmgp_flows.form import arrange_form
 
@@ -64,7 +65,7 @@ def open_run(
     """
     request = Request(projection, search, write)
     write.check_files(env_file)
-    with _stages_in_prefects_log():
+    with hearing_cancellation(), _stages_in_prefects_log():
         if run := _opened_ahead.get():
             yield run
             return

@@ -21,6 +21,7 @@ NO_CHANGES: dict[Compared, str] = {
     "partial": "not known, since the time limit cut this run or the last",
     "older release": "not known, since an older release stored this run",
 }
+REGROUPED = "the kept groups are the same, but others are not"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +134,7 @@ def run_facts(result: RunResult) -> list[Fact]:
                 f"first seen {moment(group.first_seen)}, last changed {moment(group.last_changed)}"
             )
             found.append(("Id", f"{group.id}; {seen} UTC"))
-    others = "the kept groups are the same, but others are not" if result.regrouped else ""
+    others = REGROUPED if result.regrouped else ""
     others = others if result.compared == "last run" else ""
     found.append(("Changes", tally_of(changes) or others or NO_CHANGES[result.compared]))
     found += change_facts(changes) if is_linked else []

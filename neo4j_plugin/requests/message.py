@@ -1,6 +1,6 @@
 """Puts a request's answer into words, for its `message`."""
 
-from neo4j_plugin.result import NO_CHANGES, RunResult
+from neo4j_plugin.result import NO_CHANGES, REGROUPED, RunResult
 from pmgp_core.findings.wording import against_chance, in_words, moment, tally_of
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.result import has_links, with_members
@@ -37,8 +37,7 @@ def _changes(result: RunResult) -> list[str]:
         listed = ", and ".join(f"{_with_and(names)} {verb}" for names, verb in moves if names)
         return [f"Since the last run, {listed}"]
     if not changes:
-        kept = "the kept groups are the same, but others are not"
-        return [f"Since the last run, {kept if result.regrouped else 'no group has changed'}"]
+        return [f"Since the last run, {REGROUPED if result.regrouped else 'no group has changed'}"]
     shown = [f"Group {change.id}: {in_words(change)}" for change in changes[:_MOST_CHANGES]]
     cut = f"; these are the first {len(shown)}" if len(changes) > len(shown) else ""
     return [f"Groups since the last run: {tally_of(changes)}{cut}", *shown]

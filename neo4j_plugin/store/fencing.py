@@ -2,8 +2,8 @@
 
 A run that starts to write puts its token on the analysis node, as the property `claim`. Each of its
 transactions checks that the token is still there. So a later run stops an earlier one by replacing
-the token, and the token of a killed run blocks nobody. Only a refresh cannot make another run fail:
-the run that it overtakes starts again.
+the token, and the token of a killed run blocks nobody. A refresh is the exception: a run that it
+overtakes does not fail, but starts again.
 """
 
 from dataclasses import dataclass

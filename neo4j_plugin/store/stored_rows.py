@@ -1,6 +1,6 @@
 """Reads the subgraph rows back as arrays, and sums them up the same way as rows that are new.
 
-Comparing them here costs the server far less than doing that arithmetic in Cypher.
+Comparing them here means that only the rows that differ need be sent to the server.
 """
 
 from collections.abc import Iterable, Iterator
@@ -64,7 +64,9 @@ class MetricRows(NamedTuple):
 
     @property
     def counts(self) -> RowCounts:
-        """Each term of the checksum depends on the root, so two rows cannot swap unnoticed."""
+        """Their counts and checksum, in which each term depends on the root, so that no two rows
+        can swap their metrics unnoticed.
+        """
         factors = np.array([[factor] for _, factor in METRICS.values()])
         known = np.where(self.values == _ABSENT, 0, self.values)
         known[-1] %= _PRIME

@@ -237,7 +237,8 @@ def _refilled(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
             yield pa.concat_batches(waiting)
             waiting.clear()
         waiting.append(batch)
-    yield from [pa.concat_batches(waiting)] if waiting else []
+    if waiting:
+        yield pa.concat_batches(waiting)
 
 
 def _write(

@@ -21,9 +21,8 @@ from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.arrays import Array
 
 NEAR = 2  # an outsider who lacks at most this many members, or things, nearly belongs
-MOST_CLOSEUPS = 5000
 
-_MOST_AFTER_THE_TIME_LIMIT = 50
+_MOST_CLOSEUPS, _MOST_AFTER_THE_TIME_LIMIT = 5000, 50
 # What all groups together may have, and the least and the most that one may.
 _OUTSIDERS = 15_000, 5, 1000
 _DRAWN_PAIRS = 4_000_000, 30**2, 150**2
@@ -41,7 +40,7 @@ class Closeup:
         least: The lowest number that makes an outsider near.
         drawn: If the group is not dense, the places of its best linked members. An outsider's set
             then has places in this list.
-        links: The set of those of them that each of them is linked to.
+        links: For each drawn member, the set of its neighbours among the drawn members.
         grid: With --via, which member has which thing.
     """
 
@@ -65,7 +64,7 @@ def key_of(group: Group) -> str:
 
 def closeups_of(engine: Engine, problem: Problem[Any], groups: list[Group]) -> list[Closeup]:
     """Look at the first groups, whose things must still be ids."""
-    groups = groups[: _MOST_AFTER_THE_TIME_LIMIT if engine.is_out_of_time else MOST_CLOSEUPS]
+    groups = groups[: _MOST_AFTER_THE_TIME_LIMIT if engine.is_out_of_time else _MOST_CLOSEUPS]
     if not groups:
         return []
     sought = [
@@ -90,13 +89,13 @@ def closeups_of(engine: Engine, problem: Problem[Any], groups: list[Group]) -> l
         closeups = [replace(c, links=own) for c, own in zip(closeups, links, strict=True)]
     if engine.actions and groups[0].things is not None:
         side = math.isqrt(_share(_CELLS, len(groups)))
-        grids = grids_of(engine.actions, groups, side, side)
+        grids = grids_of(engine.actions, groups, side)
         closeups = [replace(c, grid=own) for c, own in zip(closeups, grids, strict=True)]
     return closeups
 
 
 def seats_of(group: Group) -> list[Any]:
-    """Return a group's counterparts in the order in which a close-up has them."""
+    """Return what the bits of a mask stand for: the members or, with two sides, the things."""
     return list(group.things or ()) if group.thing_ids else group.members
 
 

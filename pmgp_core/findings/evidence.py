@@ -15,7 +15,7 @@ from pmgp_core.findings.terms import Via
 from pmgp_core.graph.actions import Actions, ScannableActions
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import places_in
-from pmgp_core.graph.repeats import NO_TIME
+from pmgp_core.graph.repeats import END_OF_TIME, NO_TIME
 from pmgp_core.graph.times import as_datetime
 from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.arrays import Array
@@ -23,7 +23,6 @@ from pmgp_core.runtime.words import NamesOf
 
 _THINGS_IN_BRIEF = 10
 _THINGS_IN_ALL = 20_000  # that are named, for all groups together
-_NEVER = -NO_TIME - 1
 
 
 class _Shared(NamedTuple):
@@ -113,7 +112,7 @@ class _Search:
 
     def __call__(self, block: Actions) -> _Shared:
         sizes, things, has_common_thing = np.array(list(map(len, self.groups))), [], False
-        totals, firsts, lasts = (np.full(len(sizes), value) for value in (0, _NEVER, NO_TIME))
+        totals, firsts, lasts = (np.full(len(sizes), value) for value in (0, END_OF_TIME, NO_TIME))
         for owners, own in block.by_groups(self.groups):
             if self.has_things:
                 own = own.only(own.together(sizes[owners] if self.is_two_sided else 2))

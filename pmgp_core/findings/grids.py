@@ -8,11 +8,9 @@ import numpy as np
 
 from pmgp_core.graph.actions import Actions, ScannableActions
 from pmgp_core.graph.numbering import ABSENT, differs_from_previous, distinct, places_in
-from pmgp_core.graph.repeats import NO_TIME
+from pmgp_core.graph.repeats import END_OF_TIME, NO_TIME
 from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.arrays import Array
-
-_NEVER = -NO_TIME - 1
 
 
 class Grid(NamedTuple):
@@ -23,24 +21,22 @@ class Grid(NamedTuple):
     cells: list[list[int]]  # a member's place, a thing's, and any time in milliseconds since 1970
 
 
-def grids_of(
-    actions: ScannableActions, groups: list[Group], most_members: int, most_things: int
-) -> list[Grid]:
+def grids_of(actions: ScannableActions, groups: list[Group], most: int) -> list[Grid]:
     """Find each member's first action on each thing, of those that count as shared.
 
-    The groups' things must still be ids.
+    A grid has at most `most` members, and as many things. The groups' things must still be ids.
     """
-    things = [list(islice(group.things or (), most_things)) for group in groups]
+    things = [list(islice(group.things or (), most)) for group in groups]
     members = [group.members for group in groups]
     shared_by = np.array([group.size if group.thing_ids else 2 for group in groups])
     rows = np.concatenate(actions.scan(partial(_first_actions, members, things, shared_by)))
     rows = rows[np.lexsort(rows.T[::-1])]
     grids = []
     for place, own in enumerate(np.split(rows, rows[:, 0].searchsorted(range(1, len(groups))))):
-        seats = {node: seat for seat, node in enumerate(members[place][:most_members])}
+        seats = {node: seat for seat, node in enumerate(members[place][:most])}
         columns = {thing: column for column, thing in enumerate(things[place])}
         cells = [
-            [seats[node], columns[thing], *([] if time == _NEVER else [time // 1000])]
+            [seats[node], columns[thing], *([] if time == END_OF_TIME else [time // 1000])]
             for _, node, thing, time in own[np.isin(own[:, 1], list(seats))].tolist()
         ]
         grids.append(Grid(len(seats), len(columns), cells))
@@ -59,7 +55,7 @@ def _first_actions(
         is_wanted = np.isin(owners << 32 | places_in(known, own.thing_ids), keys)
         own = own.only(is_wanted[own.things] & own.together(shared_by[owners]))
         times = np.full(len(own.nodes), NO_TIME) if own.times is None else own.times
-        times = np.where(times == NO_TIME, _NEVER, times)
+        times = np.where(times == NO_TIME, END_OF_TIME, times)
         pairs = own.things.astype(np.int64) << 32 | own.nodes
         order = np.lexsort((times, pairs))
         first = order[differs_from_previous(pairs[order])]

@@ -33,8 +33,8 @@ class Surroundings:
         outsiders: The first group's nearest, each with the members or things that it has.
         subgraph_sizes: How many subgraphs have each size.
         closeups: Those of the groups, by `key_of`.
-        memberships: If not all groups were kept, the nodes that are in the most of all of them,
-            each with that number.
+        memberships: If not all groups were kept, pairs of a node and the number of groups that
+            it is in, kept or not. The highest numbers come first.
         members_of_any: How many nodes that list would have if it were not cut.
     """
 

@@ -56,15 +56,14 @@ def against_chance(chance: Chance, first: Group | None) -> str:
     """Say how the first group compares with the best groups of the shuffled copies."""
     done, finished = len(chance.values), chance.values[: len(chance.values) - chance.cut]
     if not finished:
-        return (
-            f"not known, since the time ran out before any of {_copies(chance.shuffles)} was done"
-        )
+        copies = counted_copies(chance.shuffles)
+        return f"not known, since the time ran out before any of {copies} was done"
     span = " to ".join(dict.fromkeys(f"{value:,}" for value in (min(finished), max(finished))))
     said = f"chance alone gives {span}"
     if first and (reaching := sum(value >= first.value for value in chance.values)):
-        said += f", and {first.value:,} or more in {reaching:,} of {_copies(done)}"
+        said += f", and {first.value:,} or more in {reaching:,} of {counted_copies(done)}"
     elif first:
-        said = f"larger than in all of {_copies(done)}; {said}"
+        said = f"larger than in all of {counted_copies(done)}; {said}"
     said += f" (p = {first.p_value:.3g})" if first and first.p_value else ""
     if chance.is_cut:
         said += f". The time limit let {len(finished):,} of {chance.shuffles:,} be done"
@@ -143,5 +142,5 @@ def _things(named: dict[str, int], count: int, size: int) -> str:
     return listed + (f" and {count - len(named):,} more" if count > len(named) else "")
 
 
-def _copies(count: int) -> str:
+def counted_copies(count: int) -> str:
     return f"{count:,} shuffled cop{'y' if count == 1 else 'ies'}"

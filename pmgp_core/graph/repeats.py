@@ -12,6 +12,7 @@ from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
 from pmgp_core.runtime.arrays import Array
 
 NO_TIME = np.iinfo(np.int64).min
+END_OF_TIME = np.iinfo(np.int64).max  # later than any time, so a minimum passes over it
 
 _ROUNDING = 1e-12  # so that 0.7 + 0.1 reaches 0.8, in whatever order it is added
 

@@ -32,7 +32,7 @@ class Problem(ABC, Generic[Options]):
         question: The report's question, into which its parameters are formatted.
         meaning: The sentences that explain its `noun` there, formatted likewise.
         finding: The report's first line. It may also name `{members}` and `{things}` of the first
-            group, its `{value}`, and the number of `{groups}`.
+            group, and the number of `{groups}`.
         measure: What a group's value is, unless it is its size.
         partitioning: Which graph the engine builds, and how it makes the subgraphs.
         is_exact: Its search proves its answer, given the time.

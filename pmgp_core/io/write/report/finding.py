@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from pmgp_core.findings.wording import moment, when
+from pmgp_core.findings.wording import counted_copies, moment, when
 from pmgp_core.io.write.report.cover import Cover
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.result import Result, headline, kept_groups, summary_of
@@ -27,7 +27,6 @@ def title_of(result: Result) -> str:
     return problem_of(result).finding.format(
         members=counted(first.size, "member"),
         things=counted(first.thing_count, "thing"),
-        value=f"{first.value:,}",
         groups=counted(result.count or 0, "group"),
     )
 
@@ -185,11 +184,12 @@ def _chance(result: Result) -> Iterator[str]:
         yield "Too few copies were searched to tell."
     span = " to ".join(dict.fromkeys(f"{value:,}" for value in (min(finished), max(finished))))
     yield (
-        f"The same search was made in {done:,} shuffled cop{'y' if done == 1 else 'ies'} of the "
+        f"The same search was made in {counted_copies(done)} of the "
         f"data, which are random but keep {chance.keeps}. Their best groups had "
         f"{_amount(result, span)}, and {reaching or 'none'} reached the {result.value:,} found "
         f"here. The p-value, which estimates how often chance alone does as well, is {p_value:.3g}."
     )
     if chance.is_cut:
         yield f"The time limit let {len(finished):,} of {chance.shuffles:,} copies be finished."
-        yield from [f"The {chance.cut:,} that it cut count against the group."] * bool(chance.cut)
+        if chance.cut:
+            yield f"The {chance.cut:,} that it cut count against the group."

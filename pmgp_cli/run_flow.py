@@ -24,16 +24,15 @@ def run_flow(
 ) -> "RunResult":
     """Check the request against the database, and carry it out as a run of the flow.
 
-    If a search is certain, Spark starts first, and so side by side with Prefect and its server.
+    If a search is likely, Spark starts first, and so side by side with Prefect and its server.
     The export does not wait for a server of ours either.
     """
     from neo4j_plugin.pipeline.export_stage import export_ahead
-    from neo4j_plugin.pipeline.run import must_search, open_run
+    from neo4j_plugin.pipeline.run import open_run
     from neo4j_plugin.store.read_back import read_stored
 
     with open_run(database, request) as run:
-        if must_search(request, read_stored(database.read, request.write.analysis)):
-            run.searcher.start_ahead()
+        run.start_if_search_is_likely(read_stored(database.read, request.write.analysis))
         with stage("Loading Prefect"):
             from pmgp_flows.flow import continue_as_flow
         if prefect.is_starting:

@@ -100,6 +100,12 @@ def links_query(
     )
 
 
+def count_relationships(database: Database, kinds: Sequence[str]) -> int:
+    """Count the relationships of these types, or of all, from the counts that Neo4j keeps."""
+    each = [any_of([kind]) for kind in kinds] or [""]
+    return sum(database.read(f"MATCH ()-[r{kind}]->() RETURN count(r)")[0][0] for kind in each)
+
+
 def _drops_weak(projection: Projection) -> bool:
     return bool(projection.weight) and not projection.needs_weights
 
@@ -109,8 +115,7 @@ def _choose_access_path(
 ) -> tuple[AccessPath, Iterable[slice]]:
     """Choose how to read the relationships, and return that with the batches' ranges."""
     kinds = projection.via or projection.types
-    each = [any_of([kind]) for kind in kinds] or [""]  # Neo4j keeps these counts
-    total = sum(database.read(f"MATCH ()-[r{kind}]->() RETURN count(r)")[0][0] for kind in each)
+    total = count_relationships(database, kinds)
     if total >= _FEWEST_FOR_THE_ENDS and (dense := _between_the_ends(database, kinds, total)):
         return "seek", [slice(chunk * CHUNK, (chunk + 1) * CHUNK) for chunk in dense]
     most = MOST_IDS_PER_RELATIONSHIP * (total + CHUNK) // CHUNK

@@ -46,16 +46,18 @@ def export_graph(run: Run) -> Exported:
             database.read("RETURN 1")  # unlike the reservation, this waits out a restart
         run.hold_ids()
     before = read_stored(database.read, write.analysis)
-    if is_certain := must_search(run.request, before, run.refresh):
-        run.searcher.start_ahead()
+    run.start_if_search_is_likely(before)
     with stage("Exporting the graph") as progress:
         folder, keeps_weights = run.staging.new_folder(), bool(write.graph_file)
         edges, content = export(database, projection, folder, progress, keeps_weights)
         if run.checked.doubts and not edges.links:
             raise InputError(f"{run.checked.doubts[0]} No link was found, so nothing was stored.")
         fingerprint = digest([content, edges.missing_weights, run.required])
-        unchanged = not is_certain and before.run.get("fingerprint") == fingerprint
-        unchanged = unchanged and _is_intact(run, before)
+        unchanged = (
+            before.run.get("fingerprint") == fingerprint
+            and not must_search(run.request, before, run.refresh)
+            and _is_intact(run, before)
+        )
     return Exported(edges, before, fingerprint, unchanged, progress.seconds)
 
 

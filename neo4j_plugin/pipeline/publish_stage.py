@@ -83,9 +83,11 @@ def confirm_unchanged(run: Run, exported: Exported) -> RunResult:
     def note(query: Query) -> None:
         still_latest = query(
             "MATCH (run:PmgpRun {id: $id}) "
-            "SET run.checkedAt = datetime(), run.checks = coalesce(run.checks, 0) + 1 "
+            "SET run.checkedAt = datetime(), run.checks = coalesce(run.checks, 0) + 1, "
+            "run.relationships = $relationships "
             "WITH run MATCH (run)<-[:LATEST]-() RETURN 1",
             id=before.run["id"],
+            relationships=run.relationships,
         )
         if still_latest:  # names and relationships may be new, though the links are not
             store_explanation(query, analysis, run.checked.projection, run.names, finding)
@@ -111,6 +113,7 @@ def _run_properties(
         "left": changes.left,
         "seed": run.request.search.seed,
         "fingerprint": exported.fingerprint,
+        "relationships": run.relationships,
         "optionsDigest": options_digest(run.request),
         "options": repeatable_options(run.request),
         # Lets a run that finds nothing changed write its report without a search.

@@ -11,6 +11,7 @@ from neo4j_plugin.bolt.database import Database
 from neo4j_plugin.bolt.id_reservation import IdReservation
 from neo4j_plugin.export.names import Names
 from neo4j_plugin.export.staging_folder import staging_folder
+from neo4j_plugin.export.stored_links import count_relationships
 from neo4j_plugin.export.validation import Checked, check_projection, find_named
 from neo4j_plugin.options import Request
 from neo4j_plugin.store.fencing import not_for_requests
@@ -37,6 +38,7 @@ class Run:
     refresh: Refresh | None = None  # a request has this run repeat the analysis's latest
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     required: list[int] = field(default_factory=list)  # the nodes of --containing
+    relationships: int = 0  # how many of the user's there were, of the projection's types
     exports: int = 0  # how many times the graph has been exported
     exported_ahead: Future[Any] | None = None  # until the export task takes it over
 
@@ -48,6 +50,15 @@ class Run:
         self.reservation.renew()
         wanted = self.request.search.containing
         self.required = find_named(self.database, self.checked.projection, wanted)
+
+    def start_if_search_is_likely(self, stored: Stored) -> None:
+        """Start Spark and load the kernels, unless the export may well show that nothing is new."""
+        kinds = self.request.projection.via or self.request.projection.types
+        ours = 0 if kinds else count_relationships(self.database, self.checked.vocabulary.our_types)
+        self.relationships = count_relationships(self.database, kinds) - ours
+        has_other_count = stored.run.get("relationships") not in (None, self.relationships)
+        if has_other_count or must_search(self.request, stored, self.refresh):
+            self.searcher.start_ahead()
 
 
 @contextmanager

@@ -87,13 +87,6 @@ class LocalServer:
                     raise
                 return self._when_ready(self._launch())
 
-    def download(self) -> None:
-        """Fetch the jars that a first start needs."""
-        if self._read_state() is None:
-            _jars_of(os.environ.get("PMGP_NEO4J_VERSION") or DEFAULT_VERSION)
-            with self._locked():
-                unpack_browser(self.site)
-
     def stop(self) -> bool:
         """Stop the server, and return whether it was running."""
         if self.running() is None:
@@ -125,7 +118,7 @@ class LocalServer:
                 "to another folder."
             )
         java, _ = find_java(21 if state.is_calendar_version else 17)
-        jars = _jars_of(state.version)
+        jars = fetch_jars(f"org.neo4j:neo4j:{state.version}", "Neo4j")
         unpack_browser(self.site)
         ports = {"bolt_port": free_port(state.bolt_port), "http_port": free_port(state.http_port)}
         state = self._write_state(replace(state, **ports, pid=0, ready=False))  # type: ignore[arg-type]
@@ -243,10 +236,6 @@ class LocalServer:
 def find_credentials(env_file: str | None = None) -> Credentials:
     """Return the configured server's login, or else the local one's, starting it if need be."""
     return configured_credentials(env_file) or LocalServer().start().credentials
-
-
-def _jars_of(version: str) -> list[Path]:
-    return fetch_jars(f"org.neo4j:neo4j:{version}", "Neo4j")
 
 
 def _memory_share(divisor: int, most_megabytes: int) -> str:

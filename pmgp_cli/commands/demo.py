@@ -70,8 +70,8 @@ def demo(file: str | None, reading: FileOptions, search: SearchOptions, as_json:
 def prepare() -> None:
     """Do what only a first demo must and needs no Spark, while `make demo` still installs that.
 
-    This fetches Neo4j, compiles the kernels and creates Prefect's database, side by side. It
-    leaves nothing running. The demo meets any fault again, and explains it.
+    This fetches and starts Neo4j, compiles the kernels and creates Prefect's database, side by
+    side. The demo meets any fault again, and explains it.
     """
     from neo4j_plugin.server.local import LocalServer
     from pmgp_core.solver.loading import compiling_aside
@@ -83,5 +83,5 @@ def prepare() -> None:
         compiling_aside(),
         PrefectServer() as prefect,
     ):
-        LocalServer().download()
+        LocalServer().start()
         prefect.use()

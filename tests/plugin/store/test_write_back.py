@@ -343,3 +343,19 @@ def test_a_copy_of_the_store_with_other_ids_is_no_change(db, pmgp):
     result = db.analyse(**circle)
     assert (result.joined, result.left) == ([], ["b"])
     db.assert_whole_clique(3)
+
+
+@pytest.mark.parametrize("projection", [{}, {"types": ("KNOWS",)}])
+def test_spark_starts_before_the_export_only_if_the_count_of_relationships_is_new(
+    db, monkeypatch, projection
+):
+    db.put(cliques_of("abc", "cd"))
+    db.analyse(projection=projection)
+    starts = []
+    monkeypatch.setattr("pmgp_core.solver.staged.Searcher.start_ahead", starts.append)
+    assert db.analyse(projection=projection).unchanged
+    assert not starts
+    db("MATCH (n:Person {name: 'a'}) CREATE (n)-[:KNOWS]->(:PmgpListener)")  # no link of the graph
+    for _ in range(2):
+        assert db.analyse(projection=projection).unchanged
+        assert len(starts) == 1

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 from pmgp_core.engines.options import Partitioning
 from pmgp_core.errors import InputError, require
-from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.link_rule import GraphKind, LinkRule
 from pmgp_core.problems.registry import PROBLEMS, EveryProblemsOptions, problem_of
 from pmgp_core.runtime.declarations import QUESTION, TUNING, flag_of, option
 from pmgp_core.runtime.words.callers import say
@@ -45,6 +45,10 @@ class SearchOptions(EveryProblemsOptions):
         return problem_of(self).partitioning
 
     @property
+    def graph_kind(self) -> GraphKind:
+        return problem_of(self).graph_kind(self)
+
+    @property
     def finds_many(self) -> bool:
         """Whether the problem lists all of its groups, and not only the best."""
         return problem_of(self).lists_all
@@ -72,7 +76,16 @@ class SearchOptions(EveryProblemsOptions):
         """Refuse a link rule that does not fit the question."""
         if self.per_node:
             self.check_metrics(rule)
-        if self.partitioning.is_two_sided:
+        require(
+            rule.weight is None or rule.min_weight is not None or self.adds_up_weight(rule),
+            say(
+                "--weight and --min-weight go together: give both or neither. {}",
+                say("With --via, a link weighs the number of things that its ends share.")
+                if self.graph_kind.weighs_links
+                else say("Only a search for heavy links takes --weight alone."),
+            ),
+        )
+        if self.graph_kind.is_two_sided:
             asked = say("--find {} searches the nodes and their things", self.find)
             require(rule.via, say("{}, so it needs --via to say what the things are.", asked))
             require(
@@ -83,6 +96,10 @@ class SearchOptions(EveryProblemsOptions):
                     asked,
                 ),
             )
+
+    def adds_up_weight(self, rule: LinkRule) -> bool:
+        """Return whether a group's value is made of the rule's `weight`, which rows must keep."""
+        return self.graph_kind.weighs_links and bool(rule.weight) and not rule.via
 
     def check_metrics(self, rule: LinkRule) -> None:
         """Refuse to give per-node metrics where there is not just one graph of links to measure."""
@@ -101,4 +118,4 @@ class SearchOptions(EveryProblemsOptions):
         )
 
     def has_metrics(self, rule: LinkRule) -> bool:
-        return not (rule.by or self.partitioning.is_two_sided)
+        return not (rule.by or self.graph_kind.is_two_sided)

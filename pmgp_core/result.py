@@ -8,7 +8,7 @@ from typing import Any, Self
 from pmgp_core.engines.options import EngineName
 from pmgp_core.findings import wording
 from pmgp_core.findings.no_links import NoLinks
-from pmgp_core.findings.terms import Chance, Change, Period, Via
+from pmgp_core.findings.terms import Chance, Change, Period, Via, Weights
 from pmgp_core.graph.reading import Reading
 from pmgp_core.problems.registry import PROBLEMS, problem_of
 from pmgp_core.problems.terms import Group, Partition, Summary
@@ -52,7 +52,8 @@ class Result:
         links: Which links counted, in words.
         no_links: If none did, why: its `cause` in words, and the `options` that led to it.
         reading: How a file or an object was read; None for a graph in Neo4j or on Spark.
-        missing_weights: With `weight`, how many links had no number for it.
+        weights: If a group's value is a sum of weights, what they are.
+        missing_weights: With `weight` or `node_weight`, how many links and nodes had no number.
         missing_times: With `time`, how many links had none.
         partition: Present when every subgraph was built.
         subgraphs: If asked for, one row per node: a Spark DataFrame for a graph given on Spark,
@@ -83,6 +84,7 @@ class Result:
     periods: list[Period] | None = field(default=None, repr=False)
     changes: list[Change] | None = None
     timed_out: bool = False
+    weights: Weights | None = None
     missing_weights: int | None = None
     missing_times: int | None = None
     no_links: NoLinks | None = None
@@ -194,6 +196,8 @@ class Result:
     def _of_its_problem(self) -> dict[str, Any]:
         """Return the keys of the JSON that only some problems have."""
         problem, keys = problem_of(self), summary_of(self).parameters
+        if self.weights:
+            keys["weights"] = asdict(self.weights)
         if problem.lists_missing_links:
             keys["missing_links"] = [list(map(str, pair)) for pair in self.missing_links]
         if not problem.lists_all:
@@ -244,18 +248,17 @@ def groups_table(result: Result) -> Any:
     from pmgp_core.findings.members import member_table  # `--help` should not wait for Arrow
 
     problem, has_periods = problem_of(result), result.periods is not None
-    is_run, is_two_sided = result.changes is not None, problem.partitioning.is_two_sided
     further = {
         ("period", "id", "rank"): has_periods,
-        ("id", "element_id"): is_run,
-        ("value",): is_two_sided,
+        ("id", "element_id"): result.changes is not None,
+        ("value",): problem.measure,
         ("first", "last"): result.missing_times is not None,
         ("p_value",): result.chance,
         ("thing_count", "things"): result.via,
         ("missing_links",): problem.lists_missing_links,
     }
     names = {name for some, is_known in further.items() if is_known for name in some}
-    return member_table(kept_groups(result), names)
+    return member_table(kept_groups(result), names, is_weighed=bool(result.weights))
 
 
 def members_of(result: Result) -> list[Any]:
@@ -321,8 +324,7 @@ def facts(result: Result, name_of: Callable[[Any], str] = str) -> list[Fact]:
     found.append(("Graph", f"{counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"))
     found += [("Read as", str(result.reading))] if result.reading else []
     found.append(("Links", result.links))
-    if result.missing_weights is not None:
-        found.append(("No weight", f"{counted(result.missing_weights, 'link')}, left out"))
+    found += wording.weight_facts(result.weights, result.missing_weights)
     if result.missing_times:
         found.append(("No time", counted(result.missing_times, "link")))
     if (partition := result.partition) and has_links(result):
@@ -343,7 +345,8 @@ def _answer_facts(result: Result, name_of: Callable[[Any], str]) -> list[Fact]:
     if result.more_ties is not None:
         found.append(("Ties", "there are others" if result.more_ties else "there are no others"))
     elif result.tied:
-        found.append(("Ties", say("another group is as large; --ties N lists them")))
+        level = "heavy" if result.weights else "large"
+        found.append(("Ties", say("another group is as {}; --ties N lists them", level)))
     found += _evidence_facts(result)
     return found + ([] if result.periods is None else wording.period_facts(result.periods, name_of))
 

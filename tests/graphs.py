@@ -83,7 +83,7 @@ def endless_questions():
     for (find, method), problem in PROBLEMS.items():
         asked = {"find": find, "method": method, "spbls_t": 1e9}
         asked |= {"min_size": 14, "max_memory": 100} if find == "communities" else {}
-        is_two_sided = problem.partitioning.is_two_sided
+        is_two_sided = problem.is_two_sided
         asked |= {"via": "target"} if is_two_sided else {}
         is_quick = problem.partitioning.keeps_all_neighbours  # it has one layer, and no proof
         loops = {"search": (partial(_dense, 2500 if is_quick else 500), {})}

@@ -19,7 +19,8 @@ from neo4j_plugin.options import Projection
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.solver.staged import Rows
 
-WEIGHT = "CASE WHEN (pmgp_r[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat(pmgp_r[$weight]) END"
+_NUMBER = "CASE WHEN ({0}[$weight] >= 0) IS NULL THEN 0.0 / 0.0 ELSE toFloat({0}[$weight]) END"
+WEIGHT = _NUMBER.format("pmgp_r")
 NO_LIST = "collect(null)"  # `[]` would group the rows, and so give no answer for none
 _LINKS_AT_ONCE = 250_000
 _MOST_LOOKED_AT = 30_000  # relationships that are read to draw a group
@@ -71,7 +72,19 @@ def live_nodes(query: Query, projection: Projection, ids: Sequence[int]) -> list
     return list(nodes)
 
 
-def live_rows(query: Query, projection: Projection, ids: Array, expected: int) -> Rows:
+def node_weights(query: Query, name: str, ids: Sequence[int]) -> tuple[Array, Array]:
+    """Return those of these nodes that exist, and the number that each has as that property."""
+    [(found, weights)] = query(
+        f"{by_id('n', '$ids')} RETURN collect(id(n)), collect({_NUMBER.format('n')})",
+        ids=list(ids),
+        weight=name,
+    )
+    return np.array(found, np.int64), np.array(weights, np.float64)
+
+
+def live_rows(
+    query: Query, projection: Projection, ids: Array, expected: int, *, keeps_weights: bool
+) -> Rows:
     """Return the rows that now join these nodes to each other or, with --via, to their things.
 
     They are read in batches, by how many are `expected`, since Python's lists take far more memory
@@ -83,7 +96,8 @@ def live_rows(query: Query, projection: Projection, ids: Array, expected: int) -
         rows += " AND id(pmgp_a) IN $ids AND id(pmgp_b) IN $members"
     else:
         rows = _relationships(projection)
-    weights = f"collect({WEIGHT})" if projection.needs_weights else NO_LIST
+    keeps_weights |= projection.needs_weights
+    weights = f"collect({WEIGHT})" if keeps_weights else NO_LIST
     lists = (
         f"collect(id(pmgp_a)), collect(id(pmgp_b)), {weights} AS weights, {time_texts(projection)}"
     )
@@ -93,9 +107,7 @@ def live_rows(query: Query, projection: Projection, ids: Array, expected: int) -
         [(*ends, strengths, texts)] = query(f"{cypher} RETURN {lists}", **values)
         sources, targets = (np.array(end, np.int64) for end in ends)
         times = times_of(projection, texts, np.ones(len(sources), np.bool_))
-        return Rows(
-            sources, targets, np.array(strengths) if projection.needs_weights else None, times
-        )
+        return Rows(sources, targets, np.array(strengths) if keeps_weights else None, times)
 
     batches = np.array_split(ids, 1 if projection.via else expected // _LINKS_AT_ONCE + 1)
     found = Rows.followed_by(*(read(rows, batch.tolist()) for batch in batches))

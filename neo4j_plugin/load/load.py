@@ -18,7 +18,7 @@ from neo4j_plugin.export.vocabulary import Vocabulary
 from neo4j_plugin.load.properties import storable, type_of
 from neo4j_plugin.load.relationships import Relationships
 from pmgp_core.errors import InputError
-from pmgp_core.graph.edge_list import EdgeList
+from pmgp_core.graph.edge_list import EdgeList, NodeProperties
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.progress import Stage, stage
 from pmgp_core.runtime.words import counted, list_names
@@ -75,7 +75,7 @@ class Load:
         sides += (
             [([target_label], slice(first, None))] if target_label and first is not None else []
         )
-        described, columns = links.properties or (np.empty(0, np.int64), {})
+        described, columns, _ = links.properties or NodeProperties(np.empty(0, np.int64), {})
         # `name` is what nodes are matched by.
         properties = {
             "displayName" if name == "name" else name: storable(name, column)

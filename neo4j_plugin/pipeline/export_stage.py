@@ -49,7 +49,9 @@ def export_graph(run: Run) -> Exported:
     run.start_if_search_is_likely(before)
     with stage("Exporting the graph") as progress:
         folder, keeps_weights = run.staging.new_folder(), bool(write.graph_file)
-        edges, content = export(database, projection, folder, progress, keeps_weights)
+        edges, content = export(
+            database, projection, run.request.search, folder, progress, keeps_weights
+        )
         if run.checked.doubts and not edges.links:
             raise InputError(f"{run.checked.doubts[0]} No link was found, so nothing was stored.")
         fingerprint = digest([content, edges.missing_weights, run.required])

@@ -13,6 +13,7 @@ from neo4j_plugin.options import Request, WriteOptions
 from neo4j_plugin.store.properties.groups import as_native
 from neo4j_plugin.store.properties.question import camel_case, question_properties
 from pmgp_core.options import SearchOptions
+from pmgp_core.problems.registry import PROBLEMS
 from pmgp_core.problems.terms import Group
 
 # The options of the first release, 9acd035. Stored digests depend on this list: never edit it.
@@ -47,6 +48,8 @@ def upgrade_run(run: dict[str, Any]) -> dict[str, Any]:
     and so stay absent.
     """
     defaults = question_properties(Request()) | {"labelled": True, "compared": "older release"}
+    if problem := PROBLEMS.get((run.get("find", ""), run.get("method", ""))):  # None is not stored
+        defaults |= dict.fromkeys(map(camel_case, problem.parameters(problem.options())))
     if "combine" not in run:  # every release but the first stores this
         del defaults["top"], defaults["ties"]
     if "shared" in run and run["minCount"] > 1:  # 5b0bd33 let one thing explain any group

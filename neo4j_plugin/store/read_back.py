@@ -82,7 +82,7 @@ def read_stored(query: Query, analysis: str) -> Stored:
         properties.get("label"),
         "claim" in properties,
         upgrade_run(run) if run else {},
-        upgrade_groups(list(map(as_group, groups)), run or {}),
+        upgrade_groups([as_group(g, is_weighed="weights" in run) for g in groups], run or {}),
         list(map(published_names, groups)),
         first.get("outsiders"),
         not properties.get("requested"),

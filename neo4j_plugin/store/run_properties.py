@@ -13,7 +13,7 @@ from neo4j_plugin.store.properties.changes import (
 from neo4j_plugin.store.properties.question import camel_case
 from neo4j_plugin.store.read_back import Stored
 from pmgp_core.findings.no_links import NoLinks
-from pmgp_core.findings.terms import Chance, Via
+from pmgp_core.findings.terms import Chance, Via, Weights
 from pmgp_core.problems.registry import PROBLEMS
 from pmgp_core.problems.terms import Partition
 from pmgp_core.result import Result, Seconds, result_of
@@ -50,6 +50,7 @@ def to_properties(result: Result) -> dict[str, Any]:
         "count": result.count,
         "sizes": None if result.sizes is None else json.dumps(result.sizes),
         "shared": json.dumps(asdict(result.via)) if result.via else None,
+        "weights": json.dumps(asdict(result.weights)) if result.weights else None,
         "noLinks": result.no_links and result.no_links.cause,
         "noLinksOptions": result.no_links and list(result.no_links.options),
         "pValue": result.found[0].p_value if result.found else None,
@@ -70,6 +71,7 @@ def from_properties(stored: Stored) -> Result:
         [group for group in stored.groups if group.period == stored.groups[0].period],
         {name: run[camel_case(name)] for name in problem.parameters(problem.options())},
         via=via,
+        weights=Weights(**json.loads(run["weights"])) if "weights" in run else None,
         no_links=NoLinks(run["noLinks"], run["noLinksOptions"]) if "noLinks" in run else None,
         periods=as_periods(run["periods"], stored.groups) if "periods" in run else None,
         changes=as_changes(run),

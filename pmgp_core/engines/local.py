@@ -26,6 +26,7 @@ from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.graph.scanning import Adjacency
 from pmgp_core.graph.shuffling import Shuffler
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.kernel.csr import CSR
 from pmgp_core.kernel.shared_state import new_shared_state
 from pmgp_core.kernel.threads import Deadline, run_on_threads
@@ -57,6 +58,7 @@ class LocalEngine:
     deadline: Deadline
     rule: LinkRule
     actions: Actions | None
+    node_weights: NodeWeights | None = None
     name: ClassVar[EngineName] = "local"
     tasks_are_cheap: ClassVar[bool] = True
     hub_degree: ClassVar[int] = 0
@@ -69,12 +71,12 @@ class LocalEngine:
         rule: LinkRule,
         options: EngineOptions,
         names_of: NamesOf = as_texts,
+        node_weights: NodeWeights | None = None,
     ) -> Self:
         """Make and clean the links. The time limit runs from then on."""
-        is_two_sided = options.partitioning.is_two_sided
-        sources, targets, actions = make_links(ids, rows, rule, is_two_sided, names_of)
-        graph = Graph.from_links(len(ids), sources, targets)
-        return cls(graph, ids, options, Deadline.after(options.time_limit), rule, actions)
+        links, actions = make_links(ids, rows, rule, options.graph_kind, names_of)
+        graph, deadline = Graph.from_links(len(ids), *links[:3]), Deadline.after(options.time_limit)
+        return cls(graph, ids, options, deadline, rule, actions, node_weights)
 
     @property
     def nodes(self) -> int:
@@ -112,7 +114,7 @@ class LocalEngine:
         def in_ids(block: Adjacency) -> Done:
             return task(block._replace(neighbours=self.ids[block.neighbours]))
 
-        return Adjacency(self.ids, *self.graph.lists).scan(in_ids, nodes)
+        return Adjacency(self.ids, *self.graph.lists, self.graph.weights).scan(in_ids, nodes)
 
     def map_actions(self, task: ActionsTask[Done]) -> list[Done]:
         return [task(self.actions, self._threads, self.deadline)] if self.actions else []
@@ -120,7 +122,7 @@ class LocalEngine:
     def map_copies(
         self, task: Callable[[Engine], Done], seed: int, numbers: range
     ) -> dict[int, Done]:
-        shuffler = Shuffler.of(self.graph, self.actions, self.rule, self._is_two_sided)
+        shuffler = Shuffler.of(self.graph, self.actions, self.rule, self.options.graph_kind)
         waiting, done, shared = iter(numbers), dict[int, Done](), new_shared_state()
         deadline = replace(self.deadline, outer=shared)
         alone = replace(self, options=replace(self.options, threads=1), deadline=deadline)
@@ -137,7 +139,7 @@ class LocalEngine:
         return done
 
     def without(self, nodes: Sequence[int]) -> Self:
-        if self.actions and self._is_two_sided:
+        if self.actions and self.options.graph_kind.is_two_sided:
             self = replace(self, actions=self.actions.only(~self.actions.are_by(nodes)))
         return self._induced(~np.isin(self.ids, nodes))
 
@@ -162,10 +164,6 @@ class LocalEngine:
         return int(self.options.threads or available_cores())
 
     @property
-    def _is_two_sided(self) -> bool:
-        return self.options.partitioning.is_two_sided
-
-    @property
     def _members(self) -> CSR:
         keeps_all = self.options.partitioning.keeps_all_neighbours
         return self.graph.lists if keeps_all else self.graph.forward
@@ -179,9 +177,14 @@ class LocalEngine:
             roots = np.flatnonzero(is_wide if halo.centre is None else ids == halo.centre)
             return Shard(forward, forward, roots, ids, self._threads, deadline)
         greedy = sorted(self.ids[core.clique].tolist())
-        return Shard(
+        shard = Shard(
             forward, forward, core.roots, ids, self._threads, deadline, core.bounds, greedy
         )
+        if not halo.weighs:
+            return shard
+        if self.node_weights:
+            return replace(shard, node_weights=self.node_weights.of(ids))
+        return replace(shard, weights=self.graph.weights_of(core.nodes, forward))
 
     def _induced(self, kept: Array) -> Self:
         return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from pmgp_core.errors import require
+from pmgp_core.graph.link_rule import GraphKind
 from pmgp_core.runtime.declarations import ENGINE, QUESTION, Options, option
 from pmgp_core.runtime.words.callers import say
 
@@ -14,11 +15,10 @@ _MOST_THREADS = 1024
 
 
 class Partitioning(NamedTuple):
-    """Which graph an engine builds, and how it gives each node its subgraph."""
+    """How an engine gives each node its subgraph."""
 
     keeps_all_neighbours: bool = False  # as SGP does; MGP keeps those of higher rank
     uses_graphframes: bool = False  # on Spark, instead of packed blocks
-    is_two_sided: bool = False  # the nodes and their things are searched, and no pair is linked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +78,10 @@ class EngineOptions(Options):
     @property
     def partitioning(self) -> Partitioning:
         return Partitioning()
+
+    @property
+    def graph_kind(self) -> GraphKind:
+        return GraphKind()
 
     def engine_or(self, default: EngineName) -> EngineChoice:
         """Return the engine that was chosen, or that the settings for Spark imply."""

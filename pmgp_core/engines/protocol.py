@@ -39,6 +39,8 @@ class Halo:
         centre: Under "two steps", the one root that is wanted, whatever its rank.
         degrees: Roots of other degrees may be left out.
         above_greedy: The engine may find a greedy clique, and leave out what cannot exceed it.
+        weighs: The shard has the weights of the graph, which must have some. They are those of
+            the nodes if it has any, and else those of the links.
     """
 
     min_size: int = 1
@@ -47,6 +49,7 @@ class Halo:
     centre: int | None = None
     degrees: range = range(ANY_DEGREE)
     above_greedy: bool = False
+    weighs: bool = False
 
     @property
     def min_degree(self) -> int:

@@ -30,6 +30,8 @@ class Shard:
     deadline: Deadline = NEVER
     colour_bounds: Array | None = None  # by root, if the engine has coloured the graph
     greedy_clique: Sequence[int] = ()  # as ids, if the engine has found one
+    weights: Array | None = None  # one for each entry of `forward`, if the links are weighed
+    node_weights: Array | None = None
 
     @property
     def nodes(self) -> int:

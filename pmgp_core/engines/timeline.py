@@ -17,12 +17,11 @@ from pmgp_core.engines.local import LocalEngine
 from pmgp_core.engines.options import EngineName, EngineOptions
 from pmgp_core.errors import require
 from pmgp_core.graph.actions import Actions, Done, Tally
-from pmgp_core.graph.adjacency import Graph
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct, places_in
 from pmgp_core.graph.repeats import NO_TIME, Rows
 from pmgp_core.graph.times import period_starts
-from pmgp_core.kernel.csr import CSR
+from pmgp_core.graph.weights import NodeWeights, total
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import NamesOf
@@ -87,7 +86,14 @@ class Timeline(Timelines):
     name: ClassVar[EngineName] = "local"
 
     @classmethod
-    def of(cls, rows: Rows, rule: LinkRule, options: EngineOptions, names_of: NamesOf) -> Self:
+    def of(
+        cls,
+        rows: Rows,
+        rule: LinkRule,
+        options: EngineOptions,
+        names_of: NamesOf,
+        node_weights: NodeWeights | None,
+    ) -> Self:
         """Make the links of each period."""
         rows, ids, starts, first_nodes, first_things, untimed = PeriodRows.of(rows, rule)
         whole = LocalEngine.of(
@@ -96,6 +102,7 @@ class Timeline(Timelines):
             rule,
             options,
             lambda things: names_of(ids[list(things)].tolist()),
+            node_weights and node_weights.by_place(ids[: first_nodes[-1]]),
         )
         assert whole.actions
         tally = whole.actions.tally._replace(timed=len(rows.sources), untimed=untimed)
@@ -112,7 +119,7 @@ class Timeline(Timelines):
     def edges(self) -> list[int]:
         """Count each period's links or, in a two-sided graph, its pairs of a node and a thing."""
         whole = self.whole
-        if whole.actions and whole.options.partitioning.is_two_sided:
+        if whole.actions and whole.options.graph_kind.is_two_sided:
             before = np.append(0, whole.actions.thing_counts.cumsum())[self.first_nodes]
         else:
             before = whole.graph.lists.offsets[self.first_nodes] // 2
@@ -126,11 +133,20 @@ class Timeline(Timelines):
     def engine(self, period: int, deadline: Deadline) -> LocalEngine:
         """Return one period's graph, in the ids that the rows had."""
         whole, (first, last) = self.whole, self.first_nodes[period : period + 2]
-        offsets = whole.graph.lists.offsets[first : last + 1]
-        lists = CSR(offsets - offsets[0], whole.graph.lists.nodes[offsets[0] : offsets[-1]] - first)
         actions = self._actions(period) if whole.rule.via else None
-        ids = np.array(self.ids[first:last])
-        return LocalEngine(Graph(lists), ids, whole.options, deadline, whole.rule, actions)
+        graph, ids = whole.graph.between(first, last), np.array(self.ids[first:last])
+        weights = whole.node_weights and NodeWeights(ids, whole.node_weights.weights[first:last])
+        return LocalEngine(graph, ids, whole.options, deadline, whole.rule, actions, weights)
+
+    def bound(self, period: int) -> float:
+        """Return what no group of a period can exceed, be it valued by size, links or weights."""
+        graph, node_weights = self.whole.graph, self.whole.node_weights
+        first, last = self.first_nodes[period : period + 2]
+        if node_weights:
+            return total(node_weights.weights[first:last])
+        if graph.weights is not None:
+            return total(graph.weights[slice(*graph.lists.offsets[[first, last]])] / 2)
+        return max(last - first, self.edges[period])
 
     def _actions(self, period: int) -> Actions:
         whole = self.whole.actions
@@ -153,11 +169,16 @@ class Timeline(Timelines):
 
 
 def open_locally(
-    ids: Array, rows: Rows, rule: LinkRule, options: EngineOptions, names_of: NamesOf
+    ids: Array,
+    rows: Rows,
+    rule: LinkRule,
+    options: EngineOptions,
+    names_of: NamesOf,
+    node_weights: NodeWeights | None,
 ) -> LocalEngine | Timeline:
     if rule.by:
-        return Timeline.of(rows, rule, options, names_of)
-    return LocalEngine.of(ids, rows, rule, options, names_of)
+        return Timeline.of(rows, rule, options, names_of, node_weights)
+    return LocalEngine.of(ids, rows, rule, options, names_of, node_weights)
 
 
 def check_period_count(count: int) -> None:

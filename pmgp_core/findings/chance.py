@@ -53,7 +53,8 @@ def with_chance(
         group.with_(p_value=(1 + count) / (1 + len(ordered)))
         for group, count in zip(groups, reaching.tolist(), strict=True)
     ]
-    return groups, Chance(values + cut, what_a_copy_keeps(rule), options.shuffles or 0, len(cut))
+    keeps = what_a_copy_keeps(rule, options.graph_kind)
+    return groups, Chance(values + cut, keeps, options.shuffles or 0, len(cut))
 
 
 def _best_of_copy(

@@ -16,8 +16,10 @@ from pmgp_core.engines.protocol import Engine
 from pmgp_core.findings.grids import Grid, grids_of
 from pmgp_core.findings.outsiders import Nearest, Sought, nearest_by_links, nearest_by_things
 from pmgp_core.graph.scanning import Adjacency
+from pmgp_core.graph.weights import total
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Group
+from pmgp_core.problems.verification import link_weights
 from pmgp_core.runtime.arrays import Array
 
 NEAR = 2  # an outsider who lacks at most this many members, or things, nearly belongs
@@ -27,6 +29,7 @@ _MOST_CLOSEUPS, _MOST_AFTER_THE_TIME_LIMIT = 5000, 50
 _OUTSIDERS = 15_000, 5, 1000
 _DRAWN_PAIRS = 4_000_000, 30**2, 150**2
 _CELLS = 100_000, 8**2, 60**2
+_WEIGHTS = 200_000, 8**2, 100**2
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Closeup:
             then has places in this list.
         links: For each drawn member, the set of its neighbours among the drawn members.
         grid: With --via, which member has which thing.
+        link_weights: If links are weighed, each first member's links to the first ones after it.
+        node_weights: If nodes are weighed, those of the first members.
     """
 
     outsiders: list[tuple[int, int, str]]
@@ -50,6 +55,8 @@ class Closeup:
     drawn: list[int] | None = None
     links: list[str] = field(default_factory=list)
     grid: Grid | None = None
+    link_weights: list[list[float]] | None = None
+    node_weights: list[float] | None = None
 
     def renamed(self, name_of: Callable[[int], Any]) -> Self:
         outsiders = [(name_of(node), count, has) for node, count, has in self.outsiders]
@@ -91,7 +98,22 @@ def closeups_of(engine: Engine, problem: Problem[Any], groups: list[Group]) -> l
         side = math.isqrt(_share(_CELLS, len(groups)))
         grids = grids_of(engine.actions, groups, side)
         closeups = [replace(c, grid=own) for c, own in zip(closeups, grids, strict=True)]
-    return closeups
+    return _with_weights(engine, groups, closeups) if problem.adds_up_weights else closeups
+
+
+def _with_weights(engine: Engine, groups: list[Group], closeups: list[Closeup]) -> list[Closeup]:
+    def rounded(weights: Array) -> list[float]:
+        return [total([weight]) for weight in weights.tolist()]
+
+    sides = (math.isqrt(_share(_WEIGHTS, len(groups) if n else 1)) for n in range(len(groups)))
+    firsts = [group.members[:side] for group, side in zip(groups, sides, strict=True)]
+    if nodes := engine.node_weights:
+        own = zip(closeups, nodes.of_each(firsts), strict=True)
+        return [replace(closeup, node_weights=rounded(weights)) for closeup, weights in own]
+    return [
+        replace(closeup, link_weights=list(map(rounded, weights)))
+        for closeup, weights in zip(closeups, link_weights(engine, firsts), strict=True)
+    ]
 
 
 def seats_of(group: Group) -> list[Any]:

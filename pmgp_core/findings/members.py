@@ -38,12 +38,12 @@ def member_rows(groups: pa.Array, nodes: pa.Array, first: int = 1) -> pa.Table:
     return pa.table([numbers.repeat(sizes), sizes.repeat(sizes), nodes], schema=MEMBERS)
 
 
-def member_table(groups: list[Group], further: Collection[str]) -> pa.Table:
+def member_table(groups: list[Group], further: Collection[str], *, is_weighed: bool) -> pa.Table:
     """Make the rows of groups whose members are names, with these further columns."""
     offsets = np.cumsum([0, *(group.size for group in groups)])
     names = pa.LargeListArray.from_arrays(offsets, text_array(_members(groups)))
     table = member_rows(names, names.flatten().dictionary_encode())
-    for name, kind in _FURTHER.items():
+    for name, kind in (_FURTHER | ({"value": pa.float64()} if is_weighed else {})).items():
         if name in further:
             column = pa.array([_cell(group, name) for group in groups], kind)
             table = table.append_column(name, column.take(pc.list_parent_indices(names)))

@@ -62,9 +62,8 @@ def among_pairs(rule: LinkRule, via: Via | None, filters: Sequence[str] = ()) ->
         met["mutual"] = "in both directions"
     if rule.within is not None:
         met["within"] = f"within {rule.within}"
-    if rule.weight:
-        adding = " adding up to" if rule.combine == "sum" else ""
-        met["min_weight"] = f"with {rule.weight}{adding} at least {rule.min_weight:.15g}"
+    if rule.min_weight is not None:
+        met["min_weight"] = rule.least_weight_in_words
     if rule.min_jaccard:
         met["min_jaccard"] = f"and at least {rule.min_jaccard:g} of the things that either has"
     if rule.by:

@@ -54,7 +54,7 @@ class Surroundings:
                 for place, (node, count, has) in enumerate(closeups[0].outsiders)
                 if place < _MOST_SHOWN or count >= len(seats) - NEAR
             }
-        sizes = {} if problem.partitioning.is_two_sided else engine.subgraph_sizes()
+        sizes = {} if problem.is_two_sided else engine.subgraph_sizes()
         return cls(outsiders, sizes, dict(zip(map(key_of, groups), closeups, strict=False)))
 
     def with_memberships(self, counted: NodeCounts) -> Self:

@@ -21,6 +21,15 @@ class Via:
 
 
 @dataclass(frozen=True)
+class Weights:
+    """What is added up to give a group's value."""
+
+    of: Literal["links", "members"]
+    meaning: str  # what one of them weighs, in words
+    missing: int  # how many in the whole graph had no weight, and so counted as 0
+
+
+@dataclass(frozen=True)
 class Chance:
     """What shuffled copies of the graph gave."""
 

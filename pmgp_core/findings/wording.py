@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any, get_args
 
-from pmgp_core.findings.terms import Chance, Change, Kind, Period, Via
+from pmgp_core.findings.terms import Chance, Change, Kind, Period, Via, Weights
 from pmgp_core.problems.terms import Group
 from pmgp_core.runtime.words import Fact, counted, list_names
 from pmgp_core.runtime.words.callers import say
@@ -25,6 +25,20 @@ def via_facts(via: Via, size: int) -> list[Fact]:
     if via.ignored:
         found.append(("Ignored", say("{} beyond --via-limit", counted(via.ignored, "thing"))))
     return found
+
+
+def weight_facts(weights: Weights | None, missing: int | None) -> list[Fact]:
+    """Return the lines on what is weighed, and on all that had no weight."""
+    found, as_zero, parts = [], weights.missing if weights else 0, []
+    if weights:
+        found.append(("Weights", f"each {weights.of.removesuffix('s')} weighs {weights.meaning}"))
+    if missing is not None and (missing > as_zero or not weights):
+        parts.append(f"{counted(missing - as_zero, 'link')}, left out")
+    if weights and as_zero:
+        parts.append(
+            f"{counted(as_zero, 'link' if weights.of == 'links' else 'node')}, counted as 0"
+        )
+    return found + ([("No weight", "; ".join(parts))] if parts else [])
 
 
 def evidence_in_brief(group: Group) -> str:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from pmgp_core.errors import InputError
+from pmgp_core.graph.weights import in_list_order
 from pmgp_core.kernel import csr
 from pmgp_core.kernel.csr import CSR, NODE
 from pmgp_core.runtime.arrays import Array
@@ -20,10 +21,13 @@ class Graph:
     """Nodes 0 to `nodes` - 1, each with a sorted list that has no self-loop and no repeat."""
 
     lists: CSR
+    weights: Array | None = None  # one for each entry of the lists
 
     @classmethod
-    def from_links(cls, nodes: int, sources: Array, targets: Array) -> Self:
-        """Build the graph from the two ends of each link."""
+    def from_links(
+        cls, nodes: int, sources: Array, targets: Array, weights: Array | None = None
+    ) -> Self:
+        """Build the graph from the two ends of each link. With weights, each must come once."""
         if nodes > _MOST_NODES:
             raise InputError(
                 say("{:,} nodes are too many for one machine: use --engine spark.", nodes)
@@ -36,7 +40,8 @@ class Graph:
         np.cumsum(degrees, out=raw.offsets[1:])
         csr.scatter(sources, targets, raw.offsets.copy(), raw)
         csr.sort_and_clean(raw, raw.offsets.copy(), clean)
-        return cls(CSR(clean.offsets, clean.nodes[: clean.offsets[-1]]))
+        lists = CSR(clean.offsets, clean.nodes[: clean.offsets[-1]])
+        return cls(lists, in_list_order(sources, targets, weights))
 
     @property
     def nodes(self) -> int:
@@ -68,7 +73,23 @@ class Graph:
         chosen = csr.new_chosen(count, self.nodes)
         lists = csr.new_csr(*csr.choose_nodes(self.lists, is_kept.astype(np.int32), 1, chosen))
         csr.keep_chosen(self.lists, chosen.nodes[:count], chosen, lists)
-        return type(self)(CSR(lists.offsets, lists.nodes[: lists.offsets[-1]]))
+        lists = CSR(lists.offsets, lists.nodes[: lists.offsets[-1]])
+        return type(self)(lists, self.weights_of(chosen.nodes[:count], lists))
+
+    def weights_of(self, nodes: Array, part: CSR) -> Array | None:
+        """Return any weights of some of the graph's links, whose ends are places in `nodes`."""
+        if self.weights is None:
+            return None
+        weights = np.empty(part.offsets[-1])
+        csr.carry_weights(self.lists, self.weights, nodes, part, np.empty(self.nodes), weights)
+        return weights
+
+    def between(self, first: int, last: int) -> Self:
+        """Return the graph of a range of nodes that no link leaves."""
+        offsets = self.lists.offsets[first : last + 1]
+        own = slice(offsets[0], offsets[-1])
+        weights = None if self.weights is None else self.weights[own]
+        return type(self)(CSR(offsets - offsets[0], self.lists.nodes[own] - first), weights)
 
 
 def lengths(lists: CSR) -> Array:

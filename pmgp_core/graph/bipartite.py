@@ -8,7 +8,7 @@ import numpy as np
 
 from pmgp_core.errors import InputError, require
 from pmgp_core.graph.actions import Actions, Tally
-from pmgp_core.graph.link_rule import MOST_PAIRS, LinkRule
+from pmgp_core.graph.link_rule import MOST_PAIRS, GraphKind, LinkRule
 from pmgp_core.graph.numbering import distinct, places_in
 from pmgp_core.graph.repeats import NO_TIME, Rows, linked, strong_pairs
 from pmgp_core.kernel import pairing
@@ -170,26 +170,27 @@ def links_among(
 
 
 def make_links(
-    ids: Array, rows: Rows, rule: LinkRule, is_two_sided: bool, names_of: NamesOf | None = None
-) -> tuple[Array, Array, Actions | None]:
-    """Apply the whole rule. Returns each link's ends as places in `ids`, and any actions.
+    ids: Array, rows: Rows, rule: LinkRule, kind: GraphKind, names_of: NamesOf | None = None
+) -> tuple[Rows, Actions | None]:
+    """Apply the whole rule. Returns the links, whose ends are places in `ids`, and any actions.
 
     A two-sided graph is its actions, and gets no links. Given `names_of`, this refuses to make
     too many pairs.
     """
     actions = gather(rows, rule) if rule.keeps_actions else None
-    if is_two_sided:
-        return ids[:0], ids[:0], actions
+    if kind.is_two_sided:
+        return Rows(ids[:0], ids[:0]), actions
     if actions and rule.via:
         windows = windows_of(actions)
         if names_of:
             refuse_too_many([count_pairs(actions, windows, MOST_PAIRS)], rule, MOST_PAIRS, names_of)
-        places, links = places_in(ids, actions.node_ids), links_among(actions, windows, rule)
-        return places[links.sources], places[links.targets], actions
-    sources, targets = linked(rows, rule)
+        links = links_among(actions, windows, rule, weighs=kind.weighs_links)
+        places = places_in(ids, actions.node_ids)
+        return Rows(places[links.sources], places[links.targets], links.weights), actions
+    links = linked(rows, rule, weighs=kind.weighs_links)
     if len(ids) and ids[-1] >= len(ids):
-        sources, targets = places_in(ids, sources), places_in(ids, targets)
-    return sources, targets, actions
+        links = Rows(places_in(ids, links.sources), places_in(ids, links.targets), links.weights)
+    return links, actions
 
 
 def _are_strong(rows: Rows, rule: LinkRule, nodes: int) -> Array:

@@ -26,6 +26,7 @@ class NodeProperties(NamedTuple):
 
     nodes: Array  # each row's place among the names, or -1 if its name is no longer a node
     columns: dict[str, pa.ChunkedArray]
+    weights: Array | None = None  # with --node-weight, each row's, or NaN
 
     @classmethod
     def of_rows(cls, rows: Sequence[Mapping[Any, Any]]) -> Self:
@@ -38,6 +39,14 @@ class NodeProperties(NamedTuple):
 
         titles = dict.fromkeys(title for row in rows for title in row)
         return cls(np.arange(len(rows)), {str(title): column(title) for title in titles})
+
+    def weights_by_node(self, nodes: int) -> Array:
+        """Return the weight of each of the first names, or NaN. Merged names have their highest."""
+        weights = np.full(nodes, np.nan)
+        if self.weights is not None:
+            own = (self.nodes >= 0) & (self.nodes < nodes)
+            np.fmax.at(weights, self.nodes[own], self.weights[own])
+        return weights
 
     def moved(self, places: Array) -> Self:
         """Return the rows once each name has gone to its entry in `places`, which may be -1."""
@@ -110,12 +119,12 @@ class EdgeList:
 
     def strong_enough(self, rule: LinkRule, keeps_weights: bool) -> tuple[Self, int | None]:
         """Drop the rows that are too weak to count. Also returns how many had no weight."""
-        if rule.min_weight is None:
+        if rule.weight is None:
             return replace(self, weights=None), None
         weights = np.full(len(self.sources), np.nan) if self.weights is None else self.weights
         missing = int(np.isnan(weights).sum())
         rule.check_some_weight(len(weights), missing)
-        if rule.needs_weights:
+        if rule.needs_weights or rule.min_weight is None:
             return self, missing
         is_weak = ~(weights >= rule.min_weight)
         kept = replace(self, weights=weights if keeps_weights else None)

@@ -33,6 +33,14 @@ class TimeColumn(NamedTuple):
     order: DateOrder | None = None
 
 
+class GraphKind(NamedTuple):
+    """Which graph a question has the rows made into."""
+
+    is_two_sided: bool = False  # the nodes and their things are searched, and no pair is linked
+    weighs_links: bool = False
+    node_weight: str | None = None  # the property that holds each node's weight
+
+
 def parse_duration(flag: str, text: str) -> int:
     """Read a length of time such as `60s` or `1.5h`, as microseconds. A bare number is seconds."""
     if not (form := _DURATION.fullmatch(str(text).strip())):
@@ -89,7 +97,7 @@ class LinkRule(Options):
         LINKS, None, "The property, or a file's column, that holds a link's strength.", "NAME"
     )
     min_weight: float | None = option(LINKS, None, "Count only links at least this strong.", "X")
-    combine: Combine = option(LINKS, "max", "How repeated weights are held against --min-weight.")
+    combine: Combine = option(LINKS, "max", "How the weights of a pair's repeats become one.")
     time_unit: TimeUnit | None = option(
         LINKS, None, "What a number in --time counts since 1970. Default: s."
     )
@@ -100,8 +108,8 @@ class LinkRule(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         require(
-            (self.weight is None) == (self.min_weight is None),
-            say("--weight and --min-weight go together: give both or neither."),
+            self.weight is not None or self.min_weight is None,
+            say("--min-weight needs --weight, which says where the weights are."),
         )
         require(self.weight != "", say("--weight needs a name."))
         require(math.isfinite(self.min_weight or 0), say("--min-weight must be a finite number."))
@@ -109,9 +117,7 @@ class LinkRule(Options):
         require(all(self.via), say("--via needs a name."))
         require(not isinstance(self.filter, str), say("--filter takes a list, not one string."))
         list(map(RowFilter.parse, self.filter))
-        require(
-            self.weight or self.combine == "max", say("--combine needs --weight and --min-weight.")
-        )
+        require(self.weight or self.combine == "max", say("--combine needs --weight."))
         require(
             self.min_jaccard is None or 0 < self.min_jaccard <= 1,
             say("--min-jaccard must be above 0 and at most 1; got {}.", self.min_jaccard),
@@ -181,7 +187,29 @@ class LinkRule(Options):
     def needs_weights(self) -> bool:
         """Whether rows must keep their weights. Otherwise a weak one can be dropped on sight."""
         counts_links = self.min_count > 1 and not self.via
-        return bool(self.weight) and (self.combine == "sum" or counts_links)
+        looks_at_all = self.combine == "sum" or counts_links or self.min_weight is None
+        return bool(self.weight) and looks_at_all
+
+    @property
+    def least_weight_in_words(self) -> str:
+        """The condition of --min-weight, such as "with hours at least 2", or nothing."""
+        if self.min_weight is None:
+            return ""
+        adding = " adding up to" if self.combine == "sum" else ""
+        return f"with {self.weight}{adding} at least {self.min_weight:.15g}"
+
+    @property
+    def weight_in_words(self) -> str:
+        """What a link weighs."""
+        if self.via:
+            return "the number of things that its ends share"
+        times = "times that the pair is linked"
+        if self.weight:
+            each = "sum of" if self.combine == "sum" else "highest"
+            weight = f"the {each} {self.weight} over the {times}"
+        else:
+            weight = f"the number of {times}"
+        return weight + ", in the weaker direction" * self.mutual
 
     def check_some_weight(self, links: int, missing: int) -> None:
         """Refuse a weight that is missing from all of the links."""
@@ -204,10 +232,7 @@ class LinkRule(Options):
 
     def in_words(self, links: str = "") -> str:
         """Describe the rule. `links` names the links or, with `via`, the way to the things."""
-        adding = " adding up to" if self.combine == "sum" else ""
-        strength = (
-            f" with {self.weight}{adding} at least {self.min_weight:.15g}" if self.weight else ""
-        )
+        strength = f" {self.least_weight_in_words}".rstrip()
         strength += f" for which {' and '.join(self.filter)}" if self.filter else ""
         each = f", in each {self.by} of {self.time}" if self.by else ""
         if self.via:

@@ -45,24 +45,19 @@ def looks_at_repeats(rule: LinkRule) -> bool:
     return rule.mutual or rule.min_count > 1 or rule.needs_weights
 
 
-def linked(rows: Rows, rule: LinkRule) -> tuple[Array, Array]:
-    """Return the two ends of each link. All rows of a pair must be among these."""
-    if not looks_at_repeats(rule):
-        return rows.sources, rows.targets
-    if not rule.mutual:
-        return strong_pairs(_undirected(rows), rule, rule.min_count)[:2]
-    one_way = strong_pairs(rows, rule, rule.min_count)
-    return strong_pairs(_undirected(one_way), rule, 2)[:2]
+def linked(rows: Rows, rule: LinkRule, *, weighs: bool = False) -> Rows:
+    """Return the links. All rows of a pair must be among these.
 
-
-def weighted_links(rows: Rows, rule: LinkRule) -> Rows:
-    """Return each link once, with its rows' combined weight or, if they have none, their count.
-
-    Under --mutual this is that of the weaker direction, since each must pass the rule by itself.
+    If it `weighs`, each link comes once, weighed as in `strong_pairs`. Under --mutual it has the
+    weight of its weaker direction, since each must pass the rule by itself.
     """
+    if not (weighs or looks_at_repeats(rule)):
+        return Rows(rows.sources, rows.targets)
     if not rule.mutual:
-        return strong_pairs(_undirected(rows), rule, rule.min_count, weighs=True)
-    ways = _undirected(strong_pairs(rows, rule, rule.min_count, weighs=True))
+        return strong_pairs(_undirected(rows), rule, rule.min_count, weighs=weighs)
+    ways = _undirected(strong_pairs(rows, rule, rule.min_count, weighs=weighs))
+    if not weighs:
+        return strong_pairs(ways, rule, 2)
     ways = ways.only(np.lexsort([np.asarray(ways.weights), ways.targets, ways.sources]))
     is_first = differs_from_previous(ways.sources) | differs_from_previous(ways.targets)
     return ways.only(np.flatnonzero(~is_first) - 1)
@@ -71,7 +66,8 @@ def weighted_links(rows: Rows, rule: LinkRule) -> Rows:
 def strong_pairs(rows: Rows, rule: LinkRule, least_rows: int, *, weighs: bool = False) -> Rows:
     """Return the ordered pairs that have enough rows and weight, ascending and without loops.
 
-    If it `weighs`, each has its rows' combined weight or, if they have none, their count.
+    If it `weighs`, each has its rows' combined weight or, if they have none, their count. A pair
+    whose rows all lack a number weighs 0.
     """
     ends = rows[:2]
     if any(end.min(initial=0) < 0 or int(end.max(initial=0)) >> 31 for end in ends):
@@ -82,14 +78,18 @@ def strong_pairs(rows: Rows, rule: LinkRule, least_rows: int, *, weighs: bool = 
     keys = rows.sources.astype(np.int64)
     keys <<= 32
     keys |= rows.targets.astype(np.int64, copy=False)
-    order = None if rows.weights is None else keys.argsort()
+    weights = rows.weights
+    if weights is not None:  # in a fixed order, since a sum of fractions depends on that
+        is_added = weighs and rule.combine == "sum"
+        weights = weights[np.lexsort((weights, keys)) if is_added else keys.argsort()]
     keys.sort()
     firsts = np.flatnonzero(differs_from_previous(keys))
     strengths = np.diff(firsts, append=len(keys))
     kept = strengths >= least_rows
-    if rows.weights is not None and rule.min_weight is not None and len(keys):
-        strengths, doubts = _combined(rows.weights[order], firsts, rule)
-        kept &= strengths + doubts >= rule.min_weight
+    if weights is not None and len(keys):
+        strengths, doubts = _combined(weights, firsts, rule)
+        kept &= rule.min_weight is None or strengths + doubts >= rule.min_weight
+        strengths[np.isnan(strengths)] = 0
     keys = keys[firsts[kept]]
     is_pair = keys >> 32 != keys & 0xFFFFFFFF
     keys = keys[is_pair]

@@ -163,6 +163,22 @@ def keep_chosen(graph: CSR, nodes: Array, chosen: Chosen, kept: CSR) -> None:
 
 
 @entry
+def carry_weights(
+    graph: CSR, weights: Array, nodes: Array, part: CSR, cells: Array, carried: Array
+) -> None:
+    """Give each entry of `part` the weight that its link has in the graph.
+
+    The part's nodes are places in `nodes`, and `cells` has room for a weight for each of the graph.
+    """
+    for place in range(len(nodes)):
+        if length_of(part, place):
+            for link in range(graph.offsets[nodes[place]], graph.offsets[nodes[place] + 1]):
+                cells[graph.nodes[link]] = weights[link]
+            for link in range(part.offsets[place], part.offsets[place + 1]):
+                carried[link] = cells[nodes[part.nodes[link]]]
+
+
+@entry
 def keep_higher_ranked(graph: CSR, degrees: Array, forward: CSR) -> None:
     """Give each node its neighbours of higher (degree, number), so that a link is listed once."""
     filled, last = 0, len(graph.nodes) - 1

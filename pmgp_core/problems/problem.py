@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from pmgp_core.engines.options import Partitioning
+from pmgp_core.graph.link_rule import GraphKind
 from pmgp_core.problems.options import ProblemOptions
 from pmgp_core.problems.terms import Answer, Group, Question, Summary
 from pmgp_core.runtime.words import counted
@@ -31,10 +32,12 @@ class Problem(ABC, Generic[Options]):
         noun: What the summary calls one of its groups.
         question: The report's question, into which its parameters are formatted.
         meaning: The sentences that explain its `noun` there, formatted likewise.
-        finding: The report's first line. It may also name `{members}` and `{things}` of the first
-            group, and the number of `{groups}`.
+        finding: The report's first line. It may also name `{members}`, `{things}` and `{value}` of
+            the first group, and the number of `{groups}`.
         measure: What a group's value is, unless it is its size.
-        partitioning: Which graph the engine builds, and how it makes the subgraphs.
+        adds_up_weights: A group's value is a sum of the weights that its `graph_kind` asks for.
+        is_two_sided: It searches the nodes and their things, and links no pairs.
+        partitioning: How the engine makes the subgraphs.
         is_exact: Its search proves its answer, given the time.
         lists_all: It counts all groups and keeps the best, and so has no ties and no top.
         ties_can_nest: A group can be as good as a part of itself. Its search heeds `min_members`.
@@ -56,6 +59,8 @@ class Problem(ABC, Generic[Options]):
     meaning: ClassVar[str] = ""
     finding: ClassVar[str] = "{members} are all linked to one another"
     measure: ClassVar[str | None] = None
+    adds_up_weights: ClassVar[bool] = False
+    is_two_sided: ClassVar[bool] = False
     partitioning: ClassVar[Partitioning] = Partitioning()
     is_exact: ClassVar[bool] = True
     lists_all: ClassVar[bool] = False
@@ -73,6 +78,10 @@ class Problem(ABC, Generic[Options]):
     def parameters(self, options: Options) -> dict[str, Any]:
         """Return those of its own options that define the question, with defaults filled in."""
         return {}
+
+    def graph_kind(self, options: Options) -> GraphKind:
+        """Return which graph the rows are to be made into."""
+        return GraphKind(self.is_two_sided)
 
     @abstractmethod
     def search(self, engine: "Engine", question: Question[Options]) -> Answer:

@@ -6,6 +6,7 @@ from typing import Any
 from pmgp_core.problems.article import PmgpMce, PmgpSmc, PsgpSmc
 from pmgp_core.problems.biclique import Biclique, BicliqueOptions
 from pmgp_core.problems.communities import Communities
+from pmgp_core.problems.heaviest import Heaviest, HeaviestOptions
 from pmgp_core.problems.listing import ListingOptions
 from pmgp_core.problems.max_clique import MaxClique
 from pmgp_core.problems.maximal_cliques import MaximalCliques
@@ -18,6 +19,7 @@ _ALL: list[Problem[Any]] = [
     Communities(),
     NearClique(),
     Biclique(),
+    Heaviest(),
     PmgpSmc(),
     PsgpSmc(),
     PmgpMce(),
@@ -26,7 +28,7 @@ PROBLEMS = {(problem.find, problem.method): problem for problem in _ALL}
 
 
 @dataclass(frozen=True, kw_only=True)
-class EveryProblemsOptions(ListingOptions, NearCliqueOptions, BicliqueOptions):
+class EveryProblemsOptions(ListingOptions, NearCliqueOptions, BicliqueOptions, HeaviestOptions):
     """The options of all problems in one class. Each problem with its own adds a base here."""
 
 

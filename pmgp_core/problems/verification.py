@@ -54,6 +54,15 @@ def count_links(graph: Scannable, groups: list[list[int]]) -> LinkCounts:
     return LinkCounts(counts[:, 0].min(axis=0), counts[:, 1].max(axis=0), counts[:, 2].sum(axis=0))
 
 
+def link_weights(graph: Scannable, groups: list[list[int]]) -> list[list[Array]]:
+    """List for each member of each clique the weights of its links to the members after it."""
+    weights: list[list[Array]] = [[np.empty(0)] * len(group) for group in groups]
+    for found in graph.scan(partial(_weights_in_block, groups), sorted(set(chain(*groups)))):
+        for place, seat, later in found:
+            weights[place][seat] = later
+    return weights
+
+
 def common_things(graph: Scannable, groups: list[list[int]]) -> list[list[int]]:
     """List for each group the things that all its members have, under --within in lockstep."""
     things = [list[int]() for _ in groups]
@@ -61,6 +70,18 @@ def common_things(graph: Scannable, groups: list[list[int]]) -> list[list[int]]:
         for place, thing in found:
             things[place].append(thing)
     return list(map(sorted, things))
+
+
+def _weights_in_block(groups: list[list[int]], block: Adjacency) -> list[tuple[int, int, Array]]:
+    assert block.weights is not None
+    found, rows = [], {node: row for row, node in enumerate(block.ids.tolist())}
+    for place, group in enumerate(groups):
+        members = np.array(group, np.int64)
+        for seat, row in enumerate(map(rows.get, group)):
+            if row is not None:
+                links = block.offsets[row] + block.row(row).searchsorted(members[seat + 1 :])
+                found.append((place, seat, block.weights[links]))
+    return found
 
 
 def _common_in_block(groups: list[list[int]], block: Actions) -> list[list[int]]:

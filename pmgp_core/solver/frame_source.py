@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
@@ -18,6 +19,7 @@ from pmgp_core.engines.spark.session import Spark
 from pmgp_core.engines.timeline import Timelines
 from pmgp_core.errors import require
 from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.weights import NodeWeights, check_range
 from pmgp_core.io.read.origin import Origin
 from pmgp_core.solver.frame_rows import link_rows
 from pmgp_core.solver.searched_graph.graph_file import GraphFile
@@ -30,7 +32,14 @@ class FrameSource:
     """Does what `MemorySource` does, for rows, names and metrics that all stay on Spark."""
 
     def __init__(
-        self, graph: Any, origin: Origin, rule: LinkRule, spark: Spark, keeps_weights: bool
+        self,
+        graph: Any,
+        origin: Origin,
+        rule: LinkRule,
+        spark: Spark,
+        *,
+        keeps_weights: bool,
+        adds_up_weight: bool,
     ) -> None:
         has_vertices = not isinstance(graph, DataFrame)
         table: DataFrame = graph.edges if has_vertices else graph
@@ -46,6 +55,10 @@ class FrameSource:
         ).first()
         assert counts is not None
         total, unlinked, missing = counts
+        if adds_up_weight:
+            weights = links.where("linked AND source != target").select("weight")
+            lowest, highest = weights.selectExpr("min(weight)", "max(weight)").collect()[0]
+            check_range(lowest or 0, highest or 0, rule)
         nodes, things = (
             links.selectExpr(f"{end} AS node").dropna() for end in ("source", "target")
         )
@@ -63,9 +76,9 @@ class FrameSource:
         self._things = _numbered(things, first=-(2**62)) if rule.via else None
         if unlinked:
             links, lone = links.where("linked"), nodes
-        if rule.min_weight is not None:
+        if rule.weight:
             rule.check_some_weight(total, missing)
-            if not rule.needs_weights:
+            if rule.min_weight is not None and not rule.needs_weights:
                 links, lone = links.where(sql.col("weight") >= rule.min_weight), nodes
         if self._is_numbered:
             links = links.selectExpr(
@@ -81,16 +94,33 @@ class FrameSource:
             links = links.union(
                 ids.selectExpr("bigint(id) AS src", "bigint(id) AS dst", "0D", "bigint(NULL)")
             )
-        keeps_weights = rule.needs_weights or (keeps_weights and bool(rule.weight))
+        keeps_weights = (
+            rule.needs_weights or adds_up_weight or (keeps_weights and bool(rule.weight))
+        )
         links = links if keeps_weights else links.drop("weight")
         links = links if rule.time else links.drop("time")
         self._links = Links(links, total if lone is None else links.count())
         self._rule, self._spark = rule, spark
         self.missing_weights: int | None = missing if rule.weight else None
+        self.node_weights = self._weights(graph, origin.node_weight) if origin.node_weight else None
+
+    def _weights(self, graph: Any, name: str) -> NodeWeights:
+        """Bring one column of a GraphFrame's vertices to the driver."""
+        require(
+            not isinstance(graph, DataFrame) and name in graph.vertices.columns,
+            f"On Spark, give a GraphFrame whose vertices have the column {name!r} for node_weight.",
+        )
+        column = sql.col(f"`{name.replace('`', '``')}`").cast("string").try_cast("double")
+        given = graph.vertices.select(sql.col("id").cast(self._kind).alias("node"), column)
+        names = self._names.distinct()
+        known = names.join(given.toDF("node", "weight"), "node").where("NOT isnan(weight)")
+        table = known.groupBy("id").agg(sql.max("weight").alias("weight")).toArrow()
+        ids, values = (np.asarray(table[each].to_numpy()) for each in ("id", "weight"))
+        return NodeWeights.checked(name, ids, values, names.count(), self.texts_of)
 
     @contextmanager
     def open(self) -> Iterator[Engine | Timelines]:
-        opening = self._spark.engine(self._links, self._rule, self.texts_of)
+        opening = self._spark.engine(self._links, self._rule, self.texts_of, self.node_weights)
         with self._spark.session(), opening as engine:
             yield engine
 

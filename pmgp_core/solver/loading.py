@@ -48,7 +48,7 @@ def load_all_kernels() -> None:
     _load_link_rules(True)
     for (find, method), problem in PROBLEMS.items():
         has_ties = problem.is_exact and not problem.lists_all
-        has_metrics = problem.is_exact and not problem.partitioning.is_two_sided
+        has_metrics = problem.is_exact and not problem.is_two_sided
         _load(find, method, True, ties=1 if has_ties else None, per_node=has_metrics)
         _load_rare(find, method)
 
@@ -88,7 +88,7 @@ def _load(find: str, method: str, needs_metrics: bool, **asked: Any) -> None:
     It is a wheel of five spokes, whose triangles need four colours, so no shortcut skips a kernel.
     """
     options = SearchOptions(find=find, method=method, threads=1, **asked)
-    is_two_sided = options.partitioning.is_two_sided
+    is_two_sided = options.graph_kind.is_two_sided
     with noticing():
         engine = _wheel(LinkRule(via=("target",) * is_two_sided), options).without([])
         answer(problem_of(options), engine, Question(options, needs_metrics and not is_two_sided))

@@ -16,6 +16,7 @@ from pmgp_core.graph.edge_list import EdgeList
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.reading import Reading
 from pmgp_core.graph.repeats import Rows
+from pmgp_core.graph.weights import NodeWeights, check_link_weights
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.max_clique.metrics import METRICS
 from pmgp_core.runtime.arrays import Array, text_array
@@ -42,11 +43,17 @@ class MemorySource:
         nodes = len(links.names) if links.first_side is None else links.first_side
         self._names, self._with_things, self._as_text = links.names[:nodes], links.names, as_text
         self._rule, self._spark = rule, spark
-        self._given, self.missing_weights = links.strong_enough(rule, keeps_weights)
-        rows = self._given.rows_under(rule)
+        if is_added := options.adds_up_weight(rule):
+            check_link_weights(Rows(links.sources, links.targets, links.weights), rule)
+        self._given, self.missing_weights = links.strong_enough(rule, keeps_weights or is_added)
+        ids, rows = np.arange(nodes), self._given.rows_under(rule)
+        self.node_weights: NodeWeights | None = None
+        if name := options.graph_kind.node_weight:
+            values = links.properties.weights_by_node(nodes) if links.properties else np.empty(0)
+            self.node_weights = NodeWeights.checked(name, ids, values, nodes, self.texts_of)
         self._links: Engine | Timelines | Rows = rows
         if spark is None:
-            self._links = open_locally(np.arange(nodes), rows, rule, options, self.texts_of)
+            self._links = open_locally(ids, rows, rule, options, self.texts_of, self.node_weights)
 
     @contextmanager
     def open(self) -> Iterator[Engine | Timelines]:
@@ -58,7 +65,7 @@ class MemorySource:
         assert self._spark is not None
         with self._spark.session() as session:
             links = Links.from_driver(session, len(self._names), self._links)
-            with self._spark.engine(links, self._rule, self.texts_of) as engine:
+            with self._spark.engine(links, self._rule, self.texts_of, self.node_weights) as engine:
                 yield engine
 
     def reading(self, edges: int) -> Reading:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from pmgp_core.engines.protocol import Engine, NodeTable
 from pmgp_core.findings.evidence import in_brief, with_evidence
 from pmgp_core.findings.surroundings import Surroundings
-from pmgp_core.findings.terms import Chance, History, Via
+from pmgp_core.findings.terms import Chance, History, Via, Weights
 from pmgp_core.graph.actions import Tally
 from pmgp_core.graph.link_rule import LinkRule
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Answer, Group, Question
@@ -48,7 +49,21 @@ class Details(NamedTuple):
 def edges_of(engine: Engine, options: SearchOptions) -> int:
     """Count the links or, in a two-sided graph, the pairs of a node and a thing."""
     actions = engine.actions
-    return actions.tally.edges if actions and options.partitioning.is_two_sided else engine.edges
+    return actions.tally.edges if actions and options.graph_kind.is_two_sided else engine.edges
+
+
+def weight_facts(
+    options: SearchOptions, rule: LinkRule, unweighted: int | None, nodes: NodeWeights | None
+) -> dict[str, Any]:
+    """Return the result's fields on weights. `unweighted` counts the rows that have none."""
+    weights = None
+    if nodes:
+        weights = Weights("members", f"its {options.graph_kind.node_weight}", nodes.missing)
+        unweighted = (unweighted or 0) + nodes.missing
+    elif options.graph_kind.weighs_links:
+        as_zero = unweighted if rule.min_weight is None else 0
+        weights = Weights("links", rule.weight_in_words, as_zero or 0)
+    return {"weights": weights, "missing_weights": unweighted}
 
 
 def details_of(inquiry: Inquiry, engine: Engine, found: Answer, groups: list[Group]) -> Details:

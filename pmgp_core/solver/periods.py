@@ -124,7 +124,7 @@ def _answer(question: Question[SearchOptions], timeline: Timeline, period: int) 
     """Search one period. It may take more than an equal share of the time, but not all of it."""
     options, total, nodes = question.options, len(timeline.starts), timeline.nodes(period)
     if timeline.whole.is_out_of_time:
-        bound = max(len(nodes), timeline.edges[period])
+        bound = timeline.bound(period)
         return Answer([], bound, timed_out=True, found_so_far=0 if options.finds_many else None)
     tell(f"{period:,} of {total:,}")
     deadline = timeline.whole.deadline.share(1 / math.sqrt(total - period))

@@ -30,7 +30,7 @@ from pmgp_core.runtime.words.callers import say
 from pmgp_core.solver.asking import asking
 from pmgp_core.solver.loading import load_first_kernels, load_kernels
 from pmgp_core.solver.memory_source import MemorySource
-from pmgp_core.solver.outcome import Inquiry
+from pmgp_core.solver.outcome import Inquiry, weight_facts
 from pmgp_core.solver.searched_graph.graph_file import GraphFile
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def solve(
                 Inquiry(question, rule, wants_surroundings=bool(report), graph_file=graph_file),
                 read,
                 links=rule.in_words("that is a row" if is_grouped else ""),
-                missing_weights=source.missing_weights,
+                **weight_facts(options, rule, source.missing_weights, source.node_weights),
             )
         )
         result = replace(result, reading=source.reading(result.edges))
@@ -160,7 +160,8 @@ def _open_source(
 ) -> "tuple[MemorySource | FrameSource, float]":
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     asked: dict[str, Any] = {"weight": rule.weight, "via": rule.via, "filters": rule.row_filters}
-    asked |= {"has_threshold": rule.min_weight is not None, "time": rule.time_column}
+    asked |= {"has_threshold": bool(rule.weight), "time": rule.time_column}
+    asked["node_weight"] = options.graph_kind.node_weight
     if _is_on_spark(graph):
         from pmgp_core.engines.spark.session import Spark
         from pmgp_core.solver.frame_source import FrameSource
@@ -172,7 +173,10 @@ def _open_source(
         load_kernels(options, rule)
         given = resources.enter_context(Spark(options, session))
         with given.session(), stage("Numbering the nodes") as reading:
-            source = FrameSource(graph, origin_of(graph, file, **asked), rule, given, keeps_weights)
+            origin, is_added = origin_of(graph, file, **asked), options.adds_up_weight(rule)
+            source = FrameSource(
+                graph, origin, rule, given, keeps_weights=keeps_weights, adds_up_weight=is_added
+            )
         return source, reading.seconds
 
     is_path = isinstance(graph, str | os.PathLike)

@@ -6,7 +6,7 @@ The plugin searches through nothing else. Only a search imports Numba and Spark.
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,6 +23,7 @@ from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.packing import joined, pack, pair_table, rows_of, unpack
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.graph.scanning import Adjacency
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.options import SearchOptions
 from pmgp_core.problems.terms import Question
 from pmgp_core.result import Result
@@ -49,6 +50,7 @@ class StagedEdges:
     nodes: int
     links: int
     missing_weights: int | None = None
+    node_weights: NodeWeights | None = field(default=None, repr=False)
 
     def node_ids(self) -> Array:
         """Read the nodes' ids, which ascend."""
@@ -128,10 +130,11 @@ class Searcher(ExitStack):
         """Answer the question. With `metrics_in`, the per-node metrics are staged there."""
         self.start_ahead()
         from pmgp_core.solver.asking import asking
-        from pmgp_core.solver.outcome import Inquiry
+        from pmgp_core.solver.outcome import Inquiry, weight_facts
 
         rule, inquiry = self._rule, Inquiry(question, self._rule, True, history, graph_file)
-        facts = {"links": rule.in_words(), "missing_weights": edges.missing_weights}
+        facts = weight_facts(self._options, rule, edges.missing_weights, edges.node_weights)
+        facts["links"] = rule.in_words()
         with (
             self._opening(edges, rule, question) as (opening, read_seconds),
             asking(opening, inquiry, read_seconds, **facts) as (result, around, metrics, engine),
@@ -182,14 +185,15 @@ class Searcher(ExitStack):
         self, edges: StagedEdges, rule: LinkRule, question: Question[SearchOptions]
     ) -> Iterator[tuple[AbstractContextManager["Engine | Timelines"], float]]:
         """Yield what opens the engine, and the seconds that reading took."""
+        names_of, weights = question.names_of, edges.node_weights
         if choose_engine(self._choice, rule, edges.nodes, edges.links) == "spark":
             with self._spark.session():
-                yield self._spark.engine(self._on_spark(edges), rule, question.names_of), 0
+                yield self._spark.engine(self._on_spark(edges), rule, names_of, weights), 0
             return
         from pmgp_core.engines.timeline import open_locally
 
         started, ids = time.perf_counter(), edges.node_ids()
-        engine = open_locally(ids, edges.rows(), rule, self._options, question.names_of)
+        engine = open_locally(ids, edges.rows(), rule, self._options, names_of, weights)
         yield nullcontext(engine), time.perf_counter() - started
 
 
@@ -203,10 +207,9 @@ def graph_of(ids: Array, rows: Rows, rule: LinkRule, options: SearchOptions) -> 
     if rule.via and not np.isin(rows.sources, ids).all():
         everyones = gather(rows, rule)
         rows = everyones.only(everyones.are_by(ids)).rows()
-    is_two_sided = options.partitioning.is_two_sided
-    sources, targets, actions = make_links(ids, rows, rule, is_two_sided)
+    links, actions = make_links(ids, rows, rule, options.graph_kind)
     actions = actions and replace(actions, node_ids=ids.searchsorted(actions.node_ids))
-    return Adjacency.of_links(len(ids), sources, targets)._replace(actions=actions)
+    return Adjacency.of_links(len(ids), *links[:3])._replace(actions=actions)
 
 
 def _stage_metrics(metrics: NodeTable, file: Location, count: int) -> list[int]:

@@ -26,7 +26,7 @@ def group_properties(group: Group) -> dict[str, Any]:
     return stored | {camel_case(name): getattr(group, name) for name in (*_TIMES, "p_value", "id")}
 
 
-def as_group(stored: dict[str, Any]) -> Group:
+def as_group(stored: dict[str, Any], *, is_weighed: bool) -> Group:
     """Rebuild a group, with the missing links that its members' `seat` and `lacks` stand for."""
     members, things, value = (
         sorted(stored["members"]),
@@ -35,8 +35,8 @@ def as_group(stored: dict[str, Any]) -> Group:
     )
     if things:
         value = len(members) * len(things)
-    elif value in (None, stored.get("size")):  # it is the size, also after members were deleted
-        value = len(members)
+    elif value in (None, stored.get("size")) and not is_weighed:
+        value = len(members)  # it is the size, also after members were deleted
     elif len(members) != stored.get("size"):  # what is left of any other value is not known
         value = 0
     lacking = stored["lacking"]

@@ -10,10 +10,11 @@ import numpy as np
 
 from neo4j_plugin.bolt.database import Query
 from neo4j_plugin.errors import GraphChangedError
-from neo4j_plugin.export.projection import live_nodes, live_rows
+from neo4j_plugin.export.projection import live_nodes, live_rows, node_weights
 from neo4j_plugin.options import Projection, Request
 from pmgp_core.graph.repeats import NO_TIME
 from pmgp_core.graph.times import as_datetime, period_starts
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.problems.registry import problem_of
 from pmgp_core.problems.terms import Group
 from pmgp_core.result import Result, kept_groups, members_of
@@ -27,7 +28,10 @@ def check_live(query: Query, request: Request, result: Result) -> None:
     are_there = len(live_nodes(query, request.projection, members)) == len(members)
     if not (are_there and _still_hold(query, request, result)):
         noun = problem_of(result).noun.lower()
-        raise GraphChangedError(f"The {noun} lost a member or a link while it was being found.")
+        or_value = ", or changed its weight," if result.weights else ""
+        raise GraphChangedError(
+            f"The {noun} lost a member or a link{or_value} while it was being found."
+        )
 
 
 def _still_hold(query: Query, request: Request, result: Result) -> bool:
@@ -39,14 +43,22 @@ def _still_hold(query: Query, request: Request, result: Result) -> bool:
         return True
     expected = sum(math.comb(group.size, 2) for group in checked)
     expected = expected if result.periods else min(result.edges, expected)
-    rows = live_rows(query, request.projection, _ids_of(checked), expected)
-    return all(_hold(request, *some) for some in _by_period(request.projection, rows, checked))
+    projection, ids, name = (
+        request.projection,
+        _ids_of(checked),
+        request.search.graph_kind.node_weight,
+    )
+    is_added = request.search.adds_up_weight(projection)
+    rows = live_rows(query, projection, ids, expected, keeps_weights=is_added)
+    weights = NodeWeights(*node_weights(query, name, ids.tolist())) if name else None
+    return all(_hold(request, *some, weights) for some in _by_period(projection, rows, checked))
 
 
-def _hold(request: Request, rows: Rows, groups: list[Group]) -> bool:
+def _hold(request: Request, rows: Rows, groups: list[Group], weights: NodeWeights | None) -> bool:
     ids = _ids_of(groups)
     places = {member: place for place, member in enumerate(ids.tolist())}
     graph = graph_of(ids, rows, request.projection, request.search)
+    graph = graph._replace(node_weights=weights and weights.by_place(ids))
     renumbered = [group.renamed(places.__getitem__) for group in groups]
     return problem_of(request.search).still_holds(graph, renumbered, request.search)
 

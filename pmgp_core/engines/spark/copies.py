@@ -18,6 +18,7 @@ from pmgp_core.engines.spark.tasks import reported
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import joined, pair_table, rows_of
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.kernel.threads import Deadline
 
 
@@ -45,6 +46,7 @@ class CopyRunner:
     task: Callable[[Engine], Any]
     rule: LinkRule
     options: EngineOptions
+    node_weights: NodeWeights | None
     seed: int
     numbers: range
     shards: int
@@ -58,7 +60,9 @@ class CopyRunner:
     def _search(self, table: pa.Table, numbers: range) -> dict[int, Any]:
         rows, options = rows_of(table), replace(self.options, master=None, threads=1)
         engine = LocalEngine.of(distinct(rows.sources), rows, self.rule, options)
-        engine = replace(engine, deadline=Deadline.after(self.seconds))
+        engine = replace(
+            engine, node_weights=self.node_weights, deadline=Deadline.after(self.seconds)
+        )
         return engine.map_copies(self.task, self.seed, numbers)
 
 

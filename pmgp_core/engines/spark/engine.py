@@ -32,6 +32,7 @@ from pmgp_core.engines.spark.tasks import ShardRunner, merge_rows, without_table
 from pmgp_core.graph.actions import Done
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.scanning import Adjacency
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.progress import log, tell
 from pmgp_core.runtime.words import counted
@@ -69,6 +70,7 @@ class SparkEngine:
     options: EngineOptions
     resources: Resources
     actions: SparkActions | None = None
+    node_weights: NodeWeights | None = None
     name: ClassVar[EngineName] = "spark"
     tasks_are_cheap: ClassVar[bool] = False
 
@@ -82,7 +84,8 @@ class SparkEngine:
 
                 ranked = graphframes_plan.rank(links, partitioning.keeps_all_neighbours, interim)
             else:
-                ranked = block_plan.rank(links, resources.owners_for(links))
+                weighs = options.graph_kind.weighs_links
+                ranked = block_plan.rank(links, resources.owners_for(links), weighs=weighs)
             statistics = DegreeStatistics.of(resources.cached(ranked))
         return cls(ranked, statistics, options, resources)
 
@@ -104,7 +107,10 @@ class SparkEngine:
 
     def map(self, task: Task[Done], halo: Halo, share: float = 1) -> list[Done]:
         engine = self._pruned(halo) if halo.reach == "two steps" else self
-        run = partial(engine._runner(share).run, partial(without_tables, task))
+        runner = replace(
+            engine._runner(share), node_weights=self.node_weights if halo.weighs else None
+        )
+        run = partial(runner.run, partial(without_tables, task))
         return self.resources.results(blocks.step(engine._shards_of(halo), run))
 
     def map_two_rounds(
@@ -133,7 +139,7 @@ class SparkEngine:
     ) -> list[Done]:
         def read(partition: pa.Table) -> list[Done]:
             ids, neighbours, _ = partitions.columns_of(partition)
-            return Adjacency(ids, *neighbours).scan(task, nodes)
+            return Adjacency(ids, *neighbours, partitions.weights_of(partition)).scan(task, nodes)
 
         return self._gather(read)
 
@@ -153,11 +159,13 @@ class SparkEngine:
         entries = 2 * self.edges + (actions.shipped[1] if actions else 0)
         resources.check_fits(entries, say("--shuffles: on Spark each shuffled copy"))
         whole = resources.cached(copies.replicated(self.adjacency, actions, cores))
-        rule, done, batch = actions.rule if actions else LinkRule(), dict[int, Done](), cores
+        rule, done, batch = actions.rule if actions else self._as_they_are, dict[int, Done](), cores
         resources.deadline = Deadline.after(resources.left)
         while numbers and not self.is_out_of_time:
             started, now, numbers = time.monotonic(), numbers[:batch], numbers[batch:]
-            work = copies.CopyRunner(task, rule, self.options, seed, now, cores, resources.left)
+            work = copies.CopyRunner(
+                task, rule, self.options, self.node_weights, seed, now, cores, resources.left
+            )
             for some in self.resources.results(blocks.step(whole, work)):
                 done |= some
             tell(f"{len(done):,} done")
@@ -174,8 +182,9 @@ class SparkEngine:
     def common_neighbours(self, nodes: Sequence[int]) -> Self:
         read = partial(partitions.links_from_common_neighbours, list(nodes))
         links = Links(self.adjacency, self.nodes + 2 * self.edges, read)
-        owners = self.resources.owners_for(links)
-        return self._rebuilt(links.under(LinkRule(mutual=True), owners, keeps_targets=False))
+        owners, weighs = self.resources.owners_for(links), self.options.graph_kind.weighs_links
+        rule = replace(self._as_they_are, mutual=True)
+        return self._rebuilt(links.under(rule, owners, keeps_targets=False, weighs=weighs))
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
         keeps_all = self.options.partitioning.keeps_all_neighbours
@@ -192,8 +201,14 @@ class SparkEngine:
             self.statistics.shipped, resources.entries_per_shard, resources.wanted_cores
         )
 
+    @property
+    def _as_they_are(self) -> LinkRule:
+        """The rule for rows that are links already."""
+        return LinkRule(weight="weight" if self.options.graph_kind.weighs_links else None)
+
     def _rebuilt(self, links: Links) -> Self:
-        return self.of(links, self.options, self.resources)
+        rebuilt = self.of(links, self.options, self.resources)
+        return replace(rebuilt, node_weights=self.node_weights)
 
     def _runner(self, share: float = 1, shards: int = 0) -> ShardRunner:
         """Divide that share of the time that is left among the waves of shards."""

@@ -52,8 +52,10 @@ class Links:
 
         return blocks.exchange(blocks.step(self.frame, work), shards)
 
-    def under(self, rule: LinkRule, shards: int, *, keeps_targets: bool = True) -> Self:
-        """Return the pairs whose repeats pass the rule.
+    def under(
+        self, rule: LinkRule, shards: int, *, keeps_targets: bool = True, weighs: bool = False
+    ) -> Self:
+        """Return the pairs whose repeats pass the rule. If it `weighs`, each comes once.
 
         Sources stay nodes even if they lose all their links, and so do targets if they are kept.
         """
@@ -62,9 +64,9 @@ class Links:
             pairs = rows.sources.astype(np.int64) + rows.targets
             return blocks.by_shard(pair_table(*rows), blocks.shard_of(pairs, shards))
 
-        if not looks_at_repeats(rule):
+        if not (weighs or looks_at_repeats(rule)):
             return self
-        read = partial(_passing, rule, keeps_targets)
+        read = partial(_passing, rule, keeps_targets, weighs)
         return type(self)(self.shuffle(shards, by_pair), self.count, read)
 
 
@@ -81,9 +83,11 @@ def _evened(tables: Tables) -> Iterator[pa.Table]:
         yield joined(waiting)
 
 
-def _passing(rule: LinkRule, keeps_targets: bool, tables: Tables) -> Iterator[pa.Table]:
+def _passing(
+    rule: LinkRule, keeps_targets: bool, weighs: bool, tables: Tables
+) -> Iterator[pa.Table]:
     if (table := joined(tables)) is not None:
         rows = rows_of(table)
         nodes = distinct(*rows[:2]) if keeps_targets else distinct(rows.sources)
-        yield pair_table(*linked(rows, rule))
+        yield pair_table(*linked(rows, rule, weighs=weighs))
         yield pair_table(nodes, nodes)

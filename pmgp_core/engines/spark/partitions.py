@@ -1,7 +1,8 @@
 """The partitioned adjacency: the ranked graph as it stays on the executors.
 
 A partition is a table of some nodes: `id`, `neighbours` in ascending order, and beside those the
-flags `higher`, set for each neighbour of higher rank. Every node is in one partition.
+flags `higher`, set for each neighbour of higher rank. Weighed links have `weights` there too. Every
+node is in one partition.
 """
 
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from pmgp_core.engines.spark.blocks import Addressed, Tables
 from pmgp_core.graph.adjacency import kept_entries, lengths, listed
 from pmgp_core.graph.numbering import distinct
 from pmgp_core.graph.packing import pair_table
+from pmgp_core.graph.repeats import Rows
 from pmgp_core.kernel.csr import CSR
 from pmgp_core.runtime.arrays import Array
 
@@ -61,6 +63,10 @@ def ship(partitions: Tables, halo: Halo, shards: int, keeps_all: bool) -> Iterat
         sizes = (degrees if keeps_all else lengths(forward)) + 1
         is_taken = (sizes >= halo.min_size) & (degrees < halo.degrees.stop)
         table = lists_to_ship(ids, forward, degrees)
+        if halo.weighs and (weights := weights_of(partition)) is not None:
+            table = table.append_column(
+                "weights", [as_column(CSR(forward.offsets, weights[higher]))]
+            )
         homes = np.where(is_taken, blocks.shard_of(ids, shards), np.int64(-1))
         wants_all = keeps_all or halo.reach == "neighbours"
         wanting = neighbours if wants_all else kept_entries(neighbours, ~higher)
@@ -90,10 +96,9 @@ def members_of(partition: pa.Table, roots: list[int], keeps_all: bool) -> list[l
 def links_without(group: list[int], partitions: Tables) -> Iterator[pa.Table]:
     """Yield the links and nodes that are left once the group is removed."""
     for partition in partitions:
-        ids, neighbours, higher = columns_of(
-            partition.filter(~np.isin(partition["id"].to_numpy(), group))
-        )
-        yield _pairs(ids, kept_entries(neighbours, higher & ~np.isin(neighbours.nodes, group)))
+        rest = partition.filter(~np.isin(partition["id"].to_numpy(), group))
+        _, neighbours, higher = columns_of(rest)
+        yield _pairs(rest, higher & ~np.isin(neighbours.nodes, group))
 
 
 def links_from_common_neighbours(group: list[int], partitions: Tables) -> Iterator[pa.Table]:
@@ -104,8 +109,7 @@ def links_from_common_neighbours(group: list[int], partitions: Tables) -> Iterat
     for partition in partitions:
         neighbours = lists_of(partition["neighbours"])
         links = lengths(kept_entries(neighbours, np.isin(neighbours.nodes, group)))
-        common = partition.filter(links == len(group))
-        yield _pairs(*columns_of(common)[:2])
+        yield _pairs(partition.filter(links == len(group)), slice(None))
 
 
 def columns_of(partition: pa.Table) -> tuple[Array, CSR, Array]:
@@ -117,6 +121,14 @@ def columns_of(partition: pa.Table) -> tuple[Array, CSR, Array]:
     )
 
 
-def _pairs(ids: Array, lists: CSR) -> pa.Table:
-    """Return the lists as rows, with a self-loop for each node so that it stays a node."""
-    return pair_table(np.append(ids.repeat(lengths(lists)), ids), np.append(lists.nodes, ids))
+def weights_of(table: pa.Table) -> Array | None:
+    """Return the weight of each entry of the lists, if they are weighed."""
+    return lists_of(table["weights"]).nodes if "weights" in table.column_names else None
+
+
+def _pairs(partition: pa.Table, kept: Array | slice) -> pa.Table:
+    """Return some entries as rows, with a self-loop for each node so that it stays a node."""
+    (ids, lists, _), weights = columns_of(partition), weights_of(partition)
+    links = Rows(ids.repeat(lengths(lists)), lists.nodes, weights).only(kept)
+    loops = Rows(ids, ids, None if weights is None else np.zeros(len(ids)))
+    return pair_table(*links.followed_by(loops))

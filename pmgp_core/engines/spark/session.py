@@ -17,6 +17,7 @@ from pmgp_core.engines.spark.diagnosis import SHARD_MEMORY
 from pmgp_core.engines.spark.jvm.launch import OwnSession
 from pmgp_core.errors import InputError
 from pmgp_core.graph.link_rule import MOST_PAIRS, LinkRule
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.runtime import internals
 from pmgp_core.runtime.progress import log, stage
 from pmgp_core.runtime.words import NamesOf
@@ -24,6 +25,7 @@ from pmgp_core.runtime.words.callers import say
 
 if TYPE_CHECKING:  # they load Numba, which the JVM's launch should not wait for
     from pmgp_core.engines.protocol import Engine
+    from pmgp_core.engines.spark.engine import SparkEngine
     from pmgp_core.engines.spark.links import Links
     from pmgp_core.engines.spark.resources import Resources
     from pmgp_core.engines.timeline import Timelines
@@ -74,19 +76,19 @@ class Spark:
 
     @contextmanager
     def engine(
-        self, links: "Links", rule: LinkRule, names_of: NamesOf
+        self, links: "Links", rule: LinkRule, names_of: NamesOf, node_weights: NodeWeights | None
     ) -> Iterator["Engine | Timelines"]:
         """Make the links under the rule, and yield their engine. Its caches go on exit."""
         from pmgp_core.engines.spark.timelines import SparkTimelines
 
         with self.resources(links) as resources:
             with stage("Partitioning on Spark"):
-                opened = (
+                opened: SparkTimelines | SparkEngine = (
                     SparkTimelines.of(links, rule, self.options, resources)
                     if rule.by
                     else self._partitioned(links, rule, names_of, resources)
                 )
-            yield opened
+            yield replace(opened, node_weights=node_weights)
         if self._own:
             self._own.has_searched = True
 
@@ -109,22 +111,25 @@ class Spark:
 
     def _partitioned(
         self, links: "Links", rule: LinkRule, names_of: NamesOf, resources: "Resources"
-    ) -> "Engine":
+    ) -> "SparkEngine":
         from pmgp_core.engines.spark import bipartite
         from pmgp_core.engines.spark.actions import SparkActions
         from pmgp_core.engines.spark.degree_statistics import in_waves
         from pmgp_core.engines.spark.engine import SparkEngine
 
         session, actions, owners = self.wait(), None, resources.owners_for(links)
+        is_two_sided, weighs, _ = self.options.graph_kind
         if rule.keeps_actions:
             actions = SparkActions.of(links, rule, owners, resources.cached)
-        if actions and self.options.partitioning.is_two_sided:
+        if actions and is_two_sided:
             links = bipartite.only_nodes(actions, links.count)
         elif actions and rule.via:
             most = MOST_PAIRS if diagnosis.is_local(session) else _MOST_PAIRS_ON_A_CLUSTER
-            links = bipartite.project(actions, links.count, most, resources.owners_for, names_of)
+            links = bipartite.project(
+                actions, links.count, most, resources.owners_for, names_of, weighs=weighs
+            )
         else:
-            links = links.under(rule, owners)
+            links = links.under(rule, owners, weighs=weighs)
         # For GraphFrames. Spark's 200 partitions are too many or too few for most graphs.
         if self._own and not session.sparkContext.getConf().contains(_PARTITIONS):
             count = in_waves(links.count, _LINKS_PER_PARTITION, resources.wanted_cores)

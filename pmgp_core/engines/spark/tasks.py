@@ -16,12 +16,13 @@ from pmgp_core.engines.shard import Shard, largest_first
 from pmgp_core.engines.spark import blocks
 from pmgp_core.engines.spark.actions import gathered
 from pmgp_core.engines.spark.blocks import Addressed, Tables, TaskResult
-from pmgp_core.engines.spark.partitions import lists_of
+from pmgp_core.engines.spark.partitions import lists_of, weights_of
 from pmgp_core.errors import PmgpError
 from pmgp_core.graph.adjacency import Graph, kept_entries, lengths
 from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.numbering import ABSENT, places_in
 from pmgp_core.graph.packing import joined
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.kernel.csr import CSR
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.arrays import Array
@@ -42,6 +43,7 @@ class ShardRunner:
     seconds: float | None  # this shard's share of the time limit
     shards: int
     by_rank: bool = True  # how its nodes are numbered; otherwise by id
+    node_weights: NodeWeights | None = None
 
     def run(self, task: TableTask[Any], shipped: Tables) -> Iterator[Addressed | TaskResult]:
         """Yield the task's result, and address its rows to the shards of their nodes."""
@@ -71,6 +73,8 @@ class ShardRunner:
             return
         shard, tables = to_shard(rows, by_rank=self.by_rank), list[pa.Table]()
         del rows
+        if self.node_weights:
+            shard = replace(shard, node_weights=self.node_weights.of(shard.ids))
 
         def work() -> Any:
             value, tables[:] = task(replace(shard, deadline=Deadline.after(self.seconds)))
@@ -109,21 +113,29 @@ def to_shard(rows: pa.Table, *, by_rank: bool) -> Shard:
     ids, degrees = rows["id"].to_numpy(), rows["degree"].to_numpy()
     rows = rows.take(np.lexsort((ids, degrees))[::-1] if by_rank else ids.argsort(kind="stable"))
     ids = rows["id"].to_numpy().astype(np.int64)
-    forward = _numbered(rows["forward"], ids)
-    members = _numbered(rows["neighbours"], ids) if "neighbours" in rows.column_names else forward
+    (forward, is_kept), weights = _numbered(rows["forward"], ids), weights_of(rows)
+    has_all = "neighbours" in rows.column_names
+    members = _numbered(rows["neighbours"], ids)[0] if has_all else forward
     roots = np.flatnonzero(rows["is_root"].to_numpy())
-    return Shard(forward, members, largest_first(roots, lengths(members)[roots]), ids)
+    roots = largest_first(roots, lengths(members)[roots])
+    return Shard(
+        forward, members, roots, ids, weights=None if weights is None else weights[is_kept]
+    )
 
 
-def _numbered(column: pa.ChunkedArray, ids: Array) -> CSR:
-    """Turn lists of ids into lists of nodes. An id that was not shipped is in no subgraph here."""
+def _numbered(column: pa.ChunkedArray, ids: Array) -> tuple[CSR, Array]:
+    """Turn lists of ids into lists of nodes. Also returns which entries were kept.
+
+    An id that was not shipped is in no subgraph here.
+    """
     lists = lists_of(column)
     places = places_in(ids, lists.nodes)
-    return kept_entries(CSR(lists.offsets, places), places != ABSENT)
+    is_kept = places != ABSENT
+    return kept_entries(CSR(lists.offsets, places), is_kept), is_kept
 
 
 def _load_kernels(task: TableTask[Any]) -> None:
     """Load the task's kernels before its time starts, by running it out of time on a 5-cycle."""
     nodes = np.arange(5)
     forward = Graph.from_links(5, nodes, np.roll(nodes, 1)).forward
-    task(Shard(forward, forward, nodes, nodes, deadline=Deadline.after(0)))
+    task(Shard(forward, forward, nodes, nodes, deadline=Deadline.after(0), weights=np.ones(5)))

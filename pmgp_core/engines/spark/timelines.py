@@ -21,6 +21,7 @@ from pmgp_core.graph.link_rule import LinkRule
 from pmgp_core.graph.packing import joined, pair_table, rows_of
 from pmgp_core.graph.repeats import NO_TIME, Rows
 from pmgp_core.graph.times import period_starts
+from pmgp_core.graph.weights import NodeWeights
 from pmgp_core.kernel.threads import Deadline
 from pmgp_core.runtime.words.callers import say
 
@@ -34,6 +35,7 @@ class SparkTimelines(Timelines):
     rule: LinkRule
     options: EngineOptions
     resources: Resources
+    node_weights: NodeWeights | None = None
     name: ClassVar[EngineName] = "spark"
 
     @classmethod
@@ -58,9 +60,10 @@ class SparkTimelines(Timelines):
     def map(self, task: Callable[[Timeline], Done]) -> list[Done]:
         left, waves = self.resources.left, -(-self.shards // self.resources.count_cores())
         rule, options = self.rule, replace(self.options, master=None, threads=1)
+        node_weights = self.node_weights
 
         def run(table: pa.Table) -> Any:
-            timeline = Timeline.of(rows_of(table), rule, options, _as_ids)
+            timeline = Timeline.of(rows_of(table), rule, options, _as_ids, node_weights)
             deadline = Deadline.after(None if left is None else left / waves)
             return task(replace(timeline, whole=replace(timeline.whole, deadline=deadline)))
 

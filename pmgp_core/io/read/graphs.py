@@ -12,7 +12,9 @@ from pmgp_core.io.read.objects.kinds import to_edge_list
 from pmgp_core.io.read.options import FileOptions
 from pmgp_core.io.read.origin import ALL_COLUMNS, Origin
 from pmgp_core.io.read.rows.naming import canonical, texts_of
+from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.io.read.tables.cells import is_number
+from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
 
 
@@ -21,6 +23,8 @@ def origin_of(graph: Any, options: FileOptions | None = None, **others: Any) -> 
     path = os.fspath(graph) if isinstance(graph, str | os.PathLike) else None
     title = "standard input" if path == "-" else path or f"The {type(graph).__name__}"
     origin = Origin(title=title, path=path, options=options or FileOptions(), **others)
+    if origin.node_weight and origin.options.nodes is None:
+        origin = replace(origin, needs_properties=True)
     return replace(origin, via=("target",)) if origin.options.shape == "groups" else origin
 
 
@@ -28,7 +32,9 @@ def read_graph(graph: Any, options: FileOptions | None = None, **others: Any) ->
     """Read a path or an object, or raise an InputError that says why it cannot be read."""
     origin = origin_of(graph, options, **others)
     links = read_file(origin) if origin.path is not None else to_edge_list(graph, origin)
-    return links if origin.options.nodes is None else _with_nodes(origin, links)
+    if origin.options.nodes is not None:
+        return _with_nodes(origin, links)
+    return _with_own_weights(origin, origin.node_weight, links) if origin.node_weight else links
 
 
 def read_nodes(origin: Origin, *, header: bool = True) -> EdgeList:
@@ -43,7 +49,7 @@ def read_nodes(origin: Origin, *, header: bool = True) -> EdgeList:
         merge_lookalikes=given.merge_lookalikes,
     )
     kept = ALL_COLUMNS * (origin.is_loading or origin.needs_properties)
-    return read_graph(given.nodes, options, lists_nodes=True, kept=kept)
+    return read_graph(given.nodes, options, lists_nodes=True, kept=kept, weight=origin.node_weight)
 
 
 def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
@@ -67,7 +73,7 @@ def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
                 table.reading.columns[0],
             )
         )
-    if len(table.sources) > len(table.names) and table.columns:
+    if len(table.sources) > len(table.names) and (table.columns or origin.node_weight):
         twice = table.names[np.bincount(table.sources).argmax()]
         raise origin.error(say("--nodes has several rows for {}. Keep one, or see --key.", twice))
     new = table.names[found < 0]
@@ -85,5 +91,22 @@ def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
         targets=moved(links.targets),
         marks=None,
         first_side=None if links.first_side is None else count + len(new),
-        properties=NodeProperties(found[table.sources], table.columns),
+        properties=NodeProperties(found[table.sources], table.columns, table.weights),
     )
+
+
+def _with_own_weights(origin: Origin, name: str, links: EdgeList) -> EdgeList:
+    """Take the nodes' weights from one of their attributes."""
+    if not len(links.names):
+        return links
+    if not links.properties or name not in links.properties.columns:
+        known = list_names(links.properties.columns if links.properties else ())
+        raise origin.error(
+            say(
+                "its nodes have no attribute {!r} for --node-weight. {}",
+                name,
+                f"They have {known}." if known else say("Give a table of them with --nodes FILE."),
+            )
+        )
+    weights = parse_weights(origin, links.properties.columns[name])
+    return replace(links, properties=links.properties._replace(weights=weights))

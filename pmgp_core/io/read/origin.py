@@ -23,9 +23,10 @@ class Origin:
     options: FileOptions
     path: str | None = None  # of a file
     weight: str | None = None  # the column or attribute to read as the links' weights
+    node_weight: str | None = None  # likewise for the nodes, from --nodes or their attributes
     needs_weight: bool = True  # otherwise that column may be absent
     is_loading: bool = False  # into a database, where --target-label takes the place of --via
-    has_threshold: bool = False  # the caller says by the weights which links count
+    has_threshold: bool = False  # the caller goes by the weights, so they flag no links
     via: tuple[str, ...] = ()  # the columns of things, or one of the words source and target
     filters: tuple[RowFilter, ...] = ()
     time: TimeColumn | None = None

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pmgp_core.engines.options import Partitioning
 from pmgp_core.problems.options import SizedOptions
 from pmgp_core.problems.problem import Problem
 from pmgp_core.problems.terms import Answer, Group, Question, Summary
@@ -54,7 +53,7 @@ class Biclique(Problem[BicliqueOptions]):
     )
     finding = "{members} all have the same {things}"
     measure = "members times things"
-    partitioning = Partitioning(is_two_sided=True)
+    is_two_sided = True
     ties_can_nest = True
     kind = "biclique"
 

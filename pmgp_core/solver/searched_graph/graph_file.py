@@ -60,7 +60,7 @@ class GraphFile:
     @classmethod
     def of(cls, path: str | Path, rule: LinkRule, result: Result) -> Self:
         """Take the groups of a result that is still in ids."""
-        return cls(path, rule, problem_of(result).partitioning.is_two_sided, kept_groups(result))
+        return cls(path, rule, problem_of(result).is_two_sided, kept_groups(result))
 
     @property
     def weight_type(self) -> pa.DataType:

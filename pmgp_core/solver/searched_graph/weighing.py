@@ -5,7 +5,7 @@ import numpy as np
 from pmgp_core.engines.timeline import PeriodRows
 from pmgp_core.graph.bipartite import gather, links_among, windows_of
 from pmgp_core.graph.link_rule import LinkRule
-from pmgp_core.graph.repeats import Rows, strong_pairs, weighted_links
+from pmgp_core.graph.repeats import Rows, linked, strong_pairs
 
 
 def weigh(rows: Rows, rule: LinkRule, is_two_sided: bool) -> Rows:
@@ -25,7 +25,7 @@ def has_weights(rule: LinkRule, is_two_sided: bool) -> bool:
 
 def _weigh_together(rows: Rows, rule: LinkRule, is_two_sided: bool) -> Rows:
     if not rule.via:
-        return weighted_links(rows, rule)
+        return linked(rows, rule, weighs=True)
     if is_two_sided:
         links = strong_pairs(rows, rule, 1, weighs=True)
         _, things, sharers = np.unique(links.targets, return_inverse=True, return_counts=True)

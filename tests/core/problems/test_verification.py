@@ -60,7 +60,7 @@ def test_a_wrong_group_is_never_shown_or_written(monkeypatch, pmgp, tmp_path, fi
     nx.write_edgelist(GRAPH, file := tmp_path / "graph.txt", data=False)
     answering_with(monkeypatch, Group.by_size([0, 1, 2, 8]))
     asked = ("--find", find, "--method", method, "--report", tmp_path / "report.html")
-    if PROBLEMS[find, method].partitioning.is_two_sided:
+    if PROBLEMS[find, method].is_two_sided:
         asked += ("--via", "target")
     listed = ("--groups", tmp_path / "all.csv") if PROBLEMS[find, method].lists_all else ()
     pmgp("solve", file, *asked, *listed).fails(1, "failed its verification")

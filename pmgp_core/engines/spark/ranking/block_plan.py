@@ -20,7 +20,7 @@ from pmgp_core.engines.spark.partitions import as_column, cut, lists_of, rows_by
 from pmgp_core.errors import PmgpError
 from pmgp_core.graph.adjacency import lengths
 from pmgp_core.graph.numbering import differs_from_previous, distinct, places_in
-from pmgp_core.graph.packing import ends_of, joined, pair_table
+from pmgp_core.graph.packing import ends_of, joined, pair_table, rows_of
 from pmgp_core.graph.repeats import Rows
 from pmgp_core.kernel.csr import CSR
 from pmgp_core.runtime.arrays import Array
@@ -29,16 +29,20 @@ from pmgp_core.runtime.words.callers import say
 _MOST_NEIGHBOURS = 100_000_000  # one node's list is never cut, and a block must stay below 2 GB
 
 
-def rank(links: Links, owners: int) -> DataFrame:
-    shuffled = links.shuffle(owners, partial(_to_both_owners, owners))
+def rank(links: Links, owners: int, *, weighs: bool) -> DataFrame:
+    """Return the partitions. If it `weighs`, each link must come once, and keeps its weight."""
+    shuffled = links.shuffle(owners, partial(_to_both_owners, owners, weighs))
     return blocks.step(
         blocks.exchange(blocks.step(shuffled, partial(_clean, owners)), owners), _flag
     )
 
 
-def _to_both_owners(owners: int, rows: Rows) -> Iterator[Addressed]:
-    sources, targets, *_ = rows
+def _to_both_owners(owners: int, weighs: bool, rows: Rows) -> Iterator[Addressed]:
+    sources, targets, weights, _ = rows
     halves = pair_table(np.append(sources, targets), np.append(targets, sources))
+    if weighs:  # a block of loops has none
+        weights = np.zeros(len(sources)) if weights is None else weights.astype(np.float64)
+        halves = halves.append_column("weight", [np.tile(weights, 2)])
     return blocks.by_shard(halves, blocks.shard_of(halves["src"].to_numpy(), owners))
 
 
@@ -47,7 +51,12 @@ def _clean(owners: int, tables: Tables) -> Iterator[Addressed]:
     if (halves := joined(tables)) is None:
         return
     ids, neighbours = _sorted_lists(*ends_of(halves))
-    del halves
+    columns = {"id": ids, "neighbours": as_column(neighbours)}
+    if (rows := rows_of(halves)).weights is not None:
+        rows = rows.only(rows.sources != rows.targets)
+        weights = np.asarray(rows.weights)[np.lexsort((rows.targets, rows.sources))]
+        columns["weights"] = as_column(CSR(neighbours.offsets, weights))
+    del halves, rows
     if (highest := int(lengths(neighbours).max())) > _MOST_NEIGHBOURS:
         raise PmgpError(
             say(
@@ -58,12 +67,12 @@ def _clean(owners: int, tables: Tables) -> Iterator[Addressed]:
             )
         )
     owner = int(blocks.shard_of(ids[:1], owners)[0])
-    for block in cut(pa.table({"id": ids, "neighbours": as_column(neighbours)})):
+    for block in cut(pa.table(columns)):
         yield owner, block
         ids, neighbours = block["id"].to_numpy(), lists_of(block["neighbours"])
         degrees = pa.table({"id": ids, "degree": lengths(neighbours).astype(np.uint32)})
         yield from (
-            (other, degrees.take(rows)) for other, rows in rows_by_shard(ids, neighbours, owners)
+            (other, degrees.take(own)) for other, own in rows_by_shard(ids, neighbours, owners)
         )
 
 
@@ -97,5 +106,5 @@ def _flag(tables: Tables) -> Iterator[Addressed | TaskResult]:
     # Ties of degree go to the higher id.
     ours = counts.astype(np.uint32).repeat(counts)
     higher = theirs + (neighbours.nodes > ids.repeat(counts)) > ours
-    columns = [ids, as_column(neighbours), as_column(CSR(neighbours.offsets, higher))]
-    yield from with_statistics(pa.table(columns, ["id", "neighbours", "higher"]), False)
+    flagged = own.append_column("higher", [as_column(CSR(neighbours.offsets, higher))])
+    yield from with_statistics(flagged.combine_chunks(), False)

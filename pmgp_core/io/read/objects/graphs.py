@@ -24,11 +24,14 @@ def from_networkx(graph: Any, weight: str | None) -> EdgeList:
 
 
 def with_attributes(graph: Any, links: EdgeList) -> EdgeList:
-    """Add the attributes of the nodes, if the graph is one of NetworkX or igraph."""
+    """Add the attributes of the nodes, if the graph is one of NetworkX, igraph or rustworkx."""
     if hasattr(graph, "vs"):
         rows = [vertex.attributes() for vertex in graph.vs]
     elif isinstance(getattr(graph, "nodes", None), Mapping):
         rows = [graph.nodes[node] for node in links.names.tolist()]
+    elif hasattr(graph, "node_indices"):
+        payloads = (graph[node] for node in links.names.tolist())
+        rows = [payload if isinstance(payload, Mapping) else {} for payload in payloads]
     else:
         return links
     return replace(links, properties=NodeProperties.of_rows(rows))

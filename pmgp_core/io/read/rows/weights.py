@@ -40,4 +40,5 @@ def parse_weights(origin: Origin, column: pa.ChunkedArray) -> Array:
             )
     text = pc.if_else(like(_GROUPED_BY_COMMAS), pc.replace_substring(text, ",", ""), text)
     plain = pc.and_not(like(NUMBER.pattern), like(".*,.*"))
+    plain = pc.or_(plain, like("(?i:[-+]?inf(inity)?)"))
     return np.asarray(pc.if_else(plain, text, None).cast(pa.float64()).to_numpy())

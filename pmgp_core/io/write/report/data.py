@@ -53,7 +53,7 @@ def page_data(result: Result, surroundings: Surroundings, cover: Cover) -> dict[
         "noun": problem.noun,
         "measure": problem.measure or "members",
         "isDense": problem.is_dense,
-        "isTwoSided": problem.partitioning.is_two_sided,
+        "isTwoSided": problem.is_two_sided,
         "source": printable(f"From {cover.source}, {cover.date:%Y-%m-%d}."),
         "shortName": printable(cover.short_name),
         "colours": [colours.MEMBER_COLOUR, colours.OUTSIDER_COLOUR, colours.GROUP_COLOUR],

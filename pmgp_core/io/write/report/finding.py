@@ -13,6 +13,7 @@ from pmgp_core.runtime.words.callers import say
 _MEMBERS_IN_THE_LEAD, _THINGS_IN_A_SENTENCE = 15, 3
 _UNUSUAL = 0.05  # the customary level of significance
 _OF_THE_DATA = {
+    "Weights": "What is added up: {}.",
     "No weight": "Without a weight: {}.",
     "No time": "Without a time: {}.",
     "Ignored": "Ignored: {}.",
@@ -27,6 +28,7 @@ def title_of(result: Result) -> str:
     return problem_of(result).finding.format(
         members=counted(first.size, "member"),
         things=counted(first.thing_count, "thing"),
+        value=first.value,
         groups=counted(result.count or 0, "group"),
     )
 
@@ -75,7 +77,7 @@ def _asked(result: Result, cover: Cover) -> Iterator[str]:
 
 
 def _data(result: Result, cover: Cover, facts: dict[str, str]) -> Iterator[str]:
-    is_two_sided = problem_of(result).partitioning.is_two_sided
+    is_two_sided = problem_of(result).is_two_sided
     nodes = f"{counted(result.nodes, 'node')} (the people, accounts or other items in it)"
     edges = counted(result.edges, "pair" if is_two_sided else "link")
     edges += " of a node and a thing that it has" if is_two_sided else " between them"
@@ -148,6 +150,7 @@ def _ties(result: Result) -> Iterator[str]:
     listed = sum(group.value == result.value for group in kept_groups(result))
     equals = max(listed, (result.sizes or {}).get(result.size, 0))
     is_known = result.more_ties is False or result.sizes is not None
+    is_known &= not any(period.timed_out for period in result.periods or ())
     if equals > 1:
         is_exact = is_known and not result.periods
         yield f"Yes. {'' if is_exact else 'At least '}{equals:,} groups are equally good,"

@@ -1,0 +1,1 @@
+"""The compiled search for the heaviest clique. Its weights are whole numbers, so sums are exact."""

@@ -1,0 +1,58 @@
+"""Lists the other maximal cliques that are as heavy as the best.
+
+A clique's core is the part that carries its weight. Lawler's method finds the cores, since none can
+lie inside another, and each maximal clique around a core has the same weight.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pmgp_core.engines.protocol import Engine
+from pmgp_core.problems.heaviest import Asked, Heaviest
+from pmgp_core.problems.listing import ListingOptions
+from pmgp_core.problems.maximal_cliques import MaximalCliques
+from pmgp_core.problems.problem import Problem
+from pmgp_core.problems.terms import Answer, Group, Question
+from pmgp_core.problems.verification import link_weights
+
+
+def other_heaviest_cliques(
+    engine: Engine, question: Asked, best: Group, most: int
+) -> tuple[list[Group], bool]:
+    """Find up to `most` other cliques. Also returns whether time ran out."""
+    first, wanted = _core_of(engine, question, best), most
+    listing = ListingOptions(min_size=1, keep=most + 1, max_memory=question.options.max_memory)
+    while True:
+        cores, is_cut = Problem.list_ties(_Cores(), engine, question, first, wanted)
+        ties = dict[tuple[int, ...], Group]()
+        for core in (first, *cores):
+            around = MaximalCliques().search(engine, Question(listing, required=core.members))
+            others = (each.members for each in around.groups if each.members != best.members)
+            ties |= {tuple(members): Group(members, best.value) for members in others}
+            is_cut |= around.timed_out
+            if len(ties) >= most:
+                return list(ties.values())[:most], False
+        if is_cut or len(cores) < wanted:
+            return list(ties.values()), is_cut
+        wanted *= 2  # a core came twice, with other required nodes that added nothing
+
+
+class _Cores(Heaviest):
+    """Finds a heaviest clique, less the members that are not required and add nothing."""
+
+    def search(self, engine: Engine, question: Asked) -> Answer:
+        found = super().search(engine, question)
+        return replace(found, groups=[_core_of(engine, question, each) for each in found.groups])
+
+
+def _core_of(engine: Engine, question: Asked, clique: Group) -> Group:
+    members = np.array(clique.members)
+    if engine.node_weights:
+        adds = engine.node_weights.of(members) > 0
+    else:
+        adds = np.zeros(len(members), np.bool_)
+        for seat, later in enumerate(link_weights(engine, [clique.members])[0]):
+            adds[seat] |= later.any()
+            adds[seat + 1 :] |= later > 0
+    return Group(members[adds | np.isin(members, question.required)].tolist(), clique.value)

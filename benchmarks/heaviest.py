@@ -45,7 +45,9 @@ def peer(program: Path, file: Path, limit: float) -> Timing:
 def scoring_all(links: Array) -> Timing:
     graph = networkx.Graph()
     graph.add_weighted_edges_from(links.tolist())
-    weights = {node: {other: link["weight"] for other, link in graph[node].items()} for node in graph}
+    weights = {
+        node: {other: link["weight"] for other, link in graph[node].items()} for node in graph
+    }
     started, cliques = time.perf_counter(), networkx.find_cliques(graph)
     value = max(sum(weights[a][b] for a, b in combinations(clique, 2)) for clique in cliques)
     return value, time.perf_counter() - started

@@ -116,6 +116,13 @@ def spark():
         yield session
 
 
+@pytest.fixture
+def small_shards(spark):
+    spark.conf.set("spark.pmgp.shardMemory", "160k")
+    yield spark
+    spark.conf.unset("spark.pmgp.shardMemory")
+
+
 @pytest.fixture(scope="session")
 def server():
     from neo4j_plugin.server.local import LocalServer

@@ -63,6 +63,7 @@ class Example:
             "subgraphs": self.rule | {"perNode": True},
             "via": self.sharing,
             "twice": self.sharing | {"minCount": 2},
+            "heaviest": self.sharing | {"find": "heaviest"},
             "ring": self.sharing | {"find": "biclique", "minSize": 3, "minThings": 2},
         }
         if self.person is not None:

@@ -170,7 +170,8 @@ class LocalEngine:
 
     def _core(self, halo: Halo, deadline: Deadline) -> Shard:
         """Make the shard of the k-core that can hold the halo's groups."""
-        core = find_core(self.graph, None if halo.above_greedy else halo.min_degree + 1)
+        weights = self.node_weights.of(self.ids) if halo.weighs and self.node_weights else None
+        core = find_core(self.graph, None if halo.above_greedy else halo.min_degree + 1, weights)
         forward, ids = core.forward, self.ids[core.nodes]
         if halo.reach == "two steps":  # the core's own roots are only those of cliques
             is_wide = lengths(forward) >= halo.min_degree
@@ -180,11 +181,11 @@ class LocalEngine:
         shard = Shard(
             forward, forward, core.roots, ids, self._threads, deadline, core.bounds, greedy
         )
-        if not halo.weighs:
-            return shard
-        if self.node_weights:
-            return replace(shard, node_weights=self.node_weights.of(ids))
-        return replace(shard, weights=self.graph.weights_of(core.nodes, forward))
+        if weights is not None:
+            return replace(shard, node_weights=weights[core.nodes])
+        if halo.weighs:
+            return replace(shard, weights=self.graph.weights_of(core.nodes, forward))
+        return shard
 
     def _induced(self, kept: Array) -> Self:
         return replace(self, graph=self.graph.induced(kept), ids=self.ids[kept])

@@ -38,7 +38,8 @@ class Halo:
         may_miss: How many other members each member of a group may lack a link to.
         centre: Under "two steps", the one root that is wanted, whatever its rank.
         degrees: Roots of other degrees may be left out.
-        above_greedy: The engine may find a greedy clique, and leave out what cannot exceed it.
+        above_greedy: The engine may find a greedy clique, and leave out what cannot exceed it
+            or, where the nodes are weighed, what cannot be as heavy.
         weighs: The shard has the weights of the graph, which must have some. They are those of
             the nodes if it has any, and else those of the links.
     """

@@ -203,12 +203,9 @@ class LinkRule(Options):
         """What a link weighs."""
         if self.via:
             return "the number of things that its ends share"
-        times = "times that the pair is linked"
-        if self.weight:
-            each = "sum of" if self.combine == "sum" else "highest"
-            weight = f"the {each} {self.weight} over the {times}"
-        else:
-            weight = f"the number of {times}"
+        each = "added up" if self.combine == "sum" else "the highest"
+        weight = f"its {self.weight} ({each}, if the pair is repeated)"
+        weight = weight if self.weight else "the number of times that its ends are linked"
         return weight + ", in the weaker direction" * self.mutual
 
     def check_some_weight(self, links: int, missing: int) -> None:

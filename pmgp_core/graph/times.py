@@ -214,7 +214,8 @@ def _days(parts: dict[str, pa.Array], order: str) -> tuple[Array, Array]:
     month = np.where(is_month_first, values[0], values[1])
     day = np.select([is_year_first, is_month_first], [values[2], values[1]], values[0])
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    start, end = (each.astype("datetime64[D]").astype(np.int64) for each in (months, months + 1))
+    bounds = months, months + np.timedelta64(1, "M")
+    start, end = (each.astype("datetime64[D]").astype(np.int64) for each in bounds)
     is_real = (year > 0) & (year_digits % 2 == 0) & (month >= 1) & (month <= 12)
     is_real &= (day >= 1) & (day <= end - start) & ~(is_open & (order == "ymd"))
     return start + day - 1, is_real

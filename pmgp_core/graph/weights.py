@@ -39,7 +39,7 @@ def in_list_order(sources: Array, targets: Array, weights: Array | None) -> Arra
 
 
 class NodeWeights(NamedTuple):
-    """The weight of each of some distinct nodes. Any other weighs nothing, as does NaN."""
+    """The weight of each of some distinct nodes. Any other weighs nothing."""
 
     ids: Array
     weights: Array
@@ -75,8 +75,9 @@ class NodeWeights(NamedTuple):
         return cls(ids, values, nodes - len(ids))
 
     def of(self, ids: Array) -> Array:
-        weights = np.append(self.weights, 0.0).take(places_in(self.ids, ids), mode="clip")
-        return np.where(np.isnan(weights), 0.0, weights)
+        if np.array_equal(ids, self.ids):
+            return self.weights
+        return np.append(self.weights, 0.0).take(places_in(self.ids, ids), mode="clip")
 
     def of_each(self, groups: Sequence[Sequence[int]]) -> list[Array]:
         """Return the weights of each group's members, by one look at all ids."""

@@ -22,6 +22,7 @@ _WELL_LINKED = 1.5  # times the mean degree; a social graph's deepest core is us
 # A round of their own is wasted unless its clique is as large as their degree. Risk that for a
 # likely size, or for so many nodes that peeling them misses the cache.
 _LIKELY_SIZE, _WORTH_TWO_ROUNDS = 32, 20_000
+_ALMOST = 1 - 1e-9  # allows for the rounding in a sum of weights
 
 
 class Reduction(NamedTuple):
@@ -38,9 +39,10 @@ class Reduction(NamedTuple):
     bounds: Array
     clique: Array
     scratch: Array
+    shares: Array  # each node's weight over the highest, or none if the nodes have no weights
 
 
-def new_reduction(graph: CSR) -> Reduction:
+def new_reduction(graph: CSR, shares: Array) -> Reduction:
     nodes, entries = len(graph.offsets) - 1, int(graph.offsets[-1])
     degree = int(_WELL_LINKED * entries / max(1, nodes))
     return Reduction(
@@ -55,6 +57,7 @@ def new_reduction(graph: CSR) -> Reduction:
         bounds=np.empty(nodes, np.int32),
         clique=np.empty(nodes, NODE),
         scratch=new_scratch(nodes),
+        shares=shares,
     )
 
 
@@ -95,10 +98,24 @@ def _renumber(nodes: Array, chosen: Chosen, is_copied: bool) -> None:
             nodes[place] = chosen.nodes[nodes[place]]
 
 
+@step
+def _least_degree(work: Reduction, min_size: int, size: int) -> int:
+    """Return how many neighbours a member needs, now that the greedy clique has this size."""
+    if min_size != NONE:
+        return min_size - 1
+    if not len(work.shares):
+        return size
+    worth = 0.0
+    for member in work.clique[:size]:
+        worth += work.shares[member]
+    return int(worth * _ALMOST)
+
+
 @entry
 def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
     """Keep every clique of `min_size` nodes or, if that is NONE, those larger than a greedy one.
 
+    If the nodes have weights, it keeps instead those that are large enough to be as heavy.
     Returns how many nodes and roots are left, and the size of the greedy clique.
     """
     scratch, (order, depths, core_numbers) = work.scratch, work.peeling
@@ -106,7 +123,7 @@ def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
         work.degrees[node] = csr.length_of(work.graph, node)
     clear_marks(scratch, len(order))
     size = cores.clique_of_hubs(work.graph, work.degrees, work.clique, scratch)
-    least_degree = size if min_size == NONE else min_size - 1
+    least_degree = _least_degree(work, min_size, size)
     floor = _first_floor(work, least_degree)
     while True:
         count, is_copied = _copy_nodes(work, max(floor, least_degree))
@@ -117,7 +134,7 @@ def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
         larger = cores.clique_of_deepest(dense, peeling, size, work.clique, scratch)
         _renumber(work.clique[:larger], work.chosen, is_copied)
         size = max(size, larger)
-        least_degree = size if min_size == NONE else least_degree
+        least_degree = max(least_degree, _least_degree(work, min_size, size))
         if floor <= least_degree or not is_copied:
             break
         floor = 0
@@ -127,6 +144,6 @@ def reduce_to_core(work: Reduction, min_size: int) -> tuple[int, int, int]:
     cores.orient(dense, order[:kept], peeling.depths, forward)
     roots = cores.colour(forward, least_degree, work.roots, work.bounds, scratch)
     _renumber(order[:kept], work.chosen, is_copied)
-    if min_size == NONE:
+    if min_size == NONE and not len(work.shares):
         cores.sort_roots(forward, work.roots[:roots], work.bounds, scratch)
     return kept, roots, size

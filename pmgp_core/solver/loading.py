@@ -61,6 +61,8 @@ def compiling_aside() -> AbstractContextManager[None]:
 def _load_asked(options: SearchOptions, rule: LinkRule, needs_metrics: bool) -> None:
     if rule.keeps_actions or options.shuffles:
         _load_link_rules(bool(options.shuffles))
+    if problem_of(options).adds_up_weights:  # members of no weight join as a maximum clique
+        _load_asked(SearchOptions(time_limit=options.time_limit), LinkRule(), needs_metrics=False)
     asked = {"ties": options.ties and 1, "per_node": options.per_node}
     _load(options.find, options.method, needs_metrics, **asked)
     if options.time_limit:

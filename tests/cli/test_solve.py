@@ -46,7 +46,7 @@ def test_standard_input(pmgp, monkeypatch):
         ("--top 2 --containing ann", "choose one"),
         ("--method pmgp-smc --ties 2", "--method exact"),
         ("--weight w", "go together"),
-        ("--min-weight 1", "go together"),
+        ("--min-weight 1", "needs --weight"),
         ("--per-node", "--subgraphs"),
         ("--engine local --master spark://127.0.0.1:1", "for Spark"),
         ("--spark-conf memory", "KEY=VALUE"),

@@ -50,7 +50,10 @@ def _still_hold(query: Query, request: Request, result: Result) -> bool:
     )
     is_added = request.search.adds_up_weight(projection)
     rows = live_rows(query, projection, ids, expected, keeps_weights=is_added)
-    weights = NodeWeights(*node_weights(query, name, ids.tolist())) if name else None
+    weights = None
+    if name:
+        found, values = node_weights(query, name, ids.tolist())
+        weights = NodeWeights(found, np.where(np.isnan(values), 0.0, values))
     return all(_hold(request, *some, weights) for some in _by_period(projection, rows, checked))
 
 

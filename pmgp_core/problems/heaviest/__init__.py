@@ -57,7 +57,12 @@ class Heaviest(Problem[HeaviestOptions]):
     def search(self, engine: "Engine", question: Asked) -> Answer:
         from pmgp_core.problems.heaviest.search import find_heaviest
 
-        return find_heaviest(engine, question)
+        return find_heaviest(engine, question, widens=True)
+
+    def search_copy(self, options: HeaviestOptions, engine: "Engine") -> Answer:
+        from pmgp_core.problems.heaviest.search import find_heaviest
+
+        return find_heaviest(engine, Question(options), widens=False)
 
     def evaluate(
         self, graph: "Scannable", groups: list[list[int]], options: HeaviestOptions

@@ -16,12 +16,15 @@ from pmgp_core.problems.terms import Answer, Group, Question
 from pmgp_core.runtime.arrays import Array
 
 
-def find_heaviest(engine: Engine, question: Question[HeaviestOptions]) -> Answer:
-    """Search among the common neighbours of the required nodes, and add those nodes."""
+def find_heaviest(engine: Engine, question: Question[HeaviestOptions], *, widens: bool) -> Answer:
+    """Search among the common neighbours of the required nodes, and add those nodes.
+
+    If it `widens` the clique, that also gets as many members of no weight as can join it.
+    """
     around, required = around_required(engine, question), _Required(engine, question)
     least = question.min_value * (1 - 1e-11) - total(required.weights)
     task = partial(search_shard, question.options, least, required.gains)
-    shards = around.map(task, Halo(weighs=True))
+    shards = around.map(task, Halo(above_greedy=bool(engine.node_weights), weighs=True))
     groups = [required.joined_by(found) for found in shards if found.members]
     if question.required and not groups:
         groups = [Group(list(question.required), total(required.weights))]
@@ -29,10 +32,17 @@ def find_heaviest(engine: Engine, question: Question[HeaviestOptions]) -> Answer
     value = best[0].value if best else 0
     bounds = (total([*required.weights, each.bound]) for each in shards if each.bound is not None)
     bound = max([value, *bounds])
-    if best and bound == value and not question.min_value and any(s.has_zero for s in shards):
+    if widens and best and bound == value and _has_zero(engine, shards):
         widest = MaxClique().search(engine, Question(question.options, required=best[0].members))
         best = [Group(widest.groups[0].members, value)]
     return Answer(best, bound, timed_out=bound > value)
+
+
+def _has_zero(engine: Engine, shards: list[Found]) -> bool:
+    """Tell whether a node could join a clique, and add nothing."""
+    if nodes := engine.node_weights:
+        return bool(nodes.missing or not nodes.weights.all())
+    return any(found.has_zero for found in shards)
 
 
 class _Required:
@@ -49,7 +59,7 @@ class _Required:
             own, self._others, self._links = map(np.concatenate, columns)
             self.weights = self._links[np.isin(self._others, self._nodes) & (own < self._others)]
             ids, places = np.unique(self._others, return_inverse=True)
-            self.gains = NodeWeights(ids, np.bincount(places, self._links))
+            self.gains = NodeWeights(ids, np.bincount(places, self._links).astype(np.float64))
 
     def joined_by(self, found: Found) -> Group:
         between = self._links[np.isin(self._others, found.members)] if self.gains else ()

@@ -23,6 +23,7 @@ from pmgp_core.runtime.words.callers import say
 _FIRST_ROOTS = 8  # their clique rules out most others before those are sorted
 _STEPS = 1 << 8, 1 << 12, 1 << 17, 1 << 62  # for each root, in each pass
 _BRIEF_PAIRS = 1 << 21  # in all subgraphs of a first pass, which then takes a few milliseconds
+_DEARER_WITH_LINKS = 16
 
 
 class Found(NamedTuple):
@@ -31,7 +32,7 @@ class Found(NamedTuple):
     members: list[int]  # none if it has no clique that is heavy enough
     weights: Array  # that make up its value, as they were given
     bound: float | None  # on the shard's cliques, if the time limit left any root open
-    has_zero: bool  # some node could join a clique, and add nothing
+    has_zero: bool  # some link weighs nothing
 
 
 def search_shard(
@@ -49,7 +50,7 @@ def search_shard(
     else:
         entries = ranges(shard.forward.offsets[members], lengths(shard.forward)[members])
         weights = links[entries[np.isin(shard.forward.nodes[entries], members)]]
-    has_zero = not (links.all() and (own is None or own.all()))
+    has_zero = not (links.all() and (gains is None or nodes.all()))
     open_bound = None if bound is None else scale.bound(bound, links, nodes)
     return Found(shard.ids_of(members), weights, open_bound, has_zero)
 
@@ -108,7 +109,8 @@ class _Search:
             value = max(0, shared[INCUMBENT]) / self._factor
             return f"best so far {value:,.12g}, pass {_STEPS.index(steps) + 1}, {done}"
 
-        if steps == _STEPS[0] and sizes @ sizes <= _BRIEF_PAIRS:
+        is_brief = sizes @ sizes * (_DEARER_WITH_LINKS if has_links else 1) <= _BRIEF_PAIRS
+        if is_brief and steps == _STEPS[0] and shard.deadline.left:
             found = [job()]
         else:
             found = run_on_threads([job] * threads, shared, shard.deadline, progress=progress)

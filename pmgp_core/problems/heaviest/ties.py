@@ -10,6 +10,7 @@ import numpy as np
 
 from pmgp_core.engines.protocol import Engine
 from pmgp_core.problems.heaviest import Asked, Heaviest
+from pmgp_core.problems.heaviest.search import find_heaviest
 from pmgp_core.problems.listing import ListingOptions
 from pmgp_core.problems.maximal_cliques import MaximalCliques
 from pmgp_core.problems.problem import Problem
@@ -42,7 +43,7 @@ class _Cores(Heaviest):
     """Finds a heaviest clique, less the members that are not required and add nothing."""
 
     def search(self, engine: Engine, question: Asked) -> Answer:
-        found = super().search(engine, question)
+        found = find_heaviest(engine, question, widens=False)
         return replace(found, groups=[_core_of(engine, question, each) for each in found.groups])
 
 

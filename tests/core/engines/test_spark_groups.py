@@ -11,13 +11,6 @@ from tests.graphs import PUBLIC, assert_groups, assert_near_clique, maximal_cliq
 GRAPH = nx.powerlaw_cluster_graph(400, 6, 0.8, seed=3)
 
 
-@pytest.fixture
-def small_shards(spark):
-    spark.conf.set("spark.pmgp.shardMemory", "160k")
-    yield spark
-    spark.conf.unset("spark.pmgp.shardMemory")
-
-
 @pytest.mark.usefixtures("small_shards")
 @pytest.mark.parametrize("find", ["cliques", "communities"])
 def test_both_engines_find_the_same_groups(find):

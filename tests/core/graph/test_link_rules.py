@@ -62,7 +62,7 @@ def test_on_spark(spark, turn):
 def test_ids_of_64_bits_and_sums_that_round():
     ends = np.array([[-5, 2**60], [2**60, -5], [7, 2**60]]).T
     rule = LinkRule(weight="w", min_weight=0.8, combine="sum")
-    assert np.array(linked(Rows(*ends, np.array([0.7, 0.1, 0.79])), rule)).T.tolist() == [
+    assert np.array(linked(Rows(*ends, np.array([0.7, 0.1, 0.79])), rule)[:2]).T.tolist() == [
         [-5, 2**60]
     ]
 

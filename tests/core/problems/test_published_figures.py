@@ -4,9 +4,11 @@ import csv
 import shlex
 
 import numba
+import pandas
 import pytest
 
 from pmgp_core import max_clique
+from pmgp_core.io.read.graphs import read_graph
 from pmgp_core.problems.max_clique.kernel.local_search import StepBudget, max_steps
 from tests.graphs import PUBLIC, metrics_of, needs_public, public_graphs, worked_example
 
@@ -76,18 +78,24 @@ def test_the_articles_system_finds_the_clique_of_enron():
     assert {max_clique(file, method="pmgp-smc", seed=seed).size for seed in range(3)} == {20}
 
 
-def public_questions():
-    """The rows of questions.tsv whose questions pmgp knows."""
+def public_rows(name, columns):
     if not PUBLIC.is_dir():
-        return [pytest.param(None, "", "", "", marks=needs_public)]
-    rows = csv.reader(
-        (PUBLIC / "questions.tsv").read_text("utf-8").splitlines()[1:], delimiter="\t"
-    )
-    return [row for row in rows if "heaviest" not in row[1]]
+        return [pytest.param(*[""] * columns, marks=needs_public)]
+    return list(csv.reader((PUBLIC / name).read_text("utf-8").splitlines()[1:], delimiter="\t"))
 
 
-@pytest.mark.parametrize(("file", "arguments", "edges", "value"), public_questions())
+@pytest.mark.parametrize(("file", "arguments", "edges", "value"), public_rows("questions.tsv", 4))
 def test_a_public_question(pmgp, file, arguments, edges, value):
     result = pmgp("solve", PUBLIC / file, *shlex.split(arguments), "--json").json
     assert (result["value"], result["proven_optimal"]) == (int(value), True)
     assert result["edges"] == int(edges or result["edges"])
+
+
+@pytest.mark.parametrize(("file", "value"), public_rows("node-weights.tsv", 2))
+def test_the_heaviest_clique_of_a_public_graph(file, value):
+    links = read_graph(PUBLIC / file)
+    names = links.names.astype(int)
+    rows = pandas.DataFrame({"source": names[links.sources], "target": names[links.targets]})
+    nodes = pandas.DataFrame({"id": names, "w": names % 200 + 1})
+    result = max_clique(rows, find="heaviest", nodes=nodes, node_weight="w")
+    assert (result.value, result.proven_optimal) == (int(value), True)

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 from neo4j_plugin.browser.guide import ready_queries
+from pmgp_core.problems.registry import PROBLEMS
 from tests.graphs import cliques_of
 
 CASTS = {"Up": "abcd", "Jaws": "abce", "Big": "cdef", "Elf": "fghi"}
@@ -60,4 +61,4 @@ def test_every_suggestion_runs_as_written(db, pmgp, tmp_path, fill):
             result = db.answer(properties)
             assert result.size >= 3, text
             found.append(result.find)
-    assert set(found) == {"clique", "cliques", "communities", "near-clique", "biclique"}
+    assert set(found) == {find for find, _ in PROBLEMS}

@@ -84,7 +84,7 @@ def from_rows(origin: Origin, graph: Iterable[Any]) -> EdgeList:
             return as_lists([(row[0], row[1:]) for row in rows if len(row)])
         columns = list(map(objects, zip(*rows, strict=True)))
         is_unspecified = not (origin.options.source or origin.options.shape)
-        if kinds == {tuple} and len(columns) == 3 and origin.has_threshold and is_unspecified:
+        if kinds == {tuple} and len(columns) == 3 and origin.expects_weights and is_unspecified:
             origin = origin.with_options(source="1", target="2")
     if not columns:
         return EdgeList(*np.empty((3, 0), np.int64))

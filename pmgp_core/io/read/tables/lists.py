@@ -22,7 +22,7 @@ _CODES = ("0", "-1", "-9", "-99", "-999", "999", "9999")  # by which surveys mea
 def read_lists(origin: Origin, rows_of: FirstRows) -> EdgeList | None:
     """Read a table as adjacency lists, or return None if it does not hold any."""
     shape = origin.options.shape
-    if origin.has_threshold and not shape:  # lists have no weights
+    if origin.expects_weights and not shape:  # lists have no weights
         return None
     heads = [row[0] for row in rows_of(SAMPLE_ROWS) if row[1:] and not row[2:]]
     if len(set(heads)) < len(heads) - MOST_TITLE_ROWS and not shape:  # a plain list of links

@@ -9,7 +9,7 @@ from pmgp_core.kernel.ordering import order_by_degeneracy
 from pmgp_core.kernel.shared_state import claim_root, stopped
 from pmgp_core.problems.heaviest.kernel.by_links import search_by_links
 from pmgp_core.problems.heaviest.kernel.by_nodes import search_by_nodes
-from pmgp_core.problems.heaviest.kernel.workspace import Workspace, floor_for
+from pmgp_core.problems.heaviest.kernel.workspace import VALUE, Workspace, floor_for, offer
 from pmgp_core.runtime.arrays import Array
 
 COLOUR, BRINGS, BOUND, SEEN_BY, HEAVIEST_LINK, HEAVIEST_MEMBER = range(6)  # rows of a table
@@ -54,25 +54,32 @@ def bound_roots(graph: Weighed, table: Array) -> None:
 def search_roots(
     graph: Weighed, roots: Array, bounds: Array, steps: int, work: Workspace, shared: Array
 ) -> None:
-    """Give each root that may hold a better clique so many steps, and lower its bound."""
-    while not stopped(shared):
+    """Give each root that may hold a better clique so many steps, and lower its bound.
+
+    If no clique is known yet, it takes a greedy one even when it is told to stop.
+    """
+    while not stopped(shared) or work.incumbent[VALUE] < 0:
         index = claim_root(shared)
         if index >= len(roots):
             return
+        if bounds[index] <= floor_for(work, index, shared):
+            continue
         root, size = roots[index], length_of(graph.forward, roots[index])
         bitsets.copy(work.members, list_of(graph.forward, root), size)
         # Most roots fail at their first bound, and are not worth putting in order.
         for is_ordered in (False, True):
-            if bounds[index] <= floor_for(work, index, shared):
-                break
             if is_ordered:
                 _put_in_order(work, size)
             _build(graph, root, size, work)
+            if is_ordered and work.incumbent[VALUE] < 0:
+                _offer_greedy(work, size, index, shared)
             if len(graph.links):
-                bound = search_by_links(work, size, index, steps * is_ordered, shared)
+                bound = search_by_links(work, size, index, (size + steps) * is_ordered, shared)
             else:
                 bound = search_by_nodes(work, size, index, steps * is_ordered, shared)
             bounds[index] = min(bounds[index], bound)
+            if bounds[index] <= floor_for(work, index, shared):
+                break
 
 
 @always_inlined
@@ -82,6 +89,21 @@ def _put_in_order(work: Workspace, size: int) -> None:
     order_by_degeneracy(work.subgraph.rows, work.sets[0], words, work.counts, work.listed)
     for place in range(size):
         work.members[place] = work.subgraph.nodes[work.listed[place]]
+
+
+@always_inlined
+def _offer_greedy(work: Workspace, size: int, index: int, shared: Array) -> None:
+    """Take each member in turn that is linked to those before it."""
+    value, count = work.values[0], 0
+    for member in range(size):
+        fits, gain = True, work.gains[0, member]
+        for other in work.listed[:count]:
+            fits &= bitsets.has(work.subgraph.rows[member], other)
+            gain += work.links[member, other] if len(work.links) else 0
+        if fits:
+            work.listed[count], work.clique[count + 1] = member, work.subgraph.nodes[member]
+            value, count = value + gain, count + 1
+    offer(work, index, value, count + 1, shared)
 
 
 @step

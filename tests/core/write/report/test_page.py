@@ -29,6 +29,9 @@ KINDS = {
         top=2,
         report=report,
     ),
+    "heaviest": lambda report: max_clique(
+        NOVEL, find="heaviest", weight="weight", top=2, shuffles=9, report=report
+    ),
     "periods": lambda report: ask(RING, 60, by="week", report=report),
 }
 
@@ -231,3 +234,28 @@ def test_without_scripts_the_finding_and_the_first_groups_can_be_read(page, tmp_
 def test_the_smallest_answers_open(show, page, graph, find):
     show(lambda report: max_clique(graph, find=find, report=report))
     assert "What was asked?" in page.inner_text("body")
+
+
+def test_a_links_width_shows_its_weight(show, page):
+    result = show("heaviest")
+    links = NOVEL.subgraph(result.members).edges(data="weight")
+    weights = sorted((weight for *_, weight in links), reverse=True)
+    rows = rows_of(page, "Weights")
+    assert [int(weight) for *_, weight in rows] == weights[:10]
+    assert all(NOVEL[one][other]["weight"] == int(weight) for one, other, weight in rows)
+    drawn = page.locator("#group g.link path").evaluate_all(
+        "paths => paths.flatMap((path) => path.getAttribute('d').match(/M/g)"
+        ".map(() => Number(path.getAttribute('stroke-width'))))"
+    )
+    widths = sorted(drawn, reverse=True)
+    assert [width / widths[0] for width in widths] == pytest.approx(
+        [weight / weights[0] for weight in weights], abs=0.06
+    )
+
+
+def test_a_members_area_shows_its_weight(show, page):
+    nx.set_node_attributes(graph := cliques_of("abc"), {"a": 16, "b": 4, "c": 9.5}, "sum")
+    show(lambda report: max_clique(graph, find="heaviest", node_weight="sum", report=report))
+    assert rows_of(page, "Weights") == [["a", "16"], ["c", "9.5"], ["b", "4"]]
+    a, b, _ = (node.bounding_box()["width"] for node in page.locator(".node.member circle").all())
+    assert a / b == pytest.approx(2, abs=0.3)

@@ -48,6 +48,19 @@ function missingLinks({ missing, members }) {
   return part("Missing links", null, table({ label: "Missing links", noun: "missing link", columns, rows: missing }));
 }
 
+function weightsOf({ members, link_weights: ofLinks, node_weights: ofNodes }) {
+  const rows = ofNodes?.map((weight, seat) => [weight, seat]) ??
+    ofLinks?.flatMap((later, seat) => later.map((weight, step) => [weight, seat, seat + step + 1]));
+  if (!rows?.length) return null;
+  const end = (title, at) => ({ title, key: (row) => nameOf(members[row[at]]), cell: (row) => personLink(members[row[at]]) });
+  const columns = [end("Member", 1), ofLinks && end("Linked to", 2), { title: "Weight", key: ([weight]) => weight }];
+  const listed = (ofNodes ?? ofLinks).length;
+  const cut = listed < members.length ? ` Those of the first ${number(listed)} members are listed.` : "";
+  const words = `The group's value is the sum of its ${ofLinks ? "links'" : "members'"} weights.${cut}`;
+  const noun = ofLinks ? "link" : "member";
+  return part("What it weighs", words, table({ label: "Weights", noun, columns, rows: d3.sort(rows, ([weight]) => -weight) }));
+}
+
 function sharedThings(group) {
   if (!group.things?.length) return null;
   const columns = [
@@ -127,6 +140,6 @@ function openedGroup(group) {
   return [
     element("h2", { tabindex: -1 }, titleOf(group)),
     groupSummary(group),
-    [memberList, pictures, missingLinks, sharedThings, commonProperties, outsidersOf, overlapsOf].map((make) => make(group)),
+    [memberList, pictures, weightsOf, missingLinks, sharedThings, commonProperties, outsidersOf, overlapsOf].map((make) => make(group)),
   ];
 }

@@ -1,6 +1,6 @@
 // The picture of a group's links: a ring for a dense group, and a layout by forces for any other.
 
-const [MOST_ON_A_RING, MOST_DRAWN_OUTSIDERS] = [100, 12];
+const [MOST_ON_A_RING, MOST_DRAWN_OUTSIDERS, WIDTHS] = [100, 12, 24];
 
 /** Return the first few outsiders. A tie is taken whole or not at all, unless it is the first. */
 function nearest(outsiders, most) {
@@ -18,10 +18,12 @@ function outsidersNote(group, shown) {
 
 /** Return the nodes and links that are to be drawn. */
 function networkOf(group) {
-  const seats = group.drawn ?? d3.range(Math.min(MOST_ON_A_RING, group.members.length));
+  const weighed = group.link_weights ?? group.node_weights;
+  const seats = group.drawn ?? d3.range(Math.min(MOST_ON_A_RING, (weighed ?? group.members).length));
   const isBridge = (node) => groupsOf[node].some((other) => other !== group && other.period === group.period);
-  const members = seats.map((seat) => group.members[seat]).map((node) => ({
+  const members = seats.map((seat) => group.members[seat]).map((node, seat) => ({
     node,
+    weight: group.node_weights?.[seat],
     kind: !data.isDense && isBridge(node) ? "bridge" : "member",
   }));
   const missing = new Set((group.missing ?? []).map((pair) => String(d3.sort(pair))));
@@ -30,6 +32,7 @@ function networkOf(group) {
     return others.filter((other) => other > seat).map((other) => ({
       source,
       target: members[other],
+      weight: group.link_weights?.[seat][other - seat - 1],
       kind: missing.has(String([seat, other])) ? "missing" : "link",
     }));
   });
@@ -110,18 +113,32 @@ function placeNames(nodes, links, width, height) {
   }
 }
 
+const heaviestOf = (some) => d3.max(some, (each) => each.weight);
+
+function weightsNote(group, { members, links }) {
+  const range = (some) => [...new Set(d3.extent(some, (each) => each.weight))].map(number).join(" to ");
+  if (group.link_weights) return `A link's width shows its weight, which is ${range(links)} here.`;
+  return group.node_weights && `A member's area shows its weight, which is ${range(members)} here.`;
+}
+
 function drawNetwork(canvas, { members, outsiders, links }) {
   const pathOf = (some) => some.map(({ source: a, target: b }) => `M${[a.x, a.y, b.x, b.y].map(Math.round)}`).join("");
   const faint = Math.min(1, Math.sqrt(60 / (links.length || 1)));
+  const heaviestLink = heaviestOf(links) || 1;
+  // In a few steps, so that thousands of links can still share their paths.
+  const widthOfLink = ({ weight }) => (weight === undefined ? 0 : 0.3 + (Math.round((weight / heaviestLink) * WIDTHS) / WIDTHS) * (2 + 6 * faint));
   const styles = {
     reach: { stroke: OUTSIDER, "stroke-opacity": 0.08 + 0.4 * faint },
     link: { stroke: MEMBER, "stroke-opacity": 0.1 + 0.7 * faint },
     missing: { stroke: INK, "stroke-width": 2, "stroke-dasharray": "5 4" },
   };
   for (const [kind, style] of Object.entries(styles)) {
-    const own = d3.group(links.filter((link) => link.kind === kind), (link) => link.source);
+    const own = links.filter((link) => link.kind === kind);
     const layer = add(canvas, "g", { class: kind, fill: "none", "stroke-width": 0.5 + faint, ...style });
-    for (const some of own.values()) add(layer, "path", { d: pathOf(some) });
+    for (const [width, alike] of d3.sort(d3.groups(own, widthOfLink), ([width]) => width)) {
+      const wide = width ? { "stroke-width": width } : {};
+      for (const some of d3.group(alike, (link) => link.source).values()) add(layer, "path", { d: pathOf(some), ...wide });
+    }
   }
   const lit = add(canvas, "path", { fill: "none", stroke: INK, "stroke-width": 1.2 });
   const halo = { stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round", "paint-order": "stroke" };
@@ -131,8 +148,10 @@ function drawNetwork(canvas, { members, outsiders, links }) {
       .on("pointerenter", () => lit.attr("d", pathOf(own())))
       .on("pointerleave", () => lit.attr("d", null))
       .on("click", () => (location.hash = `person-${each.node}`));
-    add(node, "title", {}, nameOf(each.node));
-    mark(node, each.kind, each.x, each.y, members.length > 40 ? 5 : 6.5);
+    const isWeighed = each.weight !== undefined;
+    add(node, "title", {}, nameOf(each.node) + (isWeighed ? `: ${number(each.weight)}` : ""));
+    const radius = members.length > 40 ? 5 : 6.5;
+    mark(node, each.kind, each.x, each.y, isWeighed ? Math.max(2, 1.35 * radius * Math.sqrt(each.weight / (heaviestOf(members) || 1))) : radius);
     const { text, x, y, anchor } = each.label ?? {};
     const fill = each.kind === "outsider" ? QUIET : INK;
     if (text) add(node, "text", { x, y: y + 4, "text-anchor": anchor, fill, ...halo }, text);
@@ -160,6 +179,7 @@ function linksFigure(group) {
     const which = data.isDense ? "first" : "best linked";
     const notes = [
       shown < size && `It shows the ${which} ${shown} of ${number(size)} members.`,
+      weightsNote(group, network),
       outsidersNote(group, network.outsiders.length),
       named < nodes.length && `There is room for ${named} of the ${nodes.length} names.`,
     ];

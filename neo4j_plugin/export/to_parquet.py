@@ -1,6 +1,7 @@
 """Streams the projection into Parquet, in memory that grows only with the number of nodes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +33,19 @@ def _checksum(rows: Rows) -> Array:
     return np.array([hashes.sum(), hashed(hashes).sum()])
 
 
+@contextmanager
+def blaming_the_users_cypher(projection: Projection) -> Iterator[None]:
+    """Name the options that can make a query fail, if the projection has any."""
+    try:
+        yield
+    except QueryError as error:
+        given = [name for name in (*CYPHER_FIELDS, "filter") if getattr(projection, name)]
+        if not given:
+            raise
+        options = " or ".join(say(flag_of(name)) for name in given)
+        raise InputError(f"{options} failed on some data. {error}") from error
+
+
 def export(
     database: Database,
     projection: Projection,
@@ -44,24 +58,6 @@ def export(
 
     If it `keeps_weights` that the search does not need, they are no part of the fingerprint.
     """
-    try:
-        return _export(database, projection, search, folder, progress, keeps_weights)
-    except QueryError as error:
-        given = [name for name in (*CYPHER_FIELDS, "filter") if getattr(projection, name)]
-        if not given:
-            raise
-        options = " or ".join(say(flag_of(name)) for name in given)
-        raise InputError(f"{options} failed on some data. {error}") from error
-
-
-def _export(
-    database: Database,
-    projection: Projection,
-    search: SearchOptions,
-    folder: Location,
-    progress: Stage,
-    keeps_weights: bool,
-) -> tuple[StagedEdges, str]:
     is_added = search.adds_up_weight(projection)
     has_own_nodes = bool(projection.labels) or not projection.cypher
     nodes = _read_nodes(database, projection) if has_own_nodes else np.empty(0, np.int64)

@@ -4,7 +4,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import cast
 
-from neo4j_plugin.export.to_parquet import export
+from neo4j_plugin.export.to_parquet import blaming_the_users_cypher, export
 from neo4j_plugin.pipeline.run import Run, must_search
 from neo4j_plugin.store.read_back import Stored, digest, digest_result, read_stored
 from neo4j_plugin.store.stored_rows import count_rows
@@ -49,9 +49,10 @@ def export_graph(run: Run) -> Exported:
     run.start_if_search_is_likely(before)
     with stage("Exporting the graph") as progress:
         folder, keeps_weights = run.staging.new_folder(), bool(write.graph_file)
-        edges, content = export(
-            database, projection, run.request.search, folder, progress, keeps_weights
-        )
+        with blaming_the_users_cypher(projection):
+            edges, content = export(
+                database, projection, run.request.search, folder, progress, keeps_weights
+            )
         if run.checked.doubts and not edges.links:
             raise InputError(f"{run.checked.doubts[0]} No link was found, so nothing was stored.")
         fingerprint = digest([content, edges.missing_weights, run.required])

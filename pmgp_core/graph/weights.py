@@ -35,7 +35,7 @@ def in_list_order(sources: Array, targets: Array, weights: Array | None) -> Arra
     if weights is None:
         return None
     keys = np.append(sources, targets).astype(np.int64) << 32 | np.append(targets, sources)
-    return np.tile(weights.astype(np.float64), 2).take(keys.argsort())
+    return np.asarray(np.tile(weights, 2)[keys.argsort()], np.float64)
 
 
 class NodeWeights(NamedTuple):

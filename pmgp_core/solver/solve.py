@@ -161,7 +161,7 @@ def _open_source(
     """Read the graph. Returns its source, and the seconds that took without any start-up."""
     asked: dict[str, Any] = {"weight": rule.weight, "via": rule.via, "filters": rule.row_filters}
     asked |= {"has_threshold": rule.min_weight is not None, "time": rule.time_column}
-    asked["node_weight"] = options.graph_kind.node_weight
+    asked |= {"expects_weights": bool(rule.weight), "node_weight": options.graph_kind.node_weight}
     if _is_on_spark(graph):
         from pmgp_core.engines.spark.session import Spark
         from pmgp_core.solver.frame_source import FrameSource

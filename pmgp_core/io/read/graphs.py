@@ -1,6 +1,7 @@
 """Read a graph, from a file or from an object, together with its table of nodes."""
 
 import os
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,8 @@ from pmgp_core.io.read.origin import ALL_COLUMNS, Origin
 from pmgp_core.io.read.rows.naming import canonical, texts_of
 from pmgp_core.io.read.rows.weights import parse_weights
 from pmgp_core.io.read.tables.cells import is_number
+from pmgp_core.io.read.tables.matrices import ends_in_total
+from pmgp_core.runtime.arrays import Array
 from pmgp_core.runtime.words import list_names
 from pmgp_core.runtime.words.callers import say
 
@@ -76,6 +79,8 @@ def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
     if len(table.sources) > len(table.names) and (table.columns or origin.node_weight):
         twice = table.names[np.bincount(table.sources).argmax()]
         raise origin.error(say("--nodes has several rows for {}. Keep one, or see --key.", twice))
+    if table.weights is not None and len(found) > 1 and found[last := table.sources[-1]] < 0:
+        _refuse_a_total(origin, table.names[last], np.nan_to_num(table.weights))
     new = table.names[found < 0]
     new = objects(list(map(str, new))) if all(isinstance(n, str) for n in links.names[:1]) else new
 
@@ -93,6 +98,14 @@ def _with_nodes(origin: Origin, links: EdgeList) -> EdgeList:
         first_side=None if links.first_side is None else count + len(new),
         properties=NodeProperties(found[table.sources], table.columns, table.weights),
     )
+
+
+def _refuse_a_total(origin: Origin, last: Hashable, weights: Array) -> None:
+    """Refuse a last row of sums, which would be a lone node that outweighs every group."""
+    if ends_in_total([last], weights):
+        raise origin.error(
+            say("the last row of --nodes is a total. Remove it, or give --missing {!r}.", last)
+        )
 
 
 def _with_own_weights(origin: Origin, name: str, links: EdgeList) -> EdgeList:

@@ -26,6 +26,7 @@ class Origin:
     node_weight: str | None = None  # likewise for the nodes, from --nodes or their attributes
     needs_weight: bool = True  # otherwise that column may be absent
     is_loading: bool = False  # into a database, where --target-label takes the place of --via
+    expects_weights: bool = False  # the question depends on them
     has_threshold: bool = False  # the caller says by the weights which links count
     via: tuple[str, ...] = ()  # the columns of things, or one of the words source and target
     filters: tuple[RowFilter, ...] = ()
@@ -38,11 +39,6 @@ class Origin:
     def thing_columns(self) -> tuple[str, ...]:
         """Return the columns that --via names. A lone `source` or `target` is that end itself."""
         return () if self.via in (("source",), ("target",)) else self.via
-
-    @property
-    def expects_weights(self) -> bool:
-        """Return whether the question depends on the links' weights, so that there must be some."""
-        return bool(self.weight) and not self.is_loading
 
     @property
     def thing_end(self) -> str:

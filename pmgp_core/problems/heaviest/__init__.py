@@ -41,7 +41,7 @@ class Heaviest(Problem[HeaviestOptions]):
         "Such a group is called a clique. Its value, by which it is ranked, is a sum of weights, "
         "so the heaviest clique need not be the largest."
     )
-    finding = "{members} are all linked to one another, and weigh {value:,}"
+    finding = "{members} are all linked to one another, with a total weight of {value:,}"
     measure = "total weight"
     adds_up_weights = True
 

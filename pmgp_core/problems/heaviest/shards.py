@@ -70,6 +70,7 @@ class _Search:
         bound_roots(self._graph, table)
         bounds = table[roots, BOUND]
         first = np.argpartition(-bounds, min(_FIRST_ROOTS, len(roots)) - 1)[:_FIRST_ROOTS]
+        first = first[np.argsort(-bounds[first])]
         self._sweep(roots[first], bounds[first], _STEPS[0], threads=1)
         self._best[INDEX] = -1
         kept = np.flatnonzero(bounds > self._best[VALUE])

@@ -113,7 +113,7 @@ def test_weights_of_any_magnitude(unit):
 
 @either
 def test_the_bound_is_sound_whenever_the_search_stops(monkeypatch, by):
-    graph = weighed(nx.gnp_random_graph(70, 0.6, 3), "spread" if by == "links" else "whole")
+    graph = weighed(nx.gnp_random_graph(70, 0.7, 3))
     best, cut = best_cliques(graph, by)[0], 0
     for steps in (0, 1, 4, 16):
         monkeypatch.setattr(shards, "_STEPS", (steps,))
@@ -217,6 +217,18 @@ def test_the_suggested_filter_leaves_out_a_refused_weight(pmgp, tmp_path, odd, o
     assert pmgp(*asked, "--filter", condition).json["value"] == 3
 
 
+def test_the_filter_knows_the_weights_of_any_source(tmp_path):
+    triples = [(0, 1, 3.5), (1, 2, -1), (2, 3, 1), (3, 4, 1.5)]
+    (graph := nx.Graph()).add_weighted_edges_from(triples)
+    nx.write_weighted_edgelist(graph, file := tmp_path / "untitled.txt")
+    for source in (triples, graph, file, nx.to_scipy_sparse_array(graph)):
+        with pytest.raises(InputError, match="filter=\\('weight >= 0',\\)"):
+            max_clique(source, find="heaviest", weight="weight")
+        asked = {"find": "heaviest", "weight": "weight", "filter": "weight >= 0"}
+        assert max_clique(source, **asked).value == 3.5
+    assert heaviest(triples, "links", filter="w >= 0").value == 3.5
+
+
 @either
 def test_a_missing_weight_counts_as_nothing_and_is_reported(by):
     graph = weighed(cliques_of("abc", "cd"))
@@ -269,6 +281,13 @@ def test_node_weights_that_are_refused(weights, options, words):
     nx.set_node_attributes(graph := cliques_of("ab"), dict(zip("ab", weights, strict=True)), "w")
     with pytest.raises(InputError, match=words):
         max_clique(graph, **{"find": "heaviest", "node_weight": "w"} | options)
+
+
+def test_a_row_of_totals_is_no_node():
+    nodes = pandas.DataFrame({"id": ["a", "b", "c", "Total"], "w": [1, 2.5, 3, 6.5]})
+    with pytest.raises(InputError, match="is a total"):
+        heaviest(nx.path_graph("abc"), "members", nodes=nodes)
+    assert heaviest(nx.path_graph("abc"), "members", nodes=nodes, missing="Total").value == 5.5
 
 
 def test_the_table_of_members_has_the_value():

@@ -139,7 +139,8 @@ def _links(origin: Origin, table: TypedTable) -> EdgeList:
     """Read a table that has a link in each row."""
     key = origin.weight
     if key and table.names is None and not key.isdecimal():
-        origin = replace(origin, weight="weight")
+        filters = (f._replace(column="weight") if f.column == key else f for f in origin.filters)
+        origin = replace(origin, weight="weight", filters=tuple(filters))
     columns = table.choose_columns(origin)
     cells = {place: _as_cells(table.columns[place]) for place in columns.others}
     if columns.weight is not None and pa.types.is_nested(cells[columns.weight].type):

@@ -97,11 +97,18 @@ def choose_columns(origin: Origin, header: list[str], rows: TextRows, width: int
     if origin.weight and not header and key_of(origin.weight) == "weight":
         weight = next((c.place for c in others if c.place > min(source, *targets)), None)
     elif origin.weight and (origin.needs_weight or key_of(origin.weight) in keys):
-        weight = find(say("--node-weight" if origin.lists_nodes else "--weight"), origin.weight)
+        weight = find(
+            say("--node-weight") if origin.lists_nodes else say("--weight"), origin.weight
+        )
     spare = [profile.place for profile in others if profile.place != weight]
     named = (find("--column", name) for name in origin.kept)
     kept = spare if origin.kept == ALL_COLUMNS else sorted(set(named) - {weight})
-    filtered = tuple(find(say("--filter"), each.column) for each in origin.filters)
+    filtered = tuple(
+        weight
+        if weight is not None and each.column == origin.weight  # even if it has no such title
+        else find(say("--filter"), each.column)
+        for each in origin.filters
+    )
     if options.linked_if:
         flags = [find(say("--linked-if"), options.linked_if)]
     else:

@@ -149,14 +149,14 @@ def check_some_unlinked(origin: Origin, values: Array) -> None:
 
 def _without_totals(grid: Grid) -> Grid:
     """Drop a last row or column of totals."""
-    if grid.rows and _ends_in_total(grid.rows, grid.values):
+    if grid.rows and ends_in_total(grid.rows, grid.values):
         grid = replace(grid, values=grid.values[:-1], rows=grid.rows[:-1])
-    if grid.columns and _ends_in_total(grid.columns, grid.values.T):
+    if grid.columns and ends_in_total(grid.columns, grid.values.T):
         grid = replace(grid, values=grid.values[:, :-1], columns=grid.columns[:-1])
     return grid
 
 
-def _ends_in_total(labels: Sequence[Hashable], rows: Array) -> bool:
+def ends_in_total(labels: Sequence[Hashable], rows: Array) -> bool:
     """Tell whether the last row is labelled as a total, and is the sum of the others."""
     is_titled = _TOTAL.fullmatch(key_of(str(labels[-1]))) is not None
     return is_titled and np.allclose(rows[-1], rows[:-1].sum(axis=0))

@@ -352,7 +352,7 @@ def test_spark_starts_before_the_export_only_if_the_count_of_relationships_is_ne
     db.put(cliques_of("abc", "cd"))
     db.analyse(projection=projection)
     starts = []
-    monkeypatch.setattr("pmgp_core.solver.staged.Searcher.start_ahead", starts.append)
+    monkeypatch.setattr("pmgp_core.solver.staged.Searcher.start_ahead", lambda _: starts.append(1))
     assert db.analyse(projection=projection).unchanged
     assert not starts
     db("MATCH (n:Person {name: 'a'}) CREATE (n)-[:KNOWS]->(:PmgpListener)")  # no link of the graph

@@ -257,5 +257,5 @@ def test_a_members_area_shows_its_weight(show, page):
     nx.set_node_attributes(graph := cliques_of("abc"), {"a": 16, "b": 4, "c": 9.5}, "sum")
     show(lambda report: max_clique(graph, find="heaviest", node_weight="sum", report=report))
     assert rows_of(page, "Weights") == [["a", "16"], ["c", "9.5"], ["b", "4"]]
-    a, b, _ = (node.bounding_box()["width"] for node in page.locator(".node.member circle").all())
+    a, b, _ = (node.bounding_box()["width"] for node in page.locator(".node.member path").all())
     assert a / b == pytest.approx(2, abs=0.3)

@@ -257,5 +257,6 @@ def test_a_members_area_shows_its_weight(show, page):
     nx.set_node_attributes(graph := cliques_of("abc"), {"a": 16, "b": 4, "c": 9.5}, "sum")
     show(lambda report: max_clique(graph, find="heaviest", node_weight="sum", report=report))
     assert rows_of(page, "Weights") == [["a", "16"], ["c", "9.5"], ["b", "4"]]
-    a, b, _ = (node.bounding_box()["width"] for node in page.locator(".node.member path").all())
-    assert a / b == pytest.approx(2, abs=0.3)
+    marks = page.locator(".node.member path")
+    a, b, _ = marks.evaluate_all("marks => marks.map((mark) => mark.getBBox().width)")
+    assert a / b == pytest.approx(2, abs=0.02)

@@ -43,15 +43,11 @@ def _still_hold(query: Query, request: Request, result: Result) -> bool:
         return True
     expected = sum(math.comb(group.size, 2) for group in checked)
     expected = expected if result.periods else min(result.edges, expected)
-    projection, ids, name = (
-        request.projection,
-        _ids_of(checked),
-        request.search.graph_kind.node_weight,
-    )
+    projection, ids = request.projection, _ids_of(checked)
     is_added = request.search.adds_up_weight(projection)
     rows = live_rows(query, projection, ids, expected, keeps_weights=is_added)
     weights = None
-    if name:
+    if name := request.search.graph_kind.node_weight:
         found, values = node_weights(query, name, ids.tolist())
         weights = NodeWeights(found, np.where(np.isnan(values), 0.0, values))
     return all(_hold(request, *some, weights) for some in _by_period(projection, rows, checked))

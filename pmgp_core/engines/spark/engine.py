@@ -159,7 +159,7 @@ class SparkEngine:
         entries = 2 * self.edges + (actions.shipped[1] if actions else 0)
         resources.check_fits(entries, say("--shuffles: on Spark each shuffled copy"))
         whole = resources.cached(copies.replicated(self.adjacency, actions, cores))
-        rule, done, batch = actions.rule if actions else self._as_they_are, dict[int, Done](), cores
+        rule, done, batch = actions.rule if actions else LinkRule(), dict[int, Done](), cores
         resources.deadline = Deadline.after(resources.left)
         while numbers and not self.is_out_of_time:
             started, now, numbers = time.monotonic(), numbers[:batch], numbers[batch:]
@@ -183,7 +183,7 @@ class SparkEngine:
         read = partial(partitions.links_from_common_neighbours, list(nodes))
         links = Links(self.adjacency, self.nodes + 2 * self.edges, read)
         owners, weighs = self.resources.owners_for(links), self.options.graph_kind.weighs_links
-        rule = replace(self._as_they_are, mutual=True)
+        rule = LinkRule(mutual=True)
         return self._rebuilt(links.under(rule, owners, keeps_targets=False, weighs=weighs))
 
     def subgraph_members(self, roots: Sequence[int]) -> dict[int, list[int]]:
@@ -200,11 +200,6 @@ class SparkEngine:
         return shards_for(
             self.statistics.shipped, resources.entries_per_shard, resources.wanted_cores
         )
-
-    @property
-    def _as_they_are(self) -> LinkRule:
-        """The rule for rows that are links already."""
-        return LinkRule(weight="weight" if self.options.graph_kind.weighs_links else None)
 
     def _rebuilt(self, links: Links) -> Self:
         rebuilt = self.of(links, self.options, self.resources)

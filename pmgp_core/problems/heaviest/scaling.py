@@ -37,8 +37,8 @@ class Scale(NamedTuple):
         return np.maximum(whole, weights > 0, out=whole)
 
     def floor_for(self, value: float) -> int:
-        """Return a whole weight that every clique exceeds whose value, once rounded, is as high."""
-        return max(-1, min(_HIGHEST_SUM, int(value * (1 - 1e-11) * self.factor) - self.terms - 1))
+        """Return a scaled weight below that of every clique that weighs at least `value`."""
+        return max(-1, min(_HIGHEST_SUM, int(value * self.factor) - self.terms - 1))
 
     def bound(self, scaled: int, *weights: Array) -> float:
         """Return what no clique's true weight exceeds, if no scaled one exceeds this."""

@@ -15,6 +15,8 @@ from pmgp_core.problems.max_clique import MaxClique
 from pmgp_core.problems.terms import Answer, Group, Question
 from pmgp_core.runtime.arrays import Array
 
+_ROUNDING = 1e-11  # a value has 12 digits, so a clique that ties may weigh this much less
+
 
 def find_heaviest(engine: Engine, question: Question[HeaviestOptions], *, widens: bool) -> Answer:
     """Search among the common neighbours of the required nodes, and add those nodes.
@@ -22,7 +24,7 @@ def find_heaviest(engine: Engine, question: Question[HeaviestOptions], *, widens
     If it `widens` the clique, that also gets as many members of no weight as can join it.
     """
     around, required = around_required(engine, question), _Required(engine, question)
-    least = question.min_value * (1 - 1e-11) - total(required.weights)
+    least = question.min_value * (1 - _ROUNDING) - total(required.weights)
     task = partial(search_shard, question.options, least, required.gains)
     shards = around.map(task, Halo(above_greedy=bool(engine.node_weights), weighs=True))
     groups = [required.joined_by(found) for found in shards if found.members]
